@@ -1,0 +1,87 @@
+"""The decorator that compiles hot loops, and the cache that keeps them between runs."""
+
+import hashlib
+import os
+import re
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeAlias, TypeVar, cast
+
+import numba
+import numpy as np
+from numba.core import event
+from numpy.typing import NDArray
+from platformdirs import user_cache_path
+
+Floats: TypeAlias = NDArray[np.float64]
+Table: TypeAlias = Any  # A NumPy structured array: `table["name"]`, and `row.name` in kernels.
+Row: TypeAlias = Any
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_ROOT = Path(__file__).parent.parent
+_OWN_IMPORT = re.compile(r"^from (forestroadcore[\w.]*) import", re.MULTILINE)
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function of numbers and arrays. It may not allocate or return arrays."""
+    return _compile(function)
+
+
+def inner_kernel(function: Function) -> Function:
+    """Compile a small function into each of its callers."""
+    return _compile(function, forceinline=True)
+
+
+def table(**fields: type) -> np.dtype:
+    """The row type of a table that kernels share with Python."""
+    return np.dtype(list(fields.items()), align=True)
+
+
+def _compile(function: Function, **options: bool) -> Function:
+    # numba picks a function's cache folder as it is decorated; other libraries keep theirs.
+    chosen_folder = numba.config.CACHE_DIR
+    base = chosen_folder or os.environ.get("FORESTROAD_CACHE") or user_cache_path("forestroad")
+    numba.config.CACHE_DIR = str(Path(base) / _fingerprint(function.__module__))
+    try:
+        # Without reference counts (_nrt), threads that share the terrain do not fight over one.
+        compiler = numba.njit(
+            cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True, _nrt=False,
+            **options,
+        )  # fmt: skip
+        return cast(Function, compiler(function))
+    finally:
+        numba.config.CACHE_DIR = chosen_folder
+
+
+@cache
+def _fingerprint(module: str) -> str:
+    """A hash of a module and the kernels it imports: numba's own check misses a changed callee."""
+    path = _ROOT.joinpath(*module.split(".")).with_suffix(".py")
+    source = path.read_text(encoding="utf-8") if path.is_file() else ""
+    imported = _OWN_IMPORT.findall(source)
+    if module != __name__ and __name__ not in imported:
+        return ""
+    parts = [source, *(_fingerprint(name) for name in imported)]
+    return hashlib.sha256("".join(parts).encode()).hexdigest()[:12]
+
+
+class _FirstCompilation(event.Listener):
+    def __init__(self, announce: Callable[[], None]) -> None:
+        self._pending = [announce]
+
+    def on_start(self, _: object) -> None:
+        if self._pending:
+            self._pending.pop()()
+
+    def on_end(self, _: object) -> None:
+        pass
+
+
+@contextmanager
+def announcing_compilation(announce: Callable[[], None]) -> Iterator[None]:
+    """Call `announce` once if a kernel has to be compiled, not loaded from the cache."""
+    with event.install_listener("numba:compile", _FirstCompilation(announce)):
+        yield

@@ -1,0 +1,1 @@
+"""Reading and writing users' files. Units and coordinate systems change here alone."""

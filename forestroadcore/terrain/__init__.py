@@ -1,0 +1,1 @@
+"""The ground in memory, in metres, in a local frame."""
