@@ -1,0 +1,141 @@
+"""Settings from layers: the shipped templates, a standard, a file, then single values."""
+
+import difflib
+import tomllib
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from pydantic import ValidationError
+
+from forestroadcore.errors import InputError
+from forestroadcore.settings.fields import Group
+from forestroadcore.settings.model import Settings
+from forestroadcore.templates_folder import TEMPLATES
+
+BASE_STANDARD = "aruga-2005"
+
+Layer = Mapping[str, Any]
+
+GROUPS: dict[str, type[Group]] = {
+    name: field.annotation
+    for name, field in Settings.model_fields.items()
+    if isinstance(field.annotation, type) and issubclass(field.annotation, Group)
+}
+
+# A user who sets a grade limit means it, so the standard's pitches above it go too.
+_PITCHES_CLEARED_BY = {
+    "max_grade": ("max_pitch_grade", "max_adverse_pitch_grade"),
+    "max_adverse_grade": ("max_adverse_pitch_grade",),
+}
+
+
+def standard_names() -> list[str]:
+    return sorted(path.stem for path in (TEMPLATES / "standards").glob("*.toml"))
+
+
+def combine(*layers: Layer) -> Settings:
+    """Validate the layers as one set of settings. Later ones win."""
+    values: dict[str, Any] = {name: {} for name in GROUPS}
+    shipped = [_template("rates"), _template("report"), _standard(BASE_STANDARD)]
+    checked = [_with_known_keys(layer) for layer in layers]
+    for layer in [*shipped, *checked]:
+        if "standard" in layer and layer["standard"] != values.get("standard"):
+            values["standard"] = layer["standard"]
+            _lay_over(values, _standard(BASE_STANDARD))
+            _lay_over(values, _standard(layer["standard"]))
+        _lay_over(values, layer)
+    try:
+        return Settings.model_validate(values)
+    except ValidationError as error:
+        raise InputError("; ".join(_describe(fault) for fault in error.errors()[:3])) from None
+
+
+def layer_of(assignments: Iterable[str] | Mapping[str, Any]) -> Layer:
+    """One layer from texts like "geometry.max_grade=12", or a mapping of such keys."""
+    if isinstance(assignments, Mapping):
+        pairs = list(assignments.items())
+    else:
+        texts = [assignments] if isinstance(assignments, str) else assignments
+        pairs = [_parse_assignment(text) for text in texts]
+    layer: dict[str, Any] = {}
+    for key, value in pairs:
+        group, dot, name = key.partition(".")
+        if dot and isinstance(layer.setdefault(group, {}), dict):
+            layer[group][name] = value
+        else:
+            layer[key] = dict(value) if isinstance(value, Mapping) else value
+    return layer
+
+
+def _parse_assignment(text: str) -> tuple[str, Any]:
+    key, equals, value = (part.strip() for part in text.partition("="))
+    if not equals:
+        raise InputError(f"--set takes section.key=value, as geometry.max_grade=12, not '{text}'")
+    group, _, name = key.lower().partition(".")
+    field = GROUPS[group].model_fields.get(name) if group in GROUPS else None
+    try:
+        parsed = tomllib.loads(f"value = {value}")["value"]
+    except tomllib.TOMLDecodeError:
+        return key, value
+    is_text = field is not None and field.annotation is str
+    return key, value if is_text and value[0] not in "\"'" else parsed
+
+
+def _with_known_keys(layer: Layer) -> Layer:
+    known: dict[str, Any] = {}
+    for typed_group, entries in layer.items():
+        group = typed_group.strip().lower()
+        if group == "standard":
+            known[group] = str(entries).strip().lower()
+        elif group not in GROUPS and isinstance(entries, Mapping) and entries:
+            raise _unknown(f"{group}.{next(iter(entries))}")
+        elif group not in GROUPS:
+            raise _unknown(group)
+        elif not isinstance(entries, Mapping):
+            raise InputError(f"'{group}' is a group of settings; set one of them, as {group}.key")
+        else:
+            for typed_name, value in entries.items():
+                name = typed_name.strip().lower()
+                if name not in GROUPS[group].model_fields:
+                    raise _unknown(f"{group}.{name}")
+                if name in known.setdefault(group, {}):
+                    raise InputError(f"setting {group}.{name} is given twice")
+                known[group][name] = value
+    return known
+
+
+def _unknown(key: str) -> InputError:
+    keys = [f"{group}.{name}" for group, model in GROUPS.items() for name in model.model_fields]
+    misplaced = [known for known in keys if known.endswith("." + key.rpartition(".")[2])]
+    nearest = difflib.get_close_matches(key, misplaced or [*keys, "standard"], n=1, cutoff=0)
+    return InputError(f"there is no setting '{key}'; did you mean '{nearest[0]}'?")
+
+
+def _lay_over(values: dict[str, Any], layer: Layer) -> None:
+    for limit, pitches in _PITCHES_CLEARED_BY.items():
+        if layer.get("geometry", {}).get(limit, ...) not in (..., values["geometry"].get(limit)):
+            values["geometry"].update(dict.fromkeys(pitches))
+    for group in GROUPS:
+        values[group].update(layer.get(group, {}))
+
+
+def _standard(name: str) -> Layer:
+    if name not in standard_names():
+        raise InputError(f"there is no standard '{name}'; choose {', '.join(standard_names())}")
+    return _template(f"standards/{name}")
+
+
+def _template(name: str) -> Layer:
+    return tomllib.loads((TEMPLATES / f"{name}.toml").read_text(encoding="utf-8"))
+
+
+def _describe(fault: Mapping[str, Any]) -> str:
+    place = [str(part) for part in fault["loc"][:2]]
+    message = fault["msg"].removeprefix("Value error, ").replace("Input should", "should")
+    if len(place) < 2:  # Rules that disagree, which the message names
+        return "setting " + ".".join([*place, message])
+    if fault["input"] is None:
+        return f"setting {'.'.join(place)} needs a value, not none"
+    if isinstance(fault["input"], str) and "," in fault["input"] and "number" in message:
+        message = "should be a number with a decimal point, not a comma"
+    return f"setting {'.'.join(place)} = {fault['input']!r} {message}"

@@ -1,0 +1,41 @@
+"""All the settings of a job."""
+
+from typing import Self
+
+from pydantic import BaseModel, ConfigDict, model_validator
+
+from forestroadcore.settings.prices import Earthwork, Maintenance, Rates
+from forestroadcore.settings.report import Report
+from forestroadcore.settings.search import Hold, Search, Stations
+from forestroadcore.settings.standard import Drainage, Geometry, Section, Vehicle
+
+
+class Settings(BaseModel):
+    """Built by `load_settings`. Lengths are in metres and grades in percent."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+    standard: str
+    geometry: Geometry
+    section: Section
+    vehicle: Vehicle
+    drainage: Drainage
+    earthwork: Earthwork
+    maintenance: Maintenance
+    rates: Rates
+    search: Search = Search()
+    hold: Hold = Hold()
+    stations: Stations = Stations()
+    report: Report
+
+    @model_validator(mode="after")
+    def _the_vehicle_can_turn(self) -> Self:
+        radius, length = self.geometry.min_radius, self.vehicle.effective_length
+        if self.section.curve_widening and radius <= length:
+            raise ValueError(
+                f"geometry.min_radius = {radius:g} is too tight for the design vehicle, whose "
+                f"effective length is {length:.2f} m"
+            )
+        if radius <= self.section.road_width / 2:
+            raise ValueError(f"geometry.min_radius = {radius:g} is under half section.road_width")
+        return self

@@ -1,0 +1,78 @@
+"""Rates, and the assumptions that turn a design into quantities. Values: templates/rates.toml."""
+
+import re
+from functools import cache
+from typing import Any
+
+from forestroadcore.settings.fields import Group, setting
+from forestroadcore.templates_folder import TEMPLATES
+
+RATES_TEMPLATE = TEMPLATES / "rates.toml"
+
+
+def _rate(help_text: str, unit: str) -> Any:
+    return setting(help_text, unit, ge=0, le=1e12)
+
+
+class Rates(Group):
+    """Unit prices. Those shipped are illustrative: put in your own before anyone bids."""
+
+    currency: str = setting("Printed beside amounts; nothing is converted")
+    staking: float = _rate("Construction staking", "/km")
+    clearing: float = _rate("Clearing and grubbing", "/ha")
+    excavation: float = _rate("Digging cut or borrow, in place", "/m3")
+    haul: float = _rate("Moving loose earth", "/m3/km")
+    compaction: float = _rate("Placing and compacting fill", "/m3")
+    borrow: float = _rate("Pit charge, on top of digging and haul", "/m3")
+    waste: float = _rate("Disposal, on top of digging and haul", "/m3")
+    culvert: float = _rate("Culvert, installed", "/m")
+    riprap: float = _rate("Riprap, placed", "/m3")
+    surfacing: float = _rate("Surfacing rock, compacted", "/m3")
+    watering: float = _rate("Water, supplied and spread", "/m3")
+    seeding: float = _rate("Seeding and mulching slopes", "/ha")
+    rock_replacement: float = _rate("Replacement rock, compacted", "/m3")
+    grading: float = _rate("One grading", "/km")
+    culvert_cleaning: float = _rate("One cleaning of a culvert", "each")
+    ditch_cleaning: float = _rate("One cleaning of a ditch", "/m")
+    brushing: float = _rate("One roadside brush clearing", "/m")
+
+
+class Earthwork(Group):
+    """How earth changes volume, and how far borrow and waste travel."""
+
+    shrinkage: float = setting("Compacted volume per volume in place", ge=0.3, le=2)
+    swell: float = setting("Loose volume per volume in place", ge=1, le=2.5)
+    borrow_distance: float = setting("Haul from the borrow pit", "m", ge=0, le=1e6)
+    waste_distance: float = setting("Haul to the waste site", "m", ge=0, le=1e6)
+    water_content: float = setting("Water per volume of fill and surfacing", ge=0, le=1)
+
+
+class Maintenance(Group):
+    """Upkeep, discounted to the day of construction."""
+
+    life: int = setting("Years of upkeep", "years", ge=0, le=200)
+    discount_rate: float = setting("Real discount rate", "%", ge=0, le=50)
+    rock_replacement_depth: float = setting("Rock added each time", "m", ge=0, le=1)
+    rock_replacement_interval: float = setting("Between rock replacements", "years", ge=0.02)
+    grading_interval: float = setting("Between gradings", "years", ge=0.02)
+    culvert_cleaning_interval: float = setting("Between culvert cleanings", "years", ge=0.02)
+    ditch_cleaning_interval: float = setting("Between ditch cleanings", "years", ge=0.02)
+    brushing_interval: float = setting("Between brush clearings", "years", ge=0.02)
+
+
+def rate_basis(name: str, value: float) -> tuple[str, str]:
+    """Where a rate comes from: "sourced", "assumed" or "user", and a note."""
+    shipped, basis, note = _shipped_rates()[name]
+    return (basis, note) if value == shipped else ("user", "set for this job")
+
+
+@cache
+def _shipped_rates() -> dict[str, tuple[float, str, str]]:
+    marked = re.findall(
+        r"^(\w+) = ([\d.]+) +# (sourced|assumed): (.+)$",
+        RATES_TEMPLATE.read_text(encoding="utf-8"),
+        re.MULTILINE,
+    )
+    found = {name: (float(value), basis, note) for name, value, basis, note in marked}
+    unmarked = (float("nan"), "user", "")
+    return {name: found.get(name, unmarked) for name in Rates.model_fields}

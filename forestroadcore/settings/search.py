@@ -1,0 +1,61 @@
+"""How the search runs, what it must hold, and how finely a design is measured."""
+
+from typing import Literal
+
+from forestroadcore.settings.fields import Group, setting
+
+
+class Search(Group):
+    """The search for the cheapest road."""
+
+    method: Literal["default", "paper"] = setting(
+        "The default search, or the procedure of Aruga et al. (2005)", default="default"
+    )
+    effort: Literal["quick", "normal", "thorough"] = setting(
+        "How much work the default search does", default="normal"
+    )
+    corridor: float = setting(
+        "Farthest that the road may lie from the given line", "m", default=100.0, ge=1, le=5000
+    )
+    line_tolerance: float = setting(
+        "Farthest that a held plan may lie from a traced line", "m", default=10.0, ge=1, le=500
+    )
+    min_grade_length: float = setting(
+        "Least distance that the search leaves between grade change points",
+        "m",
+        default=20.0,
+        ge=1,
+        le=1000,
+    )
+    section_spacing: float = setting(
+        "Between the sections that price a candidate", "m", default=5.0, ge=0.5, le=5
+    )
+    iterations: int = setting(
+        "Paper: tabu iterations for each count of grade change points", default=1000, ge=1
+    )
+    max_grade_points: int = setting("Paper: the last count of points", default=7, ge=1, le=200)
+    stride: int = setting("Paper: points added at each step", default=1, ge=1, le=200)
+    tenure: int = setting("Paper: iterations that a variable stays tabu", default=3, ge=0, le=1000)
+    refining_iterations: int = setting("Paper: iterations on heights alone", default=100, ge=0)
+
+
+class Hold(Group):
+    """What the search may not change."""
+
+    start_elevation: float | None = setting(
+        "Road surface at the start; none ties it to the ground", "m", default=None
+    )
+    end_elevation: float | None = setting(
+        "Road surface at the end; none ties it to the ground", "m", default=None
+    )
+
+
+class Stations(Group):
+    """How finely the reported design is measured and staked."""
+
+    section_spacing: float = setting(
+        "Between the sections that give reported volumes", "m", default=1.0, ge=0.1, le=5
+    )
+    stake_spacing: float | None = setting(
+        "Between stakes; none gives 20 m, or 50 ft in US units", "m", default=None, ge=1, le=500
+    )
