@@ -1,0 +1,77 @@
+"""Users' files as bytes or as text, whatever saved them."""
+
+import codecs
+import os
+import re
+from pathlib import Path
+from typing import NamedTuple
+
+from forestroadcore.errors import InputError
+
+MEGABYTE = 2**20
+
+# UTF-32's marks begin like UTF-16's, so they come first.
+_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+]
+
+
+class Text(NamedTuple):
+    content: str  # Every line ends in \n
+    is_guessed: bool  # Neither Unicode nor declared, so letters beyond ASCII may be wrong
+
+
+def read_bytes(path: str | os.PathLike[str], max_bytes: int) -> bytes:
+    try:
+        if Path(path).is_dir():
+            raise InputError(f"{path} is a folder; name a file")
+        with Path(path).open("rb") as stream:
+            check_size(Path(path).name, os.fstat(stream.fileno()).st_size, max_bytes)
+            data = stream.read(max_bytes + 1)  # A pipe states no size
+    except FileNotFoundError:
+        raise InputError(f"there is no file {path}; check the path") from None
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}; check its permissions") from None
+    check_size(Path(path).name, len(data), max_bytes)
+    return data
+
+
+def check_size(name: str, size: int, max_bytes: int) -> None:
+    if size > max_bytes:
+        raise InputError(
+            f"{name} is larger than the limit of {max_bytes / MEGABYTE:g} MB; "
+            "save only what the job needs"
+        )
+
+
+def read_text(path: str | os.PathLike[str], max_bytes: int) -> Text:
+    return decode(read_bytes(path, max_bytes), Path(path).name)
+
+
+def decode(data: bytes, name: str, declared: str | None = None) -> Text:
+    """Decode by the byte-order mark, else as UTF-8, else as declared, else as Windows-1252."""
+    marked = _marked_encoding(data)
+    for encoding in [marked] if marked else ["utf-8", declared, "cp1252", "latin-1"]:
+        try:
+            content = data.decode(encoding) if encoding else None
+        except (UnicodeError, LookupError):
+            continue
+        if content is not None and "\0" not in content.rstrip("\0"):
+            content = re.sub(r"\r+\n|\r", "\n", content.lstrip("\ufeff").rstrip("\0\x1a"))
+            return Text(content, encoding not in (marked, "utf-8", declared))
+    raise InputError(f"{name} is not a text file, or is damaged; save it again as UTF-8 text")
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    # Unmarked UTF-16 shows in the zero half of each ASCII letter.
+    even, odd = data[:400:2], data[1:400:2]
+    if odd.count(0) > len(odd) / 2 > even.count(0):
+        return "utf-16-le"
+    return "utf-16-be" if even.count(0) > len(even) / 2 > odd.count(0) else None
