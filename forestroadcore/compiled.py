@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
-from typing import Any, TypeAlias, TypeVar, cast
+from typing import Any, NamedTuple, TypeAlias, TypeVar, cast
 
 import numba
 import numpy as np
@@ -20,6 +20,7 @@ Table: TypeAlias = Any  # A NumPy structured array: `table["name"]`, and `row.na
 Row: TypeAlias = Any
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+Values = TypeVar("Values")
 
 _ROOT = Path(__file__).parent.parent
 _OWN_IMPORT = re.compile(r"^from (forestroadcore[\w.]*) import", re.MULTILINE)
@@ -38,6 +39,18 @@ def inner_kernel(function: Function) -> Function:
 def table(**fields: type) -> np.dtype:
     """The row type of a table that kernels share with Python."""
     return np.dtype(list(fields.items()), align=True)
+
+
+def rows(row_type: np.dtype, *shape: int) -> Table:
+    """A table of zeros."""
+    return np.zeros(shape, row_type).view(np.recarray)
+
+
+def as_row(values: Values) -> Values:
+    """A NamedTuple of numbers as one row with the same names: kernels pass it as one pointer."""
+    named = cast(NamedTuple, values)._asdict()
+    row_type = table(**{name: type(values).__annotations__[name] for name in named})
+    return np.array([tuple(named.values())], row_type).view(np.recarray)[0]
 
 
 def _compile(function: Function, **options: bool) -> Function:

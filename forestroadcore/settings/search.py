@@ -1,6 +1,8 @@
 """How the search runs, what it must hold, and how finely a design is measured."""
 
-from typing import Literal
+from typing import Literal, Self
+
+from pydantic import model_validator
 
 from forestroadcore.settings.fields import Group, setting
 
@@ -48,6 +50,34 @@ class Hold(Group):
     end_elevation: float | None = setting(
         "Road surface at the end; none ties it to the ground", "m", default=None
     )
+    start_bearing: float | None = setting(
+        "Leaving the start, clockwise from grid north", "degrees", default=None, ge=0, le=360
+    )
+    end_bearing: float | None = setting(
+        "Arriving at the end, clockwise from grid north", "degrees", default=None, ge=0, le=360
+    )
+    start_grade: float | None = setting(
+        "Leaving the start; uphill is positive", "%", default=None, ge=-45, le=45
+    )
+    end_grade: float | None = setting(
+        "Arriving at the end; uphill is positive", "%", default=None, ge=-45, le=45
+    )
+    intersection_points: tuple[tuple[float, float], ...] = setting(
+        "Points [x, y] in the DEM's CRS that stay intersection points", default=()
+    )
+    through_points: tuple[tuple[float, ...], ...] = setting(
+        "Points [x, y] or [x, y, road height], in the DEM's CRS and units, that the road passes",
+        default=(),
+    )
+    through_tolerance: float = setting(
+        "Farthest that the road may pass from such a point", "m", default=0.5, ge=0.05, le=1000
+    )
+
+    @model_validator(mode="after")
+    def _points_are_whole(self) -> Self:
+        if any(len(point) not in (2, 3) for point in self.through_points):
+            raise ValueError("through_points must each be [x, y] or [x, y, height]")
+        return self
 
 
 class Stations(Group):

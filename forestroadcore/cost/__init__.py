@@ -1,0 +1,1 @@
+"""Quantities, rates, and the price of a whole design."""

@@ -1,0 +1,172 @@
+"""The one evaluator: the search and the report both check and price a road here."""
+
+import math
+
+from forestroadcore.compiled import Row, Table, inner_kernel, kernel
+from forestroadcore.cost.drainage import culvert_length, place_culverts
+from forestroadcore.cost.model import Model, Road, Workspace
+from forestroadcore.earthwork.allocation import allocation_cost
+from forestroadcore.earthwork.overlap import check_legs_apart
+from forestroadcore.earthwork.roadbed import place_section, place_turnouts, shape_roadbed
+from forestroadcore.earthwork.sections import cut_section
+from forestroadcore.earthwork.stretches import divide_road, reuse_stretch
+from forestroadcore.earthwork.volumes import add_section, check_section
+from forestroadcore.geometry.hold_rules import check_holds
+from forestroadcore.geometry.plan_rules import check_plan
+from forestroadcore.geometry.profile import grade_index
+from forestroadcore.geometry.profile_rules import check_profile
+from forestroadcore.geometry.widening import widen_curves
+from forestroadcore.terrain.ground import height_at
+
+_OFF_THE_MAP = 50.0  # Metres outside the corridor, for a place beyond the grid of distances
+
+
+@kernel
+def price(model: Model, road: Road, like: Road, work: Workspace, most_breach: float) -> bool:
+    """Set the totals of a road that is laid out, measuring only stretches that `like` lacks.
+
+    False, at an infinite cost, if the plan and profile alone breach the rules by more than
+    `most_breach`, or the road outgrows its tables.
+    """
+    totals, template, log = road.totals[0], model.template, work.log
+    plan, profile = road.plan[: totals.points], road.profile[: totals.grade_points]
+    known = like.stretches[: like.totals[0].stretches]
+    totals.cost, totals.stretches = math.inf, 0
+    totals.breach = (
+        check_plan(plan, profile, model.rules, log)
+        + check_profile(plan, profile, model.rules, log)
+        + check_holds(plan, profile, model.rules, model.site.held_points, log)
+    )
+    if not totals.breach <= most_breach:
+        return False
+    widen_curves(plan, template.vehicle_length, template.spare_width)
+    totals.turnouts = place_turnouts(model.site.ground, template, plan, profile, work.turnouts)
+    count = divide_road(template, plan, profile, work.turnouts[: totals.turnouts], road.stretches)
+    culverts = place_culverts(
+        model.drain_spacing, profile, model.run_before, model.run_after, work.culverts
+    )
+    if count <= 0 or culverts < 0:
+        return False
+    stretches, last_section, follows_measured = road.stretches[:count], -1, False
+    for n in range(count):
+        # A move changes one run of stretches, so the others match from the front or the back.
+        stretch, from_back = stretches[n], n + len(known) - count
+        if (n < len(known) and reuse_stretch(stretch, known[n])) or (
+            from_back >= 0 and reuse_stretch(stretch, known[from_back])
+        ):
+            follows_measured = False
+        else:
+            last_section = _measure(
+                model, plan, profile, work, stretch, last_section, follows_measured
+            )
+            follows_measured = True
+    totals.stretches, totals.sections, totals.culverts = count, last_section + 1, culverts
+    totals.culvert_length = _size_culverts(model, plan, profile, stretches, work, culverts)
+    totals.breach += check_legs_apart(plan, stretches, log)
+    _add_up(model, stretches, work, totals)
+    return True
+
+
+@inner_kernel
+def _measure(
+    model: Model,
+    plan: Table,
+    profile: Table,
+    work: Workspace,
+    stretch: Row,
+    last: int,
+    shared: bool,
+) -> int:
+    """Cut a stretch's sections; the first is `shared` if the one before was just measured."""
+    template, length, k = model.template, stretch.end - stretch.start, stretch.grade_line
+    turnouts = work.turnouts[stretch.first_turnout : stretch.last_turnout + 1]
+    keeps_sections = len(work.sections) > 2
+    steps = max(math.ceil(length / template.section_spacing - 1e-9), 1)
+    stretch.cut = stretch.fill = stretch.cleared_area = stretch.running_area = 0.0
+    stretch.surfacing = stretch.slope_area = stretch.ditch_length = stretch.stray = 0.0
+    stretch.left_reach = stretch.right_reach = stretch.breach = 0.0
+    for step in range(steps + 1):
+        is_new = step > 0 or not shared
+        last += is_new
+        section, sides = work.sections[last * keeps_sections], work.sides[last * keeps_sections]
+        if is_new:
+            station = stretch.start + length * step / steps
+            k = grade_index(profile, station, k)
+            place_section(plan, stretch.point, profile, k, station, section)
+            shape_roadbed(
+                template, plan, stretch.first_curve, stretch.last_curve, turnouts,
+                work.sight_lines, section, sides,
+            )  # fmt: skip
+            cut_section(model.site.ground, template, section, sides)
+        share = length / steps * (1.0 if 0 < step < steps else 0.5)
+        add_section(template, sides, share, stretch)
+        breach = check_section(template, section, sides, stretch.curvature, work.log)
+        off_line = height_at(model.off_line, section.x, section.y)
+        off_line = model.corridor + _OFF_THE_MAP if math.isnan(off_line) else off_line
+        stretch.stray += share * off_line
+        stretch.breach += (breach + max(off_line - model.corridor, 0.0) / 2.0) * share / 5.0
+        if step == 0:
+            stretch.start_x, stretch.start_y = section.x, section.y
+        stretch.end_x, stretch.end_y = section.x, section.y
+    return last
+
+
+@inner_kernel
+def _size_culverts(
+    model: Model, plan: Table, profile: Table, stretches: Table, work: Workspace, count: int
+) -> float:
+    template, total, n = model.template, 0.0, 0
+    section, sides = work.sections[len(work.sections) - 1], work.sides[len(work.sides) - 1]
+    for c in range(count):
+        culvert = work.culverts[c]
+        while n + 1 < len(stretches) and stretches[n].end < culvert.station:
+            n += 1
+        stretch = stretches[n]
+        k = grade_index(profile, culvert.station, stretch.grade_line)
+        place_section(plan, stretch.point, profile, k, culvert.station, section)
+        turnouts = work.turnouts[stretch.first_turnout : stretch.last_turnout + 1]
+        shape_roadbed(
+            template, plan, stretch.first_curve, stretch.last_curve, turnouts,
+            work.sight_lines[:0], section, sides,
+        )  # fmt: skip
+        cut_section(model.site.ground, template, section, sides)
+        culvert.length = culvert_length(template, sides)
+        total += culvert.length
+    return total
+
+
+@inner_kernel
+def _add_up(model: Model, stretches: Table, work: Workspace, totals: Row) -> None:
+    cut = fill = cleared = running = surfacing = slopes = ditch = stray = breach = 0.0
+    count, costs, shrinkage = len(stretches), model.costs, model.template.shrinkage
+    for n in range(count):
+        stretch = stretches[n]
+        cut, fill, cleared = cut + stretch.cut, fill + stretch.fill, cleared + stretch.cleared_area
+        running, surfacing = running + stretch.running_area, surfacing + stretch.surfacing
+        slopes, ditch = slopes + stretch.slope_area, ditch + stretch.ditch_length
+        stray, breach = stray + stretch.stray, breach + stretch.breach
+        work.centres[n] = (stretch.start + stretch.end) / 2.0
+        work.surplus[n] = stretch.cut - stretch.fill / shrinkage
+    work.surplus[0] += model.surplus_before
+    work.surplus[count - 1] += model.surplus_after
+    totals.length, totals.cut, totals.fill = stretches[count - 1].end, cut, fill
+    totals.cleared_area, totals.running_area, totals.surfacing = cleared, running, surfacing
+    totals.slope_area, totals.ditch_length = slopes, ditch
+    totals.surplus = cut - fill / shrinkage + model.surplus_before + model.surplus_after
+    totals.breach += breach
+    totals.cost = (
+        costs.length * totals.length
+        + costs.cut * cut
+        + costs.fill * fill
+        + costs.cleared_area * cleared
+        + costs.running_area * running
+        + costs.surfacing * surfacing
+        + costs.slope_area * slopes
+        + costs.ditch_length * ditch
+        + costs.culverts * totals.culverts
+        + costs.culvert_length * totals.culvert_length
+        + model.stray_cost * stray
+    ) + allocation_cost(
+        work.centres[:count], work.surplus[:count], costs.haul, costs.borrow, costs.waste,
+        work.pieces,
+    )  # fmt: skip

@@ -1,0 +1,115 @@
+"""The cost items, each a quantity times a rate. The search's unit costs come from this list."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from forestroadcore.compiled import as_row
+from forestroadcore.settings.model import Settings
+from forestroadcore.settings.prices import Maintenance, rate_basis
+
+
+class Measures(NamedTuple):
+    """What is measured on a design, in metres; or what one unit of each costs."""
+
+    length: float = 0.0
+    cleared_area: float = 0.0
+    cut: float = 0.0
+    fill: float = 0.0  # Compacted
+    haul: float = 0.0  # Along the road: m3 in place times metres
+    borrow: float = 0.0
+    waste: float = 0.0
+    culverts: float = 0.0
+    culvert_length: float = 0.0
+    surfacing: float = 0.0
+    running_area: float = 0.0
+    slope_area: float = 0.0
+    ditch_length: float = 0.0
+
+
+@dataclass(frozen=True)
+class CostItem:
+    key: str  # The name of its rate in the settings
+    description: str
+    group: Literal["construction", "maintenance"]
+    unit: str  # "m", "km", "ha", "m3", "m3.km" or "each"
+    quantity: float  # For maintenance, each time that it is done
+    rate: float
+    basis: str  # Of the rate: "sourced", "assumed" or "user"
+    note: str
+    interval: float | None  # Years between repeats
+    discount_factor: float  # Present value of every repeat, per unit of cost; 1 for construction
+
+    @property
+    def amount(self) -> float:
+        return self.quantity * self.rate * self.discount_factor
+
+
+def present_value_factor(maintenance: Maintenance, interval: float) -> float:
+    """Of one unit paid every `interval` years, up to the end of the road's life."""
+    repeats = math.floor(maintenance.life / interval + 1e-9)
+    growth = 1 + maintenance.discount_rate / 100
+    return sum(growth ** (-interval * repeat) for repeat in range(1, repeats + 1))
+
+
+def cost_items(measured: Measures, settings: Settings) -> list[CostItem]:
+    earth, upkeep = settings.earthwork, settings.maintenance
+    carried = (
+        measured.haul
+        + measured.borrow * earth.borrow_distance
+        + measured.waste * earth.waste_distance
+    )
+    water = earth.water_content * (measured.fill + measured.surfacing)
+    riprap = measured.culverts * settings.drainage.riprap_per_culvert
+    new_rock = measured.running_area * upkeep.rock_replacement_depth
+    construction = {
+        "staking": ("Construction staking", "km", measured.length / 1000),
+        "clearing": ("Clearing and grubbing", "ha", measured.cleared_area / 1e4),
+        "excavation": ("Excavation of cut and borrow", "m3", measured.cut + measured.borrow),
+        "haul": ("Haul, loose", "m3.km", carried * earth.swell / 1000),
+        "compaction": ("Fill, placed and compacted", "m3", measured.fill),
+        "borrow": ("Borrow pit charge", "m3", measured.borrow),
+        "waste": ("Waste disposal", "m3", measured.waste),
+        "culvert": ("Culverts", "m", measured.culvert_length),
+        "riprap": ("Riprap", "m3", riprap),
+        "surfacing": ("Surfacing", "m3", measured.surfacing),
+        "watering": ("Watering", "m3", water),
+        "seeding": ("Seeding and mulching", "ha", measured.slope_area / 1e4),
+    }
+    maintenance = {
+        "rock_replacement": ("Rock replacement", "m3", new_rock),
+        "grading": ("Grading", "km", measured.length / 1000),
+        "culvert_cleaning": ("Culvert cleaning", "each", measured.culverts),
+        "ditch_cleaning": ("Ditch cleaning", "m", measured.ditch_length),
+        "brushing": ("Brush clearing", "m", measured.length),
+    }
+    return _items("construction", construction, settings) + _items(
+        "maintenance", maintenance, settings
+    )
+
+
+def _items(
+    group: Literal["construction", "maintenance"],
+    listed: Mapping[str, tuple[str, str, float]],
+    settings: Settings,
+) -> list[CostItem]:
+    items = []
+    for key, (description, unit, quantity) in listed.items():
+        rate = getattr(settings.rates, key)
+        interval = getattr(settings.maintenance, f"{key}_interval", None)
+        factor = present_value_factor(settings.maintenance, interval) if interval else 1.0
+        basis, note = rate_basis(key, rate)
+        items.append(
+            CostItem(key, description, group, unit, quantity, rate, basis, note, interval, factor)
+        )
+    return items
+
+
+def unit_costs(settings: Settings) -> Measures:
+    """What one more of each measure costs. Every quantity is linear in the measures."""
+    costs = {
+        name: sum(item.amount for item in cost_items(Measures(**{name: 1.0}), settings))
+        for name in Measures._fields
+    }
+    return as_row(Measures(**costs))

@@ -1,0 +1,143 @@
+"""What the evaluator is given: the job, a road, and room to work. Kernels allocate nothing."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from forestroadcore.compiled import Floats, Table, rows, table
+from forestroadcore.cost.drainage import CULVERT
+from forestroadcore.cost.items import Measures, unit_costs
+from forestroadcore.earthwork.allocation import allocation_pieces
+from forestroadcore.earthwork.roadbed import TURNOUT
+from forestroadcore.earthwork.sections import SECTION, SIDE
+from forestroadcore.earthwork.stretches import MAX_SECTIONS, STRETCH
+from forestroadcore.earthwork.template import Template, template_of
+from forestroadcore.geometry.alignment import Alignment
+from forestroadcore.geometry.checks import LOG_ENTRY
+from forestroadcore.geometry.design import Design
+from forestroadcore.geometry.plan import PLAN_POINT
+from forestroadcore.geometry.profile import GRADE_POINT
+from forestroadcore.geometry.rules import Rules, rules_of
+from forestroadcore.geometry.sight_lines import SIGHT_LINE
+from forestroadcore.settings.model import Settings
+from forestroadcore.terrain.ground import Ground
+from forestroadcore.terrain.site import Site
+
+_ANYWHERE = Ground.of(np.zeros((2, 2)), -1e9, -1e9, 2e9, 2e9)
+
+
+class Model(NamedTuple):
+    site: Site
+    rules: Rules
+    template: Template
+    costs: Measures  # Of one unit of each
+    drain_spacing: Floats
+    # The search's own terms:
+    off_line: Ground = _ANYWHERE  # Distance from the given line
+    corridor: float = math.inf
+    stray_cost: float = 0.0  # Per m2 between the road and that line
+    # What a road that is part of a longer one needs to know of the rest:
+    run_before: float = 0.0
+    run_after: float = 0.0
+    surplus_before: float = 0.0
+    surplus_after: float = 0.0
+
+
+def search_model(site: Site, settings: Settings) -> Model:
+    """Measures roads quickly: sections as the search spaces them, sampled every metre."""
+    return _model(site, settings, settings.search.section_spacing, 1.0)
+
+
+def report_model(site: Site, settings: Settings) -> Model:
+    """Measures roads as the report does."""
+    cell = min(site.ground.cell_width, site.ground.cell_height)
+    return _model(site, settings, settings.stations.section_spacing, min(max(cell / 2, 0.1), 0.5))
+
+
+def _model(site: Site, settings: Settings, section_spacing: float, sample_spacing: float) -> Model:
+    template = template_of(settings, section_spacing, sample_spacing)
+    drains = np.array(settings.drainage.cross_drain_spacing, float)
+    return Model(site, rules_of(settings), template, unit_costs(settings), drains)
+
+
+TOTALS = table(
+    points=int,  # Rows in use in each of the road's tables
+    grade_points=int,
+    stretches=int,
+    turnouts=int,
+    sections=int,  # Measured afresh by the last pricing
+    **dict.fromkeys(Measures._fields, float),
+    surplus=float,
+    breach=float,  # 0 for a road that keeps every rule
+    cost=float,
+)
+
+
+class Road(NamedTuple):
+    """A design in tables that have room to grow, and what was last measured on it."""
+
+    plan: Table
+    profile: Table
+    stretches: Table
+    totals: Table  # One row
+
+    def load(self, design: Design) -> "Road":
+        laid_out, totals = Alignment.of(design), self.totals[0]
+        totals.points, totals.grade_points = len(laid_out.plan), len(laid_out.profile)
+        totals.stretches = 0
+        self.plan[: totals.points] = laid_out.plan
+        self.profile[: totals.grade_points] = laid_out.profile
+        return self
+
+    def design(self) -> Design:
+        plan = self.plan[: self.totals[0].points]
+        profile = self.profile[: self.totals[0].grade_points]
+        points = np.column_stack([plan.x, plan.y])
+        return Design(points, plan.radius, profile.station, profile.height, profile.curve_length)
+
+
+class Workspace(NamedTuple):
+    sections: Table
+    sides: Table
+    sight_lines: Table
+    turnouts: Table
+    culverts: Table
+    centres: Floats
+    surplus: Floats
+    pieces: Table
+    log: Table
+
+
+class Capacity(NamedTuple):
+    """The largest road that a set of tables must hold."""
+
+    points: int
+    grade_points: int
+    length: float
+
+    def stretches(self, model: Model) -> int:
+        by_length = self.length / (MAX_SECTIONS * model.template.section_spacing)
+        return int(by_length) + 8 * self.points + self.grade_points
+
+    def road(self, model: Model) -> Road:
+        plan, profile = rows(PLAN_POINT, self.points), rows(GRADE_POINT, self.grade_points)
+        return Road(plan, profile, rows(STRETCH, self.stretches(model)), rows(TOTALS, 1))
+
+    def workspace(self, model: Model, keep_records: bool = False) -> Workspace:
+        """With `keep_records` it holds every section and every rule check."""
+        stretches, template = self.stretches(model), model.template
+        kept = int(self.length / template.section_spacing) + stretches if keep_records else 0
+        checks = 8 * (kept + self.points + self.grade_points + len(model.site.held_points))
+        culverts = int(self.length / model.drain_spacing[:, 1].min()) + 2 * self.grade_points + 4
+        return Workspace(
+            sections=rows(SECTION, kept + 2),
+            sides=rows(SIDE, kept + 2, 2),
+            sight_lines=rows(SIGHT_LINE, self.points, int(300 / template.section_spacing) | 1),
+            turnouts=rows(TURNOUT, int(self.length / template.turnout_spacing) + 2),
+            culverts=rows(CULVERT, culverts),
+            centres=np.zeros(stretches),
+            surplus=np.zeros(stretches),
+            pieces=allocation_pieces(stretches),
+            log=rows(LOG_ENTRY, checks + 64 * stretches if keep_records else 0),
+        )

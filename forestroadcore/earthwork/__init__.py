@@ -1,0 +1,1 @@
+"""Cross sections, volumes, and the allocation of cut to fill."""

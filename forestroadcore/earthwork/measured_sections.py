@@ -1,0 +1,108 @@
+"""Cross sections as the report and the exports use them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from forestroadcore.compiled import Floats, Table
+from forestroadcore.earthwork.sections import LEFT, RIGHT, cut_line
+from forestroadcore.earthwork.template import Template
+from forestroadcore.terrain.ground import Ground
+
+
+@dataclass(frozen=True, eq=False)
+class Sections:
+    """Signed offsets are negative on the left, looking up-station."""
+
+    rows: Table  # Of earthwork.sections.SECTION
+    sides: Table  # Of earthwork.sections.SIDE, a left and a right to a row
+    template: Template
+    ground: Ground
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    @property
+    def station(self) -> Floats:
+        return self.rows.station
+
+    @property
+    def left(self) -> Table:
+        return self.sides[:, LEFT]
+
+    @property
+    def right(self) -> Table:
+        return self.sides[:, RIGHT]
+
+    @property
+    def cut_area(self) -> Floats:
+        return self.sides.cut_area.sum(axis=1)
+
+    @property
+    def fill_area(self) -> Floats:
+        return self.sides.fill_area.sum(axis=1)
+
+    def eccentricities(self) -> tuple[Floats, Floats]:
+        """The signed offsets of the centroids of cut and of fill; 0 where there is none."""
+        left, right = self.left, self.right
+        return (
+            (right.cut_moment - left.cut_moment) / np.maximum(self.cut_area, 1e-12),
+            (right.fill_moment - left.fill_moment) / np.maximum(self.fill_area, 1e-12),
+        )
+
+    def clearing(self) -> Floats:
+        """The cleared width on the left and on the right."""
+        return np.maximum(self.sides.catch + self.template.clearing_margin, self.sides.sight)
+
+    def places(self, offsets: ArrayLike) -> Floats:
+        """(x, y) at one signed offset for each section, as `places(-sections.left.catch)`."""
+        rows, offset = self.rows, np.asarray(offsets, float)
+        return np.column_stack([rows.x + offset * rows.sin, rows.y - offset * rows.cos])
+
+    def ground_line(self, index: int, offsets: ArrayLike) -> Floats:
+        row, offset = self.rows[index], np.asarray(offsets, float)
+        return self.ground.sample(row.x + offset * row.sin, row.y - offset * row.cos)
+
+    def surface_line(self, index: int) -> Floats:
+        """(signed offset, height) over the surfacing, from shoulder to shoulder."""
+        height, (left, right) = self.rows[index].height, self.sides[index]
+        return np.array(
+            [
+                (-left.shoulder, left.shoulder_height),
+                (-left.edge, height - left.fall * left.edge),
+                (0.0, height),
+                (right.edge, height - right.fall * right.edge),
+                (right.shoulder, right.shoulder_height),
+            ]
+        )
+
+    def earthwork_line(self, index: int) -> Floats:
+        """(signed offset, height) of the subgrade and its slopes, from catch to catch."""
+        left, right = self._half_line(index, LEFT), self._half_line(index, RIGHT)
+        return np.vstack([left[:0:-1] * (-1.0, 1.0), right])
+
+    def _half_line(self, index: int, hand: int) -> Floats:
+        side, height, template = self.sides[index, hand], self.rows[index].height, self.template
+        line = [(0.0, height - template.surfacing_depth), (side.shoulder, side.shoulder_height)]
+        if side.toe > side.shoulder:
+            drop = (side.toe - side.shoulder) / template.fill_slope
+            line.append((side.toe, side.shoulder_height - drop))
+        if side.catch <= side.toe:
+            return np.array(line)
+        ditch, ditch_height, foot, foot_height = cut_line(template, side, height)
+        top = max(side.catch, foot)
+        corners = np.array([side.shoulder, ditch, foot, top])
+        top_height = foot_height + (top - foot) / template.cut_slope
+        corner_heights = [side.shoulder_height, ditch_height, foot_height, top_height]
+        # Out to the foot of the cut slope, ground that lies below the cut line is left as it is.
+        between = np.arange(side.toe, min(foot, side.catch), template.sample_spacing / 2)
+        offsets = np.unique(np.concatenate([between, corners, [side.catch]]))
+        offsets = offsets[(offsets > side.toe) & (offsets <= side.catch)]
+        dug = np.interp(offsets, corners, corner_heights)
+        ground = self.ground_line(index, offsets if hand == RIGHT else -offsets)
+        is_left_alone = np.append(ground[:-1] < dug[:-1], False)
+        needed = np.isin(offsets, corners) | (np.convolve(is_left_alone, [1, 1, 1])[1:-1] > 0)
+        needed[-1] = True
+        heights = np.where(is_left_alone, ground, dug)
+        return np.vstack([line, np.column_stack([offsets, heights])[needed]])

@@ -1,0 +1,101 @@
+"""The roadbed at a station: its place, width, cross fall and sight clearance."""
+
+import math
+
+from forestroadcore.compiled import Row, Table, inner_kernel, kernel, table
+from forestroadcore.earthwork.sections import LEFT, RIGHT
+from forestroadcore.earthwork.template import Template
+from forestroadcore.geometry.plan import place_on_plan, plan_index
+from forestroadcore.geometry.profile import grade_index, height_and_grade
+from forestroadcore.geometry.sight_lines import REACH, draw_sight_lines, sight_offset
+from forestroadcore.geometry.widening import share_of_curve
+from forestroadcore.terrain.ground import Ground, height_at
+
+TURNOUT = table(station=float, hand=int)
+
+
+@kernel
+def place_turnouts(
+    ground: Ground, template: Template, plan: Table, profile: Table, turnouts: Table
+) -> int:
+    """One every `turnout_spacing`, on the side whose ground lies nearer the road's level."""
+    station, count, i, k = template.first_turnout, 0, 0, 0
+    offset = template.half_width + template.turnout_width / 2
+    while station + turnout_reach(template) <= plan[len(plan) - 1].end and count < len(turnouts):
+        i, k = plan_index(plan, station, i), grade_index(profile, station, k)
+        x, y, cos, sin = place_on_plan(plan, i, station)
+        subgrade = height_and_grade(profile, k, station)[0] - template.surfacing_depth
+        left = height_at(ground, x - offset * sin, y + offset * cos) - subgrade
+        right = height_at(ground, x + offset * sin, y - offset * cos) - subgrade
+        # A shelf in cut catches sooner than one on fill, and carries a parked truck better.
+        is_left = max(left, -1.5 * left) <= max(right, -1.5 * right)
+        turnouts[count].station, turnouts[count].hand = station, LEFT if is_left else RIGHT
+        station, count = station + template.turnout_spacing, count + 1
+    return count
+
+
+@inner_kernel
+def turnout_reach(template: Template) -> float:
+    return template.turnout_length / 2 + template.turnout_taper
+
+
+@inner_kernel
+def curve_reach(template: Template, point: Row) -> float:
+    """How far beyond its ends a curve changes the section."""
+    if point.end == point.start:
+        return 0.0
+    is_tapered = point.widening > 0.0 or template.superelevation > 0.0
+    sight = REACH * point.sight_distance if template.sight_clearance else 0.0
+    return max(point.taper if is_tapered else 0.0, sight)
+
+
+@kernel
+def shape_roadbed(
+    template: Template,
+    plan: Table,
+    first: int,
+    last: int,
+    turnouts: Table,
+    sight_lines: Table,
+    section: Row,
+    sides: Table,
+) -> None:
+    """Set a placed section's edges, falls and sight offsets from curves `first` to `last`."""
+    station, bank = section.station, 0.0
+    for hand in range(2):
+        sides[hand].edge, sides[hand].sight = template.half_width, 0.0
+    for i in range(first, last + 1):
+        curve = plan[i]
+        if curve.end == curve.start:
+            continue
+        inside, inward = sides[LEFT if curve.turn > 0.0 else RIGHT], math.copysign(1.0, curve.turn)
+        share = share_of_curve(curve, station)
+        inside.edge = max(inside.edge, template.half_width + share * curve.widening)
+        bank += inward * share
+        outside = max(curve.start - station, station - curve.end)
+        if template.sight_clearance and len(sight_lines) and outside < REACH * curve.sight_distance:
+            if curve.sight_lines == 0:
+                spacing = 1.5 * template.section_spacing
+                curve.sight_lines = draw_sight_lines(
+                    plan, i, template.half_width, spacing, sight_lines[i]
+                )
+            offset = sight_offset(sight_lines[i], curve.sight_lines, section, inward)
+            inside.sight = max(inside.sight, offset)
+    bank = min(max(bank, -1.0), 1.0) if template.superelevation > 0.0 else 0.0
+    crown = template.cross_slope * (1.0 - abs(bank))
+    sides[LEFT].fall = crown + bank * template.superelevation
+    sides[RIGHT].fall = crown - bank * template.superelevation
+    for t in range(len(turnouts)):
+        within = turnout_reach(template) - abs(station - turnouts[t].station)
+        if within > 0.0:
+            share = min(within / template.turnout_taper, 1.0)
+            sides[turnouts[t].hand].edge += share * template.turnout_width
+
+
+@inner_kernel
+def place_section(
+    plan: Table, i: int, profile: Table, k: int, station: float, section: Row
+) -> None:
+    section.station = station
+    section.x, section.y, section.cos, section.sin = place_on_plan(plan, i, station)
+    section.height = height_and_grade(profile, k, station)[0]

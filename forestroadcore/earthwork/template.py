@@ -1,0 +1,78 @@
+"""The road's cross section as kernels read it, and how finely it is measured."""
+
+import math
+from typing import NamedTuple
+
+from forestroadcore.compiled import as_row
+from forestroadcore.settings.model import Settings
+
+
+class Template(NamedTuple):
+    """Slopes are horizontal per vertical. A limit or feature that is switched off is infinite."""
+
+    half_width: float
+    cross_slope: float
+    superelevation: float
+    surfacing_depth: float
+    surfacing_slope: float
+    cut_slope: float
+    fill_slope: float
+    ditch_depth: float
+    ditch_width: float
+    max_slope_reach: float
+    max_cut_height: float
+    max_fill_height: float
+    full_bench_slope: float
+    vehicle_length: float
+    spare_width: float  # The off-tracking that the road's normal width already covers
+    sight_clearance: bool
+    sight_line_height: float
+    first_turnout: float
+    turnout_spacing: float
+    turnout_width: float
+    turnout_length: float
+    turnout_taper: float
+    clearing_margin: float
+    culvert_projection: float
+    shrinkage: float
+    section_spacing: float
+    sample_spacing: float  # Across a section
+
+
+def template_of(settings: Settings, section_spacing: float, sample_spacing: float) -> Template:
+    section = settings.section
+    turnout_spacing = section.turnout_spacing if section.turnouts else math.inf
+    # A ditch's foreslope is never steeper than a fill, which it continues.
+    ditch_width = max(section.ditch_width, section.ditch_depth * section.fill_slope)
+    lanes_width = section.min_lane_width * settings.geometry.lanes
+    return as_row(
+        Template(
+            half_width=section.road_width / 2,
+            cross_slope=section.cross_slope / 100,
+            superelevation=settings.geometry.superelevation / 100,
+            surfacing_depth=section.surfacing_depth,
+            surfacing_slope=section.surfacing_slope,
+            cut_slope=section.cut_slope,
+            fill_slope=section.fill_slope,
+            ditch_depth=section.ditch_depth,
+            ditch_width=ditch_width if section.ditch_depth else 0.0,
+            max_slope_reach=section.max_slope_reach,
+            max_cut_height=section.max_cut_height or math.inf,
+            max_fill_height=section.max_fill_height or math.inf,
+            full_bench_slope=(section.full_bench_slope or math.inf) / 100,
+            vehicle_length=settings.vehicle.effective_length,
+            spare_width=section.road_width - lanes_width if section.curve_widening else math.inf,
+            sight_clearance=section.sight_clearance,
+            sight_line_height=section.sight_line_height,
+            first_turnout=turnout_spacing,
+            turnout_spacing=turnout_spacing,
+            turnout_width=section.turnout_width,
+            turnout_length=section.turnout_length,
+            turnout_taper=section.turnout_taper,
+            clearing_margin=section.clearing_margin,
+            culvert_projection=settings.drainage.culvert_projection,
+            shrinkage=settings.earthwork.shrinkage,
+            section_spacing=section_spacing,
+            sample_spacing=sample_spacing,
+        )
+    )

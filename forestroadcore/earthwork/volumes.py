@@ -1,0 +1,74 @@
+"""What a section adds to its stretch: volumes, areas, and breaches of the section's rules."""
+
+import math
+
+from forestroadcore.compiled import Row, Table, inner_kernel
+from forestroadcore.earthwork.sections import LEFT, RIGHT
+from forestroadcore.earthwork.template import Template
+from forestroadcore.geometry.checks import Rule, at_most
+
+
+@inner_kernel
+def swept(area: float, moment: float, outward_curvature: float) -> float:
+    """Equations 3 and 4 per metre of road: A (1 + e / R), where the moment is A e."""
+    return max(area + moment * outward_curvature, 0.0)
+
+
+@inner_kernel
+def clearing_offset(template: Template, side: Row) -> float:
+    return max(side.catch + template.clearing_margin, side.sight)
+
+
+@inner_kernel
+def add_section(template: Template, sides: Table, length: float, stretch: Row) -> None:
+    """Add the `length` of road that a section stands for. On a tangent this is average end area."""
+    for hand in range(2):
+        side = sides[hand]
+        outward = -stretch.curvature if hand == LEFT else stretch.curvature
+        stretch.cut += length * swept(side.cut_area, side.cut_moment, outward)
+        stretch.fill += length * swept(side.fill_area, side.fill_moment, outward)
+        cleared = clearing_offset(template, side)
+        stretch.cleared_area += length * swept(cleared, cleared * cleared / 2, outward)
+        stretch.running_area += length * swept(side.edge, side.edge * side.edge / 2, outward)
+        rock = (side.edge + side.shoulder) / 2
+        stretch.surfacing += (
+            length * template.surfacing_depth * swept(rock, rock * rock / 2, outward)
+        )
+        middle = (side.shoulder + side.catch) / 2
+        stretch.slope_area += length * swept(side.slope_length, side.slope_length * middle, outward)
+        stretch.ditch_length += length * swept(side.ditch, side.ditch * side.shoulder, outward)
+    stretch.left_reach = max(stretch.left_reach, sides[LEFT].catch)
+    stretch.right_reach = max(stretch.right_reach, sides[RIGHT].catch)
+
+
+@inner_kernel
+def check_section(
+    template: Template, section: Row, sides: Table, curvature: float, log: Table
+) -> float:
+    left, right, station = sides[LEFT], sides[RIGHT], section.station
+    missing = 1.0 * left.is_missing + 1.0 * right.is_missing
+    breach = 3.0 * at_most(log, Rule.MISSING_GROUND, station, missing, 0.0)
+    breach += at_most(log, Rule.SLOPE_CATCHES, station, max(left.gap, right.gap), 0.0)
+    if curvature != 0.0:
+        inside = left.catch if curvature > 0.0 else right.catch
+        breach += at_most(log, Rule.INSIDE_CATCH, station, inside, 1.0 / abs(curvature))
+    if missing > 0.0:
+        return breach
+    if min(template.max_cut_height, template.max_fill_height) < math.inf:
+        # The height of a slope, or the depth on the centreline where that is more.
+        depth = section.ground - section.height + template.surfacing_depth
+        left_rise = left.catch_height - left.shoulder_height
+        right_rise = right.catch_height - right.shoulder_height
+        cut = max(left_rise, right_rise, depth, 0.0)
+        fill = max(left.toe - left.shoulder, right.toe - right.shoulder) / template.fill_slope
+        breach += at_most(log, Rule.CUT_HEIGHT, station, cut, template.max_cut_height)
+        breach += at_most(
+            log, Rule.FILL_HEIGHT, station, max(fill, -depth), template.max_fill_height
+        )
+    if template.full_bench_slope < math.inf:
+        slope = abs(left.shoulder_ground - right.shoulder_ground) / (left.shoulder + right.shoulder)
+        low = left if left.shoulder_ground < right.shoulder_ground else right
+        fill = max(low.shoulder_height - low.shoulder_ground, 0.0)
+        is_steep = slope > template.full_bench_slope
+        breach += at_most(log, Rule.FULL_BENCH, station, fill if is_steep else 0.0, 0.0)
+    return breach

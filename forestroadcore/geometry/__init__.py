@@ -1,0 +1,1 @@
+"""Plan, profile, sight distance, widening, and the rules that they must keep."""

@@ -1,0 +1,77 @@
+"""The rules of the plan. Each kernel returns its breach: roughly, the metres that are wrong."""
+
+import math
+
+from forestroadcore.compiled import Table, inner_kernel, kernel
+from forestroadcore.geometry.checks import Rule, at_least, at_most
+from forestroadcore.geometry.plan import STRAIGHT
+from forestroadcore.geometry.profile import grade_index, height_and_grade
+from forestroadcore.geometry.rules import Rules
+from forestroadcore.geometry.sight import curve_speed, sight_distance
+
+_TOUCHING = 1e-3
+
+
+@kernel
+def check_plan(plan: Table, profile: Table, rules: Rules, log: Table) -> float:
+    """Also sets each curve's sight distance, which depends on its grade."""
+    breach, k = 0.0, 0
+    tangent, after_curve, curve_length = 0.0, False, 0.0
+    for i in range(len(plan) - 1):
+        point = plan[i]
+        point.sight_distance = 0.0
+        if abs(point.turn) > STRAIGHT:
+            if curve_length == 0.0 and after_curve:
+                at = point.start
+                breach += at_least(log, Rule.MIN_TANGENT, at, max(tangent, 0.0), rules.min_tangent)
+            breach += at_least(log, Rule.MIN_RADIUS, point.start, point.radius, rules.min_radius)
+            k = grade_index(profile, point.start + _TOUCHING, k)
+            grade = _steepest_grade(profile, k, point.start + _TOUCHING, point.end - _TOUCHING)
+            point.sight_distance = sight_distance(rules, curve_speed(rules, point.radius), grade)
+            curve_length += point.radius * abs(point.turn)
+            if not _continues(plan, i):
+                breach += _check_length(point.start, curve_length, point.sight_distance, rules, log)
+                curve_length = 0.0
+            if point.radius < rules.switchback_radius - _TOUCHING:
+                limit = 100 * rules.max_switchback_grade
+                excess = at_most(log, Rule.SWITCHBACK_GRADE, point.start, 100 * grade, limit)
+                breach += excess
+            tangent, after_curve = 0.0, True
+        tangent += point.room
+        if len(plan) > 2:
+            breach += at_least(log, Rule.CURVES_FIT, point.end, point.room, 0.0)
+    plan[len(plan) - 1].sight_distance = 0.0
+    return breach
+
+
+@inner_kernel
+def _continues(plan: Table, i: int) -> bool:
+    """Whether the next curve is the same arc: a turn of 180 degrees needs two points."""
+    point, after = plan[i], plan[i + 1]
+    return (
+        point.turn * after.turn > 0.0
+        and abs(point.room) < _TOUCHING
+        and abs(point.radius - after.radius) < _TOUCHING
+    )
+
+
+@inner_kernel
+def _check_length(station: float, length: float, sight: float, rules: Rules, log: Table) -> float:
+    breach = 0.0
+    if rules.min_curve_length > 0.0:
+        breach += at_least(log, Rule.MIN_CURVE_LENGTH, station, length, rules.min_curve_length)
+    if rules.curve_spans_sight_distance:
+        breach += at_least(log, Rule.CURVE_SIGHT_DISTANCE, station, length, sight)
+    return breach
+
+
+@inner_kernel
+def _steepest_grade(profile: Table, k: int, start: float, end: float) -> float:
+    steepest = abs(height_and_grade(profile, k, start)[1])
+    while True:
+        point, after = profile[k], profile[k + 1]
+        if point.station + point.half_curve <= end and after.station - after.half_curve >= start:
+            steepest = max(steepest, math.fabs(point.grade))
+        if after.station >= end or k == len(profile) - 2:
+            return max(steepest, abs(height_and_grade(profile, k, end)[1]))
+        k += 1

@@ -1,0 +1,76 @@
+"""The profile: grade lines between grade change points, joined by parabolic curves."""
+
+from forestroadcore.compiled import Floats, Table, inner_kernel, kernel, rows, table
+
+# A grade change point and the grade line that follows it.
+GRADE_POINT = table(
+    station=float,
+    height=float,
+    curve_length=float,
+    # Set by lay_out_profile:
+    grade=float,
+    change=float,  # Positive at a sag
+    half_curve=float,  # Shrunk where curves overlap, so that any profile can be priced
+)
+
+
+def profile_table(stations: Floats, heights: Floats, curve_lengths: Floats) -> Table:
+    profile = rows(GRADE_POINT, len(stations))
+    profile.station, profile.height, profile.curve_length = stations, heights, curve_lengths
+    lay_out_profile(profile)
+    return profile
+
+
+@inner_kernel
+def measure_grades(profile: Table) -> None:
+    last = len(profile) - 1
+    for k in range(last):
+        point, after = profile[k], profile[k + 1]
+        point.grade = (after.height - point.height) / (after.station - point.station)
+        point.change = point.grade - profile[k - 1].grade if k > 0 else 0.0
+    profile[last].grade, profile[last].change = profile[last - 1].grade, 0.0
+    profile[0].curve_length = profile[last].curve_length = 0.0
+
+
+@inner_kernel
+def place_vertical_curves(profile: Table) -> None:
+    share_before = 1.0
+    for k in range(len(profile) - 1):
+        point, after = profile[k], profile[k + 1]
+        needed, run = (point.curve_length + after.curve_length) / 2, after.station - point.station
+        share = run / needed if needed > run else 1.0
+        point.half_curve = point.curve_length / 2 * min(share, share_before)
+        share_before = share
+    profile[len(profile) - 1].half_curve = 0.0
+
+
+@kernel
+def lay_out_profile(profile: Table) -> None:
+    measure_grades(profile)
+    place_vertical_curves(profile)
+
+
+@inner_kernel
+def grade_index(profile: Table, station: float, near: int) -> int:
+    """The grade line that holds `station`."""
+    while near > 0 and station < profile[near].station:
+        near -= 1
+    while near < len(profile) - 2 and station >= profile[near + 1].station:
+        near += 1
+    return near
+
+
+@inner_kernel
+def height_and_grade(profile: Table, k: int, station: float) -> tuple[float, float]:
+    """At a station between grade change points `k` and `k + 1`."""
+    point, after = profile[k], profile[k + 1]
+    height = point.height + point.grade * (station - point.station)
+    left = point.station + point.half_curve - station
+    if left > 0.0 and point.half_curve > 0.0:
+        bend = point.change * left / (2.0 * point.half_curve)
+        return height + bend * left / 2.0, point.grade - bend
+    entered = station - after.station + after.half_curve
+    if entered > 0.0 and after.half_curve > 0.0:
+        bend = after.change * entered / (2.0 * after.half_curve)
+        return height + bend * entered / 2.0, point.grade + bend
+    return height, point.grade

@@ -1,0 +1,88 @@
+"""The rules of the profile. Each kernel returns its breach: roughly, the metres that are wrong."""
+
+import math
+
+from forestroadcore.compiled import Table, inner_kernel, kernel
+from forestroadcore.geometry.checks import PRINTING_TOLERANCE, Rule, at_least, at_most
+from forestroadcore.geometry.profile import measure_grades, place_vertical_curves
+from forestroadcore.geometry.rules import Rules
+from forestroadcore.geometry.sight import required_vertical_curve
+
+_SAME_GRADE = PRINTING_TOLERANCE / 100
+
+
+@kernel
+def size_vertical_curves(profile: Table, rules: Rules) -> None:
+    """Lay out a profile with the shortest curves that the rules allow, in whole decimetres."""
+    measure_grades(profile)
+    for k in range(1, len(profile) - 1):
+        point = profile[k]
+        point.curve_length = 0.0
+        if abs(point.change) > rules.max_grade_break + 1e-12:
+            length = required_vertical_curve(rules, profile[k - 1].grade, point.grade)
+            point.curve_length = max(math.ceil(length * 10.0 - 1e-9), 1) / 10.0
+    place_vertical_curves(profile)
+
+
+@kernel
+def check_profile(plan: Table, profile: Table, rules: Rules, log: Table) -> float:
+    breach, i = _check_grades(profile, rules, log), 0
+    for k in range(len(profile) - 1):
+        point, after = profile[k], profile[k + 1]
+        curves = (point.curve_length + after.curve_length) / 2
+        if curves > 0.0:
+            room = after.station - point.station - curves
+            breach += at_least(log, Rule.VERTICAL_CURVES_FIT, point.station, room, 0.0)
+        if abs(point.change) <= _SAME_GRADE:
+            continue
+        if point.curve_length == 0.0:
+            change, limit = 100 * abs(point.change), 100 * rules.max_grade_break
+            breach += at_most(log, Rule.GRADE_BREAK, point.station, change, limit)
+        elif abs(point.change) > rules.max_grade_break + _SAME_GRADE:
+            needed = required_vertical_curve(rules, profile[k - 1].grade, point.grade)
+            length = point.curve_length
+            breach += at_least(log, Rule.VERTICAL_CURVE_LENGTH, point.station, length, needed)
+        if rules.constant_grade_on_curves:
+            begin, end = point.station - point.half_curve, point.station + point.half_curve
+            while i < len(plan) - 1 and plan[i].end <= begin:
+                i += 1
+            inside, j = 0.0, i
+            while j < len(plan) - 1 and plan[j].start < end:
+                if plan[j].end > plan[j].start:
+                    inside += min(end - plan[j].start, plan[j].end - begin)
+                j += 1
+            breach += at_most(log, Rule.CONSTANT_GRADE_ON_CURVE, point.station, inside, 0.0)
+    return breach
+
+
+@inner_kernel
+def _check_grades(profile: Table, rules: Rules, log: Table) -> float:
+    breach = 0.0
+    pitch_start, pitch_end, pitch_excess = math.nan, -math.inf, 0.0
+    for k in range(len(profile) - 1):
+        point = profile[k]
+        start, end, grade = point.station, profile[k + 1].station, abs(point.grade)
+        rises = point.grade > 0.0
+        sustained = rules.max_rise if rises else rules.max_fall
+        limit = rules.max_pitch_rise if rises else rules.max_pitch_fall
+        rule = Rule.MAX_ADVERSE_GRADE if rises == rules.loaded_towards_end else Rule.MAX_GRADE
+        excess = at_most(log, rule, start, 100 * grade, 100 * limit)
+        if rules.min_grade > 0.0:
+            excess += at_least(log, Rule.MIN_GRADE, start, 100 * grade, 100 * rules.min_grade)
+        # By the length of the line, so that no split of it hides a height that cannot be reached.
+        breach += excess * (end - start) / 20.0
+        is_pitch = limit > sustained and grade > sustained + _SAME_GRADE
+        if is_pitch:
+            if math.isnan(pitch_start):
+                pitch_start, pitch_excess = start, 0.0
+                if pitch_end > 0.0:
+                    apart = start - pitch_end
+                    short = at_least(log, Rule.PITCH_SPACING, start, apart, rules.max_pitch_length)
+                    breach += short / 20.0
+            pitch_end, pitch_excess = end, pitch_excess + (grade - sustained) * (end - start)
+        if not math.isnan(pitch_start) and (not is_pitch or k == len(profile) - 2):
+            length = pitch_end - pitch_start
+            over = at_most(log, Rule.PITCH_LENGTH, pitch_start, length, rules.max_pitch_length)
+            breach += over / length * (1.0 + 5.0 * pitch_excess)
+            pitch_start = math.nan
+    return breach

@@ -1,0 +1,90 @@
+"""The design standard as kernels read it: metres, seconds, and grades as fractions."""
+
+import math
+from typing import NamedTuple
+
+from forestroadcore.compiled import as_row
+from forestroadcore.settings.model import Settings
+
+
+class Rules(NamedTuple):
+    """A limit that is switched off is infinite; a height, bearing or grade not held is NaN."""
+
+    speed: float
+    one_lane: bool
+    reaction_time: float
+    braking_friction: float
+    cornering: float  # Side friction plus superelevation
+    min_radius: float
+    min_tangent: float
+    min_curve_length: float
+    curve_spans_sight_distance: bool
+    constant_grade_on_curves: bool
+    min_grade: float
+    max_rise: float  # Sustained, in the direction of stationing
+    max_fall: float
+    max_pitch_rise: float
+    max_pitch_fall: float
+    max_pitch_length: float
+    loaded_towards_end: bool
+    max_switchback_grade: float
+    switchback_radius: float
+    max_grade_break: float
+    min_vertical_curve: float
+    crest_constant: float  # L = A S^2 / crest_constant, with A as a fraction
+    headlight_height: float
+    headlight_spread: float
+    start_height: float
+    end_height: float
+    start_heading: float  # Radians anticlockwise from east
+    end_heading: float
+    start_grade: float
+    end_grade: float
+
+
+def rules_of(settings: Settings) -> Rules:
+    geometry, hold = settings.geometry, settings.hold
+    favourable, adverse = geometry.max_grade, geometry.adverse_limit
+    pitches = (geometry.max_pitch_grade or favourable, geometry.max_adverse_pitch_grade or adverse)
+    to_end = geometry.haul_direction == "to-end"
+    order = -1 if to_end else 1
+    rise, fall = (favourable, adverse)[::order]
+    pitch_rise, pitch_fall = pitches[::order]
+    return as_row(
+        Rules(
+            speed=geometry.design_speed / 3.6,
+            one_lane=geometry.lanes == 1,
+            reaction_time=geometry.reaction_time,
+            braking_friction=geometry.braking_friction,
+            cornering=geometry.side_friction + geometry.superelevation / 100,
+            min_radius=geometry.min_radius,
+            min_tangent=geometry.min_tangent,
+            min_curve_length=geometry.min_curve_length,
+            curve_spans_sight_distance=geometry.curve_spans_sight_distance,
+            constant_grade_on_curves=geometry.constant_grade_on_curves,
+            min_grade=geometry.min_grade / 100,
+            max_rise=rise / 100,
+            max_fall=fall / 100,
+            max_pitch_rise=pitch_rise / 100,
+            max_pitch_fall=pitch_fall / 100,
+            max_pitch_length=geometry.max_pitch_length,
+            loaded_towards_end=to_end,
+            max_switchback_grade=(geometry.max_switchback_grade or math.inf) / 100,
+            switchback_radius=geometry.switchback_radius,
+            max_grade_break=geometry.max_grade_break / 100,
+            min_vertical_curve=geometry.min_vertical_curve,
+            crest_constant=2 * (geometry.eye_height**0.5 + geometry.object_height**0.5) ** 2,
+            headlight_height=geometry.headlight_height,
+            headlight_spread=math.tan(math.radians(geometry.headlight_angle)),
+            start_height=_held(hold.start_elevation),
+            end_height=_held(hold.end_elevation),
+            start_heading=math.radians(90 - _held(hold.start_bearing)),
+            end_heading=math.radians(90 - _held(hold.end_bearing)),
+            start_grade=_held(hold.start_grade) / 100,
+            end_grade=_held(hold.end_grade) / 100,
+        )
+    )
+
+
+def _held(value: float | None) -> float:
+    return math.nan if value is None else value

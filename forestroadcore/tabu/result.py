@@ -1,0 +1,20 @@
+"""What a search returns."""
+
+from dataclasses import dataclass
+
+from forestroadcore.compiled import Floats
+from forestroadcore.geometry.design import Design
+
+
+@dataclass(frozen=True, eq=False)
+class SearchResult:
+    design: Design
+    fixed_plan: Design  # The given plan with the best profile found for it
+    first_line: Floats  # The given line's points
+    history: list[tuple[int, float]]  # Candidates priced so far, and the best valid road's cost
+    cost_by_grade_points: dict[int, float]  # The cheapest valid road seen with each number
+    evaluations: int
+    seconds: float
+    search_cost: float  # Of `design`, at the search's section spacing
+    stopped_early: bool
+    notices: tuple[str, ...] = ()  # What the user should know, such as how a line was fitted
