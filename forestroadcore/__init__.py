@@ -1,7 +1,23 @@
-"""Forest road design on LiDAR terrain."""
+"""Forest road design on LiDAR terrain. Each command of `forestroad` is a function here."""
 
 from forestroadcore.errors import InputError
+from forestroadcore.tools.demo import demo
+from forestroadcore.tools.evaluate import evaluate
+from forestroadcore.tools.monitor import Monitor
+from forestroadcore.tools.optimize import optimize, profile
+from forestroadcore.tools.result import Result
+from forestroadcore.tools.settings import write_settings
 
 __version__ = "0.1.0"
 
-__all__ = ["InputError", "__version__"]
+__all__ = [
+    "InputError",
+    "Monitor",
+    "Result",
+    "__version__",
+    "demo",
+    "evaluate",
+    "optimize",
+    "profile",
+    "write_settings",
+]

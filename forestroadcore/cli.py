@@ -1,0 +1,115 @@
+"""The `forestroad` command: typer over the declared tools."""
+
+import inspect
+import io
+import sys
+from collections.abc import Callable, Sequence
+from typing import Annotated, Any
+
+import typer
+
+from forestroadcore import __version__
+from forestroadcore.tools.declaration import REQUIRED, Kind, Parameter, Tool, all_tools
+from forestroadcore.tools.running import BAD_INPUT
+
+_METAVARS = {Kind.OUT_FOLDER: "DIR", Kind.CRS: "CRS", Kind.FIELD: "FIELD"}
+_VALUE_METAVARS = {int: "N", float: "NUMBER", str: "TEXT"}
+
+
+def build_app() -> typer.Typer:
+    app = typer.Typer(
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    )
+    app.callback(invoke_without_command=True)(_root)
+    for tool in all_tools():
+        app.command(tool.command, help=tool.description, short_help=tool.summary)(_command(tool))
+    return app
+
+
+def run(arguments: Sequence[str]) -> int:
+    """Run one command, and return its exit status."""
+    command = typer.main.get_command(build_app())
+    try:
+        return int(command.main(list(arguments), "forestroad", standalone_mode=False) or 0)
+    except Exception as error:
+        # Usage errors have no public base class that is the same in every typer release.
+        if not hasattr(error, "format_message"):
+            raise
+        context = getattr(error, "ctx", None)
+        cause = " ".join(error.format_message().split())
+        print(
+            f"Error: {cause} See `{context.command_path if context else 'forestroad'} --help`.",
+            file=sys.stderr,
+        )
+        return BAD_INPUT
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # A Windows pipe cannot encode every road's name
+            stream.reconfigure(errors="backslashreplace")
+    sys.exit(run(sys.argv[1:]))
+
+
+def _root(
+    context: typer.Context,
+    version: Annotated[bool, typer.Option("--version", help="Show the version and exit.")] = False,
+) -> None:
+    """Design forest roads on LiDAR terrain. Try `forestroad demo`.
+
+    Exit status: 0 done; 2 bad input, nothing written; 3 the design breaks a rule.
+    """
+    if version or context.invoked_subcommand is None:
+        typer.echo(f"forestroad {__version__}" if version else context.get_help())
+        raise typer.Exit
+
+
+def _command(tool: Tool) -> Callable[..., int]:
+    typed = [p for p in tool.parameters if p.about.kind is not Kind.PYTHON_ONLY]
+
+    def command(**values: Any) -> int:
+        from forestroadcore.console import run_in_console
+
+        for parameter in typed:
+            if parameter.default is True:
+                values[parameter.name] = not values[parameter.name]
+        given = {name: value for name, value in values.items() if value not in (None, [])}
+        return run_in_console(tool, given)
+
+    command.__signature__ = inspect.Signature(list(map(_for_typer, typed)))  # type: ignore[attr-defined]
+    return command
+
+
+def _for_typer(parameter: Parameter) -> inspect.Parameter:
+    about, value_type = parameter.about, parameter.value_type
+    hint: Any = list[value_type] if parameter.is_list else value_type  # type: ignore[valid-type]
+    text = about.help
+    if about.choices:
+        text += f" One of: {', '.join(parameter.choices)}."
+    if parameter.is_list:
+        text += " May be repeated."
+    if parameter.is_positional:
+        default = ... if parameter.default is REQUIRED else None
+        info = typer.Argument(default, metavar=about.metavar or parameter.name.upper(), help=text)
+    elif value_type is bool:
+        text = text.replace("Whether to", "Do not") if parameter.default else text
+        info = typer.Option(False, parameter.flag, help=text)
+    else:
+        if parameter.default not in (REQUIRED, None, ()):
+            text += f" Default: {parameter.default}."
+        default = ... if parameter.default is REQUIRED else None
+        info = typer.Option(default, parameter.flag, metavar=metavar(parameter), help=text)
+    kind = inspect.Parameter.KEYWORD_ONLY
+    return inspect.Parameter(parameter.name, kind, default=info, annotation=hint)
+
+
+def metavar(parameter: Parameter) -> str:
+    about = parameter.about
+    if about.kind is Kind.VALUE:
+        usual = "|".join(parameter.literals) or _VALUE_METAVARS.get(parameter.value_type, "")
+    else:
+        usual = _METAVARS.get(about.kind, "FILE")
+    return about.metavar or usual

@@ -1,0 +1,21 @@
+"""The tool that prices and checks a design as it is."""
+
+from typing import Unpack
+
+from forestroadcore.tools.declaration import Makes, tool
+from forestroadcore.tools.options import DemPath, DesignPath, OutFolder, RoadOptions
+from forestroadcore.tools.result import Result
+
+
+@tool("evaluate", "Evaluate Design", makes=Makes.ROAD)
+def evaluate(
+    dem: DemPath, design: DesignPath, *, out: OutFolder, **options: Unpack[RoadOptions]
+) -> Result:
+    """Price and check a design.json or LandXML file as it is.
+
+    A design.json brings its own settings; those given here are laid over them.
+    """
+    from forestroadcore.tools.road_folder import deliver
+    from forestroadcore.tools.stored_roads import load_road
+
+    return deliver(*load_road(dem, design, options), out)

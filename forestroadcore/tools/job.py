@@ -1,0 +1,169 @@
+"""The steps that road tools share, from reading the inputs to a designed road."""
+
+import math
+import os
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from forestroadcore.compiled import Floats
+from forestroadcore.cost.priced_road import price_road
+from forestroadcore.geometry.alignment import Alignment
+from forestroadcore.geometry.design import Design
+from forestroadcore.geometry.drawn_line import DrawnLine
+from forestroadcore.io.checksums import describe_input
+from forestroadcore.io.dem import Dem, open_dem
+from forestroadcore.io.frame import Frame
+from forestroadcore.io.held_points import held_points
+from forestroadcore.io.lines import MapLine
+from forestroadcore.io.road_package import Figures, RoadPackage, SearchRecord
+from forestroadcore.io.settings_file import load_settings
+from forestroadcore.settings.layers import combine
+from forestroadcore.settings.model import Settings
+from forestroadcore.tabu.control import Control
+from forestroadcore.tabu.result import SearchResult
+from forestroadcore.terrain.site import Site
+from forestroadcore.tools.monitor import Monitor
+from forestroadcore.tools.options import PathLike
+
+PLAN_VIEW_MARGIN = 120.0  # Metres of ground that the report shows beyond the earthwork
+
+
+@dataclass
+class Job:
+    """One run of a tool: its DEM and settings, and what has been read and noticed so far."""
+
+    dem: Dem
+    settings: Settings
+    options: Mapping[str, Any]  # The tool's shared options
+    monitor: Monitor
+    inputs: dict[str, dict[str, str]] = field(default_factory=dict)
+    input_paths: list[Path] = field(default_factory=list)
+    notices: list[str] = field(default_factory=list)
+
+    @classmethod
+    def open(
+        cls,
+        dem: PathLike,
+        options: Mapping[str, Any],
+        stored_settings: Mapping[str, Any] | None = None,
+    ) -> "Job":
+        settings = settings_of(options, stored_settings)
+        reading = {key: options[key] for key in ("crs", "z_unit") if options.get(key)}
+        opened = open_dem(dem, **reading)
+        job = cls(opened, settings, options, options.get("monitor") or Monitor())
+        job.add_input("dem", dem)
+        job.inputs["dem"] |= {key: str(value) for key, value in reading.items()}
+        job.add_input("settings", options.get("settings"))
+        job.notify(*opened.notices)
+        return job
+
+    def add_input(self, role: str, source: object) -> None:
+        """Record a file, so that design.json names it and no output replaces it."""
+        if isinstance(source, str | os.PathLike) and os.path.exists(source):  # noqa: PTH110
+            self.inputs[role] = describe_input(source)
+            self.input_paths.append(Path(source))
+
+    def notify(self, *notices: str) -> None:
+        for notice in notices:
+            if notice not in self.notices:
+                self.notices.append(notice)
+                self.monitor.notice(notice)
+
+    def read_site(self, frame: Frame, points: Floats) -> Site:
+        """The ground and site layers that a road near these local points can reach or show."""
+        window = self.dem.read(frame, points, margin_of(self.settings))
+        self.notify(*window.notices)
+        return Site(window.ground, held_points(self.settings.hold, frame))
+
+    @contextmanager
+    def control(self) -> Iterator[Control]:
+        """For `solve`: the time limit and cores asked for, tied to the monitor."""
+        limit, threads = self.options.get("time_limit"), self.options.get("threads")
+        control = Control(time_limit=limit, progress=self.monitor.progress, threads=threads)
+        with self.monitor.stopping(control.cancel):
+            yield control
+
+    def design_line(self, line: MapLine, *, hold_plan: bool = False) -> RoadPackage:
+        self.notify(*line.notices)
+        frame = self.dem.frame_at(*line.points[0])
+        start = DrawnLine(frame.to_local(line.points), line.radii)
+        return self.design_road(line.name, frame, start, hold_plan=hold_plan)
+
+    def design_road(
+        self, name: str, frame: Frame, start: Design | DrawnLine, *, hold_plan: bool = False
+    ) -> RoadPackage:
+        """Read the site round `start`, search, and price the best design."""
+        from forestroadcore.tabu.solve import solve
+
+        points = centreline(start) if isinstance(start, Design) else start.points
+        site, seed = self.read_site(frame, points), int(self.options.get("seed", 0))
+        with self.control() as control:
+            found = solve(
+                start, site, self.settings, hold_plan=hold_plan, seed=seed, control=control
+            )
+        return self.package_search(name, frame, site, found, hold_plan=hold_plan)
+
+    def package_search(
+        self, name: str, frame: Frame, site: Site, found: SearchResult, *, hold_plan: bool = False
+    ) -> RoadPackage:
+        self.monitor.progress("Pricing", 1.0)
+        self.notify(*found.notices)
+        if found.stopped_early:
+            self.notify("The search was stopped early. This is the best design that it had found.")
+        fixed_plan = _as_stored(found.fixed_plan, frame)
+        by_count = found.cost_by_grade_points.items()
+        record = SearchRecord(
+            first_line=np.asarray(found.first_line, float),
+            fixed_plan=fixed_plan,
+            fixed_plan_figures=Figures.of(price_road(fixed_plan, site, self.settings)),
+            holds_plan=hold_plan,
+            history=tuple(
+                (int(n), float(cost)) for n, cost in found.history if math.isfinite(cost)
+            ),
+            cost_by_grade_points={
+                int(n): float(cost) for n, cost in by_count if math.isfinite(cost)
+            },
+            evaluations=int(found.evaluations),
+            search_cost=float(found.search_cost),
+            stopped_early=bool(found.stopped_early),
+            seconds=float(found.seconds),
+        )
+        package = self.package(name, frame, site, _as_stored(found.design, frame))
+        return replace(package, seed=int(self.options.get("seed", 0)), search=record)
+
+    def package(self, name: str, frame: Frame, site: Site, design: Design) -> RoadPackage:
+        """Price a design as it is."""
+        road = price_road(design, site, self.settings)
+        name = self.options.get("name") or name
+        inputs, notices = dict(self.inputs), tuple(self.notices)
+        return RoadPackage(name, frame, site, self.settings, road, inputs, notices=notices)
+
+
+def settings_of(options: Mapping[str, Any], stored: Mapping[str, Any] | None = None) -> Settings:
+    """Later ones win: a design's own, --standard, --settings, --set, --search."""
+    chosen = (options.get("standard"), options.get("settings"), options.get("overrides") or ())
+    settings = load_settings(*chosen, stored=stored)
+    if options.get("search"):
+        return combine(settings.model_dump(), {"search": {"method": options["search"]}})
+    return settings
+
+
+def margin_of(settings: Settings) -> float:
+    """Metres of terrain that a job needs on each side of its line."""
+    return settings.search.corridor + settings.section.max_slope_reach + PLAN_VIEW_MARGIN
+
+
+def centreline(design: Design) -> Floats:
+    """Points along the road. A hairpin's intersection point can lie far from it."""
+    alignment = Alignment.of(design)
+    return np.column_stack(alignment.locate(alignment.stations(10.0))[:2])
+
+
+def _as_stored(design: Design, frame: Frame) -> Design:
+    """With the rounding of map coordinates, so that design.json prices exactly as reported."""
+    return replace(design, points=frame.to_local(frame.to_map(design.points)))

@@ -1,0 +1,51 @@
+"""The tools that design a road from a line."""
+
+from collections.abc import Mapping
+from typing import Any, Unpack
+
+from forestroadcore.tools.declaration import Makes, tool
+from forestroadcore.tools.options import DemPath, LinePath, OutFolder, PathLike, SearchOptions
+from forestroadcore.tools.result import Result
+
+
+@tool("optimize", "Optimize Road", makes=Makes.ROAD)
+def optimize(
+    dem: DemPath, line: LinePath, *, out: OutFolder, **options: Unpack[SearchOptions]
+) -> Result:
+    """Find the cheapest road near a line: plan and profile together.
+
+    The ends stay where they are. Writes the design, its layers, its cost and a report.
+    """
+    return _design(dem, line, out, options, hold_plan=False)
+
+
+@tool("profile", "Optimize Profile", makes=Makes.ROAD)
+def profile(
+    dem: DemPath, line: LinePath, *, out: OutFolder, **options: Unpack[SearchOptions]
+) -> Result:
+    """Find the cheapest profile on a line, whose plan is held.
+
+    Writes the design, its layers, its cost and a report.
+    """
+    return _design(dem, line, out, options, hold_plan=True)
+
+
+def _design(
+    dem: PathLike, line: PathLike, out: PathLike, options: Mapping[str, Any], *, hold_plan: bool
+) -> Result:
+    from forestroadcore.io.lines import read_line
+    from forestroadcore.tools.job import Job
+    from forestroadcore.tools.road_folder import check_folder, deliver
+    from forestroadcore.tools.stored_roads import is_design, open_design
+
+    if is_design(line):
+        job, placed, _ = open_design(dem, line, options)
+        check_folder(job, out)
+        package = job.design_road(placed.name, placed.frame, placed.design, hold_plan=hold_plan)
+    else:
+        job = Job.open(dem, options)
+        drawn = read_line(line, job.dem, layer=options["layer"])
+        job.add_input("line", line)
+        check_folder(job, out)
+        package = job.design_line(drawn, hold_plan=hold_plan)
+    return deliver(job, package, out)

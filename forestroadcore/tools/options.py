@@ -1,0 +1,186 @@
+"""The parameters that tools share."""
+
+import os
+from collections.abc import Mapping, Sequence
+from typing import Annotated, Any, Literal, TypeAlias, TypedDict
+
+from forestroadcore.templates_folder import TEMPLATES
+from forestroadcore.tools.declaration import Kind, Param
+from forestroadcore.tools.monitor import Monitor
+
+PathLike: TypeAlias = str | os.PathLike[str]
+
+DESIGN_SUFFIXES = ("json", "xml", "landxml")
+
+SETTINGS, SEARCH, SITE, READING = "Settings", "Search", "Site layers", "Reading the inputs"
+
+
+def _standards() -> list[str]:
+    return sorted(path.stem for path in (TEMPLATES / "standards").glob("*.toml"))
+
+
+DemPath = Annotated[
+    PathLike,
+    Param(
+        "Terrain model (DEM)",
+        "Bare-earth elevation raster. Only the part near the road is read.",
+        Kind.RASTER,
+    ),
+]
+LinePath = Annotated[
+    PathLike,
+    Param(
+        "Road line",
+        "A line of intersection points, a traced line, or a design.json or LandXML file to start "
+        "from.",
+        Kind.LINE_OR_DESIGN,
+    ),
+]
+DesignPath = Annotated[
+    PathLike,
+    Param("Design", "A design.json or LandXML file.", Kind.FILE, suffixes=DESIGN_SUFFIXES),
+]
+OutFolder = Annotated[
+    PathLike,
+    Param("Output folder", "Folder for the results; made if missing.", Kind.OUT_FOLDER),
+]
+Overwrite = Annotated[
+    bool,
+    Param("Overwrite", "Replace the files of an earlier run.", default=False, in_toolbox=False),
+]
+WithReport = Annotated[
+    bool, Param("Write the report", "Whether to write report.pdf.", default=True)
+]
+
+
+class SettingsOptions(TypedDict, total=False):
+    standard: Annotated[
+        str | None,
+        Param(
+            "Design standard",
+            "The rules to start from. By default a design's own, or else aruga-2005.",
+            metavar="NAME",
+            choices=_standards,
+        ),
+    ]
+    settings: Annotated[
+        PathLike | Mapping[str, Any] | None,
+        Param(
+            "Settings file",
+            "A TOML file of rules and rates, which wins over the standard.",
+            Kind.FILE,
+            suffixes=("toml",),
+        ),
+    ]
+    overrides: Annotated[
+        Sequence[str] | Mapping[str, Any],
+        Param(
+            "Other settings",
+            "Single settings, as geometry.max_grade=12, which win over the file.",
+            Kind.OVERRIDES,
+            flag="--set",
+            metavar="KEY=VALUE",
+            default=(),
+        ),
+    ]
+
+
+class _Reading(TypedDict, total=False):
+    crs: Annotated[
+        str | None,
+        Param(
+            "Coordinate system, where missing",
+            "The coordinate system of inputs that state none, as EPSG:32610.",
+            Kind.CRS,
+            group=READING,
+        ),
+    ]
+    z_unit: Annotated[
+        Literal["m", "ft", "us-ft"] | None,
+        Param(
+            "Height unit of the DEM",
+            "The unit of the DEM's heights. By default the one it states, or else its plan's.",
+            group=READING,
+        ),
+    ]
+    layer: Annotated[
+        str | None,
+        Param(
+            "Layer",
+            "The layer, or the LandXML alignment, to take from a file that holds several.",
+            metavar="NAME",
+            group=READING,
+            in_toolbox=False,
+        ),
+    ]
+
+
+class _Running(TypedDict, total=False):
+    overwrite: Overwrite
+    monitor: Annotated[
+        Monitor | None, Param("Monitor", "Follows and stops the run.", Kind.PYTHON_ONLY)
+    ]
+
+
+class _Writing(TypedDict, total=False):
+    name: Annotated[
+        str | None,
+        Param("Road name", "The road's name in the outputs. By default that of the input."),
+    ]
+    report: WithReport
+
+
+class _Searching(TypedDict, total=False):
+    search: Annotated[
+        Literal["default", "paper"] | None,
+        Param(
+            "Search method",
+            "The default search, or the procedure of Aruga et al. (2005).",
+            group=SEARCH,
+        ),
+    ]
+    seed: Annotated[
+        int,
+        Param(
+            "Seed",
+            "The same inputs and seed give the same design.",
+            default=0,
+            minimum=0,
+            group=SEARCH,
+        ),
+    ]
+    time_limit: Annotated[
+        float | None,
+        Param(
+            "Time limit (seconds)",
+            "Stop the search after this many seconds, and keep the best design so far.",
+            metavar="SECONDS",
+            minimum=0,
+            group=SEARCH,
+        ),
+    ]
+    threads: Annotated[
+        int | None,
+        Param(
+            "Processor cores",
+            "How many cores to use; all by default. The design does not depend on it.",
+            minimum=1,
+            group=SEARCH,
+        ),
+    ]
+
+
+class JobOptions(SettingsOptions, _Reading, _Running):
+    """For every tool that puts a road on a DEM."""
+
+
+class RoadOptions(SettingsOptions, _Writing, _Reading, _Running):
+    """For tools that write a road's folder."""
+
+
+class SearchOptions(SettingsOptions, _Writing, _Searching, _Reading, _Running):
+    """For tools that search, and write a road's folder."""
+
+
+class DemoOptions(SettingsOptions, _Writing, _Searching, _Running):
+    """The demo reads no file of the user's but settings."""

@@ -1,0 +1,23 @@
+"""What every tool returns."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Result:
+    """What a tool wrote and found."""
+
+    files: tuple[Path, ...] = ()
+    summary: Mapping[str, Any] = field(default_factory=dict, repr=False)  # As in summary.json
+    violations: tuple[str, ...] = ()  # Each broken rule and its station, or why there is no road
+    notices: tuple[str, ...] = ()  # What was assumed or mended
+    table: tuple[tuple[str, ...], ...] = field(default=(), repr=False)  # Headings, then rows
+    text: str = field(default="", repr=False)  # For standard output, as it is
+
+    @property
+    def is_feasible(self) -> bool:
+        """False is the command line's exit status 3."""
+        return not self.violations

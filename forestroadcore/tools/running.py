@@ -1,0 +1,38 @@
+"""Running a tool for a person: the same notes and failures in a terminal and in ArcGIS."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from forestroadcore.errors import InputError
+from forestroadcore.tools.declaration import Tool
+from forestroadcore.tools.monitor import Monitor
+from forestroadcore.tools.result import Result
+
+OUR_FAULT, BAD_INPUT, BREAKS_A_RULE, INTERRUPTED = 1, 2, 3, 130
+
+COMPILING = "Compiling for this machine. It takes up to a minute, and happens only once."
+
+
+def run_tool(tool: Tool, arguments: Mapping[str, Any], monitor: Monitor) -> Result:
+    if all(parameter.name != "monitor" for parameter in tool.parameters):
+        return tool.function(**arguments)
+    monitor.progress("Reading", 0.0)
+    from forestroadcore.compiled import announcing_compilation
+
+    with announcing_compilation(lambda: monitor.notice(COMPILING)):
+        return tool.function(**arguments, monitor=monitor)
+
+
+def explain(error: BaseException) -> tuple[int, str]:
+    """The exit status of a failure, and its cause in one line."""
+    cause = " ".join(str(error).splitlines())
+    if isinstance(error, InputError):
+        return BAD_INPUT, cause
+    if isinstance(error, KeyboardInterrupt):
+        return INTERRUPTED, "stopped before there was a result"
+    if isinstance(error, MemoryError):
+        return BAD_INPUT, "out of memory; lower search.corridor, or design the road in parts"
+    return OUR_FAULT, (
+        f"a fault in Road Optimizer ({type(error).__name__}: {cause}); set FORESTROAD_DEBUG=1 and "
+        "run it again for the details to report"
+    )

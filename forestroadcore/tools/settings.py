@@ -1,0 +1,41 @@
+"""The tool that writes a settings file."""
+
+from pathlib import Path
+from typing import Annotated, Unpack
+
+from forestroadcore.tools.declaration import Kind, Param, tool
+from forestroadcore.tools.options import Overwrite, PathLike, SettingsOptions
+from forestroadcore.tools.result import Result
+
+
+@tool("settings", "Write Settings File")
+def write_settings(
+    *,
+    out: Annotated[
+        PathLike | None,
+        Param(
+            "Output settings file",
+            "The TOML file to write. The command line prints it otherwise.",
+            Kind.OUT_FILE,
+            suffixes=("toml",),
+        ),
+    ] = None,
+    overwrite: Overwrite = False,
+    **options: Unpack[SettingsOptions],
+) -> Result:
+    """Print or write a commented settings file.
+
+    It holds every rule and rate with its unit. Edit it, and give it to the other tools.
+    """
+    from forestroadcore.io.settings_file import load_settings
+    from forestroadcore.io.staging import staged_file
+    from forestroadcore.settings.printing import as_toml
+
+    source = options["settings"]
+    text = as_toml(load_settings(options["standard"], source, options["overrides"]))
+    if out is None:
+        return Result(text=text)
+    inputs = [source] if isinstance(source, str | Path) else []
+    with staged_file(out, overwrite=overwrite, inputs=inputs) as path:
+        path.write_text(text, encoding="utf-8")
+    return Result(files=(Path(out),))

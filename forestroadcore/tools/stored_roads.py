@@ -1,0 +1,134 @@
+"""Roads that come from a design.json or LandXML file."""
+
+import contextlib
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from forestroadcore.errors import InputError
+from forestroadcore.io import design_file
+from forestroadcore.io.checksums import describe_input
+from forestroadcore.io.design_file import DESIGN_NAME, DesignFile, ground_heights, read_design
+from forestroadcore.io.design_placing import PlacedDesign, place_design
+from forestroadcore.io.road_package import RoadPackage
+from forestroadcore.io.text_files import read_text
+from forestroadcore.tools.job import Job, centreline, settings_of
+from forestroadcore.tools.options import PathLike
+
+_SAME_GROUND = 0.01  # Metres
+_TIED_END = 0.3
+_SAME_COST = 1e-3
+
+
+def load_road(
+    dem: PathLike, design: PathLike, options: Mapping[str, Any]
+) -> tuple[Job, RoadPackage]:
+    """Price a stored design on a DEM, under its own settings unless `options` change them."""
+    job, placed, stored = open_design(dem, design, options)
+    shown = [centreline(placed.design), *([placed.search.first_line] if placed.search else [])]
+    site = job.read_site(placed.frame, np.vstack(shown))
+    job.monitor.progress("Pricing", 0.5)
+    package = job.package(placed.name, placed.frame, site, placed.design)
+    job.notify(*_ends_off_the_ground(package))
+    if stored is None:
+        return job, replace(package, notices=tuple(job.notices))
+    job.notify(*_other_ground(stored, package))
+    before, now = stored.total_cost, package.road.total_cost
+    if before is not None and abs(now - before) <= _SAME_COST * before:
+        # The record of the search holds only while the design costs what it did then.
+        inputs = {**stored.inputs, **package.inputs}
+        package = replace(package, inputs=inputs, seed=stored.seed, search=placed.search)
+    elif before is not None:
+        job.notify(f"The design costs {now:,.0f} here; it cost {before:,.0f} when it was saved.")
+    return job, replace(package, notices=tuple(job.notices))
+
+
+def open_design(
+    dem: PathLike, design: PathLike, options: Mapping[str, Any]
+) -> tuple[Job, PlacedDesign, DesignFile | None]:
+    path = _design_path(design)
+    stored = None if _is_xml(path) else _read_own(path)
+    job = Job.open(dem, _read_as_before(dem, stored, options), stored.settings if stored else None)
+    placed = place_design(stored, job.dem) if stored else _place_landxml(path, job)
+    job.settings = settings_of(options, placed.settings)
+    job.add_input("design", path)
+    job.notify(*placed.notices)
+    return job, placed, stored
+
+
+def is_design(source: PathLike) -> bool:
+    """Tell a design from a line, since GeoJSON and GPX files share its suffixes."""
+    path = _design_path(source)
+    if path.suffix.lower() in (".json", ".xml", ".landxml"):
+        with contextlib.suppress(InputError):
+            text = read_text(path, design_file.MAX_BYTES).content
+            return f'"{design_file.FORMAT}"' in text or "LandXML" in text[:4000]
+    return path.suffix.lower() == ".landxml"
+
+
+def _design_path(source: PathLike) -> Path:
+    """The folder of a run stands for its design."""
+    path = Path(source)
+    with contextlib.suppress(OSError):
+        if (path / DESIGN_NAME).is_file():
+            return path / DESIGN_NAME
+    return path
+
+
+def _is_xml(path: Path) -> bool:
+    return path.suffix.lower() in (".xml", ".landxml")
+
+
+def _read_own(path: Path) -> DesignFile:
+    if path.suffix.lower() in (".shp", ".gpkg", ".geojson", ".gpx", ".kml", ".kmz", ".dxf", ".csv"):
+        raise InputError(
+            f"{path.name} is a line, not a design; give a {DESIGN_NAME} or LandXML file, "
+            "or run `profile` to design a road on the line"
+        )
+    return read_design(path)
+
+
+def _place_landxml(path: Path, job: Job) -> PlacedDesign:
+    raise InputError(f"{path.name} cannot be read; give a {DESIGN_NAME}")
+
+
+def _read_as_before(
+    dem: PathLike, stored: DesignFile | None, options: Mapping[str, Any]
+) -> Mapping[str, Any]:
+    """A design's own DEM needs the --crs and --z-unit that it needed then."""
+    own = stored.inputs.get("dem", {}) if stored else {}
+    unsaid: dict[str, str] = {
+        key: own[key] for key in ("crs", "z_unit") if key in own and not options.get(key)
+    }
+    if unsaid and own.get("checksum") == describe_input(dem)["checksum"]:
+        return {**options, **unsaid}
+    return options
+
+
+def _ends_off_the_ground(package: RoadPackage) -> Iterator[str]:
+    road = package.road
+    gaps = road.alignment.height([0, road.length]) - ground_heights(road, package.site.ground, 2)
+    for end, gap in zip(("start", "end"), gaps, strict=True):
+        if abs(gap) > _TIED_END and getattr(package.settings.hold, f"{end}_elevation") is None:
+            side = "above" if gap > 0 else "below"
+            yield f"The road's {end} lies {abs(gap):.2f} m {side} the ground."
+
+
+def _other_ground(stored: DesignFile, package: RoadPackage) -> list[str]:
+    own, given = stored.inputs.get("dem"), package.inputs.get("dem", {})
+    if not own or own.get("checksum") == given.get("checksum"):
+        return []
+    notice = (
+        f"This DEM, {given.get('name')}, is not the {own.get('name')} that the design was made on"
+    )
+    before = np.array(stored.ground_heights_m, float)
+    differences = np.abs(ground_heights(package.road, package.site.ground, len(before)) - before)
+    if np.isnan(differences).all():
+        return [f"{notice}."]
+    most = np.nanmax(differences)
+    if most <= _SAME_GROUND:
+        return [f"{notice}, but they agree at {len(before)} points along the centreline."]
+    return [f"{notice}: they differ by up to {most:.2f} m along the centreline."]
