@@ -1,0 +1,159 @@
+"""The features of each map layer, and the writing of a layer through GDAL."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import fiona
+import shapely
+from shapely.geometry import mapping
+
+from forestroadcore.errors import InputError
+from forestroadcore.io import layer_fields
+from forestroadcore.io.layer_fields import Layer
+from forestroadcore.io.outlines import centerline, footprint, unit_name
+from forestroadcore.io.road_package import RoadPackage
+from forestroadcore.io.stakes import stakes, structure_names, units_of
+
+Feature = tuple[shapely.Geometry, dict[str, Any]]
+
+_FIELD_TYPES = {"text": "str", "integer": "int32", "number": "float:19.4"}
+_SHAPES = {"Point": "Point", "Polyline": "LineString", "Polygon": "MultiPolygon"}
+
+
+def write_layer(
+    layer: Layer, packages: Sequence[RoadPackage], path: Path, driver: str, **options: str
+) -> None:
+    crs = packages[0].frame.crs
+    if any(package.frame.crs != crs for package in packages):
+        raise InputError("these roads are in different coordinate systems; write them apart")
+    schema = {
+        "geometry": ("3D " if layer.has_z else "") + _SHAPES[layer.shape],
+        "properties": {field.name: _FIELD_TYPES[field.kind] for field in layer.fields},
+    }
+    with fiona.open(
+        path, "w", driver=driver, schema=schema, crs_wkt=crs.to_wkt(), **options
+    ) as collection:
+        for package in packages:
+            collection.writerecords(_records(layer, package))
+
+
+def _records(layer: Layer, package: RoadPackage) -> Iterator[fiona.Feature]:
+    common = {
+        "name": package.name,
+        "unit": unit_name(package.frame.metres_per_unit),
+        "z_unit": unit_name(package.frame.metres_per_height_unit),
+    }
+    for geometry, own in _FEATURES[layer.name](package):
+        values = common | own
+        properties = {field.name: _stored(field.kind, values[field.name]) for field in layer.fields}
+        yield fiona.Feature.from_dict(geometry=mapping(geometry), properties=properties)
+
+
+def _stored(kind: str, value: Any) -> str | int | float | None:
+    if kind == "number":
+        return float(value) if math.isfinite(value) else None
+    return int(value) if kind == "integer" else str(value)
+
+
+def _centerline(package: RoadPackage) -> Iterator[Feature]:
+    road = package.road
+    yield (
+        shapely.LineString(centerline(package)),
+        {
+            "feasible": road.is_feasible,
+            "violations": len(road.violations),
+            "length": road.length / package.frame.metres_per_unit,
+            "length_m": road.length,
+            "max_grade": 100 * max(abs(point.grade_out) for point in road.alignment.grade_points),
+            "cut_m3": road.cut,
+            "fill_m3": road.fill,
+            "borrow_m3": road.borrow,
+            "waste_m3": road.waste,
+            "build_cost": road.construction_cost,
+            "maint_cost": road.maintenance_cost,
+            "total_cost": road.total_cost,
+        },
+    )
+
+
+def _stations(package: RoadPackage) -> Iterator[Feature]:
+    road, frame, staked = package.road, package.frame, stakes(package)
+    unit, z_unit = frame.metres_per_unit, frame.metres_per_height_unit
+    stations = [stake.station for stake in staked]
+    sections, places = road.sections_at(stations), centerline(package, stations)
+    grades, cut, fill = road.alignment.grade(stations), sections.cut_area, sections.fill_area
+    for n, stake in enumerate(staked):
+        row, (left, right) = sections.rows[n], sections.sides[n]
+        yield (
+            shapely.Point(places[n]),
+            {
+                "station": stake.station / unit,
+                "sta_text": stake.text,
+                "label": stake.label,
+                "road_z": row.height / z_unit,
+                "ground_z": row.ground / z_unit,
+                "cut_fill": (row.ground - row.height + sections.template.surfacing_depth) / z_unit,
+                "grade": 100 * grades[n],
+                "left_off": left.catch / unit,
+                "left_z": left.catch_height / z_unit,
+                "right_off": right.catch / unit,
+                "right_z": right.catch_height / z_unit,
+                "cut_m2": cut[n],
+                "fill_m2": fill[n],
+            },
+        )
+
+
+def _intersection_points(package: RoadPackage) -> Iterator[Feature]:
+    alignment, unit = package.road.alignment, package.frame.metres_per_unit
+    for number, curve in enumerate(alignment.curves, 1):
+        point = alignment.plan[curve.point_index]
+        yield (
+            shapely.Point(package.frame.to_map(curve.intersection)),
+            {
+                "number": number,
+                "radius": curve.radius / unit,
+                "deflection": math.degrees(abs(curve.turn)),
+                "turn": "left" if curve.turn > 0 else "right",
+                "tangent": curve.tangent_length / unit,
+                "length": curve.length / unit,
+                "pc_station": curve.start / unit,
+                "pt_station": curve.end / unit,
+                "widening": point.widening / unit,
+                "sight_dist": point.sight_distance / unit,
+            },
+        )
+
+
+def _structures(package: RoadPackage) -> Iterator[Feature]:
+    structures, unit = package.road.structures, package.frame.metres_per_unit
+    places = centerline(package, [structure.station for structure in structures])
+    for structure, label, place in zip(structures, structure_names(package), places, strict=True):
+        yield (
+            shapely.Point(place),
+            {
+                "kind": structure.kind,
+                "label": label,
+                "station": structure.station / unit,
+                "sta_text": units_of(package).station(structure.station),
+                "length": structure.length / unit,
+                "size": structure.size / unit,
+                "side": structure.side,
+            },
+        )
+
+
+def _footprint(package: RoadPackage) -> Iterator[Feature]:
+    area = footprint(package)
+    yield area, {"area_m2": area.area * package.frame.metres_per_unit**2}
+
+
+_FEATURES: dict[str, Callable[[RoadPackage], Iterator[Feature]]] = {
+    layer_fields.CENTERLINE.name: _centerline,
+    layer_fields.STATIONS.name: _stations,
+    layer_fields.INTERSECTION_POINTS.name: _intersection_points,
+    layer_fields.STRUCTURES.name: _structures,
+    layer_fields.FOOTPRINT.name: _footprint,
+}

@@ -1,0 +1,130 @@
+"""The map layers and their fields, for shapefiles, the GeoPackage and the toolbox.
+
+Lengths are in `unit` and heights in `z_unit`, both the DEM's, unless a field's name gives a unit.
+A shapefile allows a name 10 characters. This module imports no heavy library.
+"""
+
+from dataclasses import dataclass
+from typing import Literal
+
+
+@dataclass(frozen=True)
+class Field:
+    name: str
+    kind: Literal["text", "integer", "number"]
+    meaning: str
+
+
+@dataclass(frozen=True)
+class Layer:
+    name: str
+    shape: Literal["Point", "Polyline", "Polygon"]
+    has_z: bool
+    meaning: str
+    fields: tuple[Field, ...]
+
+
+_NAME = Field("name", "text", "The road")
+_STATION = Field("station", "number", "Distance from the start")
+_STATION_TEXT = Field("sta_text", "text", "The station as written on the drawings")
+_UNIT = Field("unit", "text", "Of lengths: m, ft or us-ft")
+_Z_UNIT = Field("z_unit", "text", "Of heights: m, ft or us-ft")
+
+CENTERLINE = Layer(
+    "centerline",
+    "Polyline",
+    True,
+    "The finished surface on the centreline",
+    (
+        _NAME,
+        Field("feasible", "integer", "1 if the road keeps every rule, else 0"),
+        Field("violations", "integer", "Places where it breaks a rule"),
+        Field("length", "number", "In plan"),
+        Field("length_m", "number", "In plan, in metres"),
+        Field("max_grade", "number", "Steepest grade, up or down, in percent"),
+        Field("cut_m3", "number", "Cut, measured in place"),
+        Field("fill_m3", "number", "Fill, measured in place"),
+        Field("borrow_m3", "number", "Borrow"),
+        Field("waste_m3", "number", "Waste"),
+        Field("build_cost", "number", "Construction"),
+        Field("maint_cost", "number", "Discounted maintenance"),
+        Field("total_cost", "number", "All costs"),
+        _UNIT,
+        _Z_UNIT,
+    ),
+)
+
+STATIONS = Layer(
+    "stations",
+    "Point",
+    True,
+    "Stakes on the centreline",
+    (
+        _NAME,
+        _STATION,
+        _STATION_TEXT,
+        Field("label", "text", "What the stake marks, as PC 2"),
+        Field("road_z", "number", "Height of the finished surface"),
+        Field("ground_z", "number", "Height of the ground"),
+        Field("cut_fill", "number", "Ground less subgrade: cut is positive"),
+        Field("grade", "number", "Ahead of the stake, in percent"),
+        Field("left_off", "number", "Distance to the left catch point"),
+        Field("left_z", "number", "Height of the left catch point"),
+        Field("right_off", "number", "Distance to the right catch point"),
+        Field("right_z", "number", "Height of the right catch point"),
+        Field("cut_m2", "number", "Area of cut"),
+        Field("fill_m2", "number", "Area of fill"),
+        _UNIT,
+        _Z_UNIT,
+    ),
+)
+
+INTERSECTION_POINTS = Layer(
+    "intersection_points",
+    "Point",
+    False,
+    "Horizontal curves, at their intersection points",
+    (
+        _NAME,
+        Field("number", "integer", "Of the curve, from the start"),
+        Field("radius", "number", "Radius"),
+        Field("deflection", "number", "Change of direction, in degrees"),
+        Field("turn", "text", "Left or right"),
+        Field("tangent", "number", "From either end of the curve to this point"),
+        Field("length", "number", "Of the curve"),
+        Field("pc_station", "number", "Start of the curve"),
+        Field("pt_station", "number", "End of the curve"),
+        Field("widening", "number", "Added on the inside"),
+        Field("sight_dist", "number", "Sight distance needed"),
+        _UNIT,
+    ),
+)
+
+STRUCTURES = Layer(
+    "structures",
+    "Point",
+    True,
+    "Culverts and turnouts, on the centreline",
+    (
+        _NAME,
+        Field("kind", "text", "As cross drain or turnout"),
+        Field("label", "text", "Its kind and number"),
+        _STATION,
+        _STATION_TEXT,
+        Field("length", "number", "Of the pipe, or of the turnout at full width"),
+        Field("size", "number", "The pipe's diameter, or the turnout's extra width"),
+        Field("side", "text", "Left or right, where it has one"),
+        _UNIT,
+        _Z_UNIT,
+    ),
+)
+
+FOOTPRINT = Layer(
+    "footprint",
+    "Polygon",
+    False,
+    "The area between the catch lines",
+    (_NAME, Field("area_m2", "number", "In plan")),
+)
+
+LAYERS = (CENTERLINE, STATIONS, INTERSECTION_POINTS, STRUCTURES, FOOTPRINT)
