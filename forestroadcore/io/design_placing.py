@@ -14,6 +14,7 @@ from forestroadcore.compiled import Floats
 from forestroadcore.errors import InputError
 from forestroadcore.geometry.alignment import Alignment
 from forestroadcore.geometry.design import Design
+from forestroadcore.geometry.drawn_line import DrawnLine
 from forestroadcore.geometry.plan import plan_table
 from forestroadcore.io.dem import Dem
 from forestroadcore.io.design_file import DesignFile
@@ -26,7 +27,7 @@ from forestroadcore.settings.layers import combine
 class PlacedDesign:
     name: str
     frame: Frame
-    design: Design
+    design: Design | DrawnLine  # A line only where a plan without a profile was asked for
     settings: Mapping[str, Any] = field(default_factory=dict)
     search: SearchRecord | None = None
     notices: tuple[str, ...] = ()

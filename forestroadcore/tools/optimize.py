@@ -39,7 +39,7 @@ def _design(
     from forestroadcore.tools.stored_roads import is_design, open_design
 
     if is_design(line):
-        job, placed, _ = open_design(dem, line, options)
+        job, placed, _ = open_design(dem, line, options, needs_profile=False)
         check_folder(job, out)
         package = job.design_road(placed.name, placed.frame, placed.design, hold_plan=hold_plan)
     else:

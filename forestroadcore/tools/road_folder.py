@@ -6,6 +6,7 @@ from pathlib import Path
 
 from forestroadcore.io.design_file import DESIGN_NAME, write_design, write_json
 from forestroadcore.io.road_package import Figures, RoadPackage
+from forestroadcore.io.shapefiles import SHAPEFILE_NAMES, write_shapefiles
 from forestroadcore.io.staging import check_output, staged_output
 from forestroadcore.io.summary import SUMMARY_NAME, summary_of
 from forestroadcore.tools.job import Job
@@ -13,7 +14,7 @@ from forestroadcore.tools.options import PathLike
 from forestroadcore.tools.result import Result
 
 REPORT_NAME = "report.pdf"
-ROAD_FILE_NAMES = (DESIGN_NAME, SUMMARY_NAME, REPORT_NAME)
+ROAD_FILE_NAMES = (DESIGN_NAME, SUMMARY_NAME, REPORT_NAME, *SHAPEFILE_NAMES)
 
 
 def check_folder(job: Job, out: PathLike, more_names: Iterable[str] = ()) -> None:
@@ -36,6 +37,7 @@ def deliver(job: Job, package: RoadPackage, out: PathLike, copies: Sequence[Path
 def write_road(job: Job, package: RoadPackage, folder: Path) -> RoadPackage:
     """Write into a staged folder. The package returned has the report's warnings as notices."""
     job.monitor.progress("Writing", 1.0)
+    write_shapefiles([package], folder)
     write_design(package, folder / DESIGN_NAME)
     write_json(summary_of(package), folder / SUMMARY_NAME)
     return package

@@ -9,10 +9,13 @@ from typing import Any
 import numpy as np
 
 from forestroadcore.errors import InputError
+from forestroadcore.geometry.design import Design
+from forestroadcore.geometry.drawn_line import DrawnLine
 from forestroadcore.io import design_file
 from forestroadcore.io.checksums import describe_input
 from forestroadcore.io.design_file import DESIGN_NAME, DesignFile, ground_heights, read_design
 from forestroadcore.io.design_placing import PlacedDesign, place_design
+from forestroadcore.io.landxml_reading import read_landxml
 from forestroadcore.io.road_package import RoadPackage
 from forestroadcore.io.text_files import read_text
 from forestroadcore.tools.job import Job, centreline, settings_of
@@ -28,6 +31,7 @@ def load_road(
 ) -> tuple[Job, RoadPackage]:
     """Price a stored design on a DEM, under its own settings unless `options` change them."""
     job, placed, stored = open_design(dem, design, options)
+    assert isinstance(placed.design, Design)
     shown = [centreline(placed.design), *([placed.search.first_line] if placed.search else [])]
     site = job.read_site(placed.frame, np.vstack(shown))
     job.monitor.progress("Pricing", 0.5)
@@ -47,12 +51,12 @@ def load_road(
 
 
 def open_design(
-    dem: PathLike, design: PathLike, options: Mapping[str, Any]
+    dem: PathLike, design: PathLike, options: Mapping[str, Any], *, needs_profile: bool = True
 ) -> tuple[Job, PlacedDesign, DesignFile | None]:
     path = _design_path(design)
     stored = None if _is_xml(path) else _read_own(path)
     job = Job.open(dem, _read_as_before(dem, stored, options), stored.settings if stored else None)
-    placed = place_design(stored, job.dem) if stored else _place_landxml(path, job)
+    placed = place_design(stored, job.dem) if stored else _place_landxml(path, job, needs_profile)
     job.settings = settings_of(options, placed.settings)
     job.add_input("design", path)
     job.notify(*placed.notices)
@@ -91,8 +95,10 @@ def _read_own(path: Path) -> DesignFile:
     return read_design(path)
 
 
-def _place_landxml(path: Path, job: Job) -> PlacedDesign:
-    raise InputError(f"{path.name} cannot be read; give a {DESIGN_NAME}")
+def _place_landxml(path: Path, job: Job, needs_profile: bool) -> PlacedDesign:
+    cad = read_landxml(path, job.dem, layer=job.options.get("layer"), needs_profile=needs_profile)
+    plan_alone = DrawnLine(cad.points, np.where(cad.radii > 0, cad.radii, np.nan))
+    return PlacedDesign(cad.name, cad.frame, cad.design or plan_alone, notices=cad.notices)
 
 
 def _read_as_before(
@@ -129,6 +135,8 @@ def _other_ground(stored: DesignFile, package: RoadPackage) -> list[str]:
     if np.isnan(differences).all():
         return [f"{notice}."]
     most = np.nanmax(differences)
+    if most <= _SAME_GROUND and own.get("name") == given.get("name"):
+        return []  # A clip of it, such as the toolbox makes for each run
     if most <= _SAME_GROUND:
         return [f"{notice}, but they agree at {len(before)} points along the centreline."]
     return [f"{notice}: they differ by up to {most:.2f} m along the centreline."]
