@@ -1,0 +1,36 @@
+"""Random numbers for kernels. Each walk has its own stream, so threads cannot change a result."""
+
+import math
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from forestroadcore.compiled import kernel
+
+Stream: TypeAlias = NDArray[np.uint64]
+
+
+def stream(*keys: int) -> Stream:
+    return np.random.SeedSequence(keys).generate_state(1, np.uint64).astype(np.uint64)
+
+
+@kernel
+def uniform(state: Stream) -> float:
+    """From 0 up to 1, by SplitMix64."""
+    state[0] += np.uint64(0x9E3779B97F4A7C15)
+    mixed = (state[0] ^ (state[0] >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    mixed = (mixed ^ (mixed >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return float((mixed ^ (mixed >> np.uint64(31))) >> np.uint64(11)) * 2.0**-53
+
+
+@kernel
+def bell(state: Stream) -> float:
+    """Near enough to a standard normal."""
+    return (uniform(state) + uniform(state) + uniform(state) - 1.5) * 2.0
+
+
+@kernel
+def any_scale(state: Stream, least: float, most: float) -> float:
+    """Each order of magnitude is as likely as the next."""
+    return least * math.exp(uniform(state) * math.log(most / least))

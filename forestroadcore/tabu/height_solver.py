@@ -1,0 +1,129 @@
+"""The heights of grade change points that best meet their targets within the grade rules.
+
+This is a quadratic programme with five diagonals. Limits that are broken become stiff springs,
+and the set of them is revised until it settles.
+"""
+
+from forestroadcore.compiled import Table, inner_kernel, kernel, table
+
+# Inside each limit by more than its spring gives.
+GRADE_MARGIN, CHANGE_MARGIN = 1e-4, 2e-5
+# Where the ends are too far apart in height, the grades give way, and not the grade changes.
+_GRADE_SPRING, _CHANGE_SPRING = 4e10, 4e14
+_ROUNDS, _ROUNDS_THAT_RELEASE = 14, 7
+
+# A grade change point and the line after it. The objective is in `lift`, the change of height.
+KNOT = table(
+    is_free=bool,
+    per_metre=float,  # 1 over the line's length
+    grade=float,  # Before lifting
+    least_grade=float,
+    most_grade=float,
+    least_change=float,
+    most_change=float,
+    weight=float,  # The objective's second derivative
+    coupling=float,  # With the next knot
+    pull=float,  # Its slope, negated
+    lift=float,
+    grade_held=int,  # -1 at its lower limit, 1 at its upper, else 0
+    change_held=int,
+    diagonal=float,
+    first=float,
+    second=float,
+)
+
+
+@inner_kernel
+def lifted_grade(knots: Table, k: int) -> float:
+    return knots[k].grade + (knots[k + 1].lift - knots[k].lift) * knots[k].per_metre
+
+
+@kernel
+def solve_heights(knots: Table) -> None:
+    """Set each `lift`, starting from the limits that were held last time."""
+    for attempt in range(_ROUNDS):
+        _assemble(knots)
+        _solve_bands(knots)
+        may_release, is_settled, before = attempt < _ROUNDS_THAT_RELEASE, True, 0.0
+        for k in range(len(knots) - 1):
+            knot, grade = knots[k], lifted_grade(knots, k)
+            held = int(grade > knot.most_grade) - int(grade < knot.least_grade)
+            if held != knot.grade_held and (may_release or held != 0):
+                # From one limit to the other is by way of neither.
+                knot.grade_held, is_settled = 0 if held * knot.grade_held < 0 else held, False
+            change = grade - before
+            held = int(change > knot.most_change) - int(change < knot.least_change)
+            if k > 0 and held != knot.change_held and (may_release or held != 0):
+                knot.change_held, is_settled = 0 if held * knot.change_held < 0 else held, False
+            before = grade
+        if is_settled:
+            return
+
+
+@inner_kernel
+def _assemble(knots: Table) -> None:
+    count = len(knots)
+    for k in range(count):
+        knot = knots[k]
+        knot.diagonal, knot.first, knot.second, knot.lift = (
+            knot.weight,
+            knot.coupling,
+            0.0,
+            knot.pull,
+        )
+    for k in range(count - 1):
+        knot, after = knots[k], knots[k + 1]
+        if knot.grade_held != 0:
+            miss = (knot.most_grade if knot.grade_held > 0 else knot.least_grade) - knot.grade
+            spring = _GRADE_SPRING * knot.per_metre
+            knot.diagonal += spring * knot.per_metre
+            after.diagonal += spring * knot.per_metre
+            knot.first -= spring * knot.per_metre
+            knot.lift -= spring * miss
+            after.lift += spring * miss
+        if knot.change_held != 0 and k > 0:
+            before = knots[k - 1]
+            limit = knot.most_change if knot.change_held > 0 else knot.least_change
+            miss = _CHANGE_SPRING * (limit - knot.grade + before.grade)
+            a, c = before.per_metre, knot.per_metre
+            b = -a - c
+            before.diagonal += _CHANGE_SPRING * a * a
+            before.first += _CHANGE_SPRING * a * b
+            before.second += _CHANGE_SPRING * a * c
+            knot.diagonal += _CHANGE_SPRING * b * b
+            knot.first += _CHANGE_SPRING * b * c
+            after.diagonal += _CHANGE_SPRING * c * c
+            before.lift += a * miss
+            knot.lift += b * miss
+            after.lift += c * miss
+    for k in range(count):
+        knot = knots[k]
+        if not knot.is_free:
+            knot.diagonal, knot.first, knot.second, knot.lift = 1.0, 0.0, 0.0, 0.0
+            if k > 0:
+                knots[k - 1].first = 0.0
+            if k > 1:
+                knots[k - 2].second = 0.0
+
+
+@inner_kernel
+def _solve_bands(knots: Table) -> None:
+    """Gaussian elimination; `lift` holds the right-hand side and then the answer."""
+    count = len(knots)
+    for k in range(count):
+        knot = knots[k]
+        inverse = 1.0 / max(knot.diagonal, 1e-9)
+        first, second = knot.first * inverse, knot.second * inverse
+        if k + 1 < count:
+            knots[k + 1].diagonal -= first * knot.first
+            knots[k + 1].first -= first * knot.second
+            knots[k + 1].lift -= first * knot.lift
+        if k + 2 < count:
+            knots[k + 2].diagonal -= second * knot.second
+            knots[k + 2].lift -= second * knot.lift
+        knot.first, knot.second, knot.lift = first, second, knot.lift * inverse
+    next_lift, lift_after = 0.0, 0.0
+    for k in range(count - 1, -1, -1):
+        knot = knots[k]
+        knot.lift -= knot.first * next_lift + knot.second * lift_after
+        next_lift, lift_after = knot.lift, next_lift

@@ -1,0 +1,117 @@
+"""The tabu walk of the default search.
+
+Neighbours are drawn at random, and the first that is good enough is taken; after a list of
+refusals, the best of the list is, however dear. A kind of move just made at a place is tabu there,
+unless it gives the best road yet. Rules may be broken at a penalty that adapts.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from forestroadcore.compiled import Floats, Row, Table, inner_kernel, kernel, table
+from forestroadcore.cost.evaluator import price
+from forestroadcore.cost.model import Model, Road, Workspace
+from forestroadcore.tabu.chance import Stream, any_scale, bell, uniform
+from forestroadcore.tabu.moves import Bench, make_move
+from forestroadcore.tabu.tactics import Tactics
+
+PLACE_LENGTH = 40.0  # Of road that one entry of the tabu memory covers
+
+# What a walk carries from one call to the next.
+PROGRESS = table(evaluations=int, penalty=float, earth_price=float)
+
+
+class Walker(NamedTuple):
+    now: Road
+    tried: Road
+    chosen: Road
+    best: Road  # The cheapest valid road, or else the one that is nearest to valid
+    work: Workspace
+    bench: Bench
+    move: Table
+    progress: Table
+    tabu_until: NDArray[np.int64]  # By kind of move and place
+    cost_by_grade_points: Floats
+    chance: Stream
+    stop: NDArray[np.bool_]
+
+
+@kernel
+def copy_road(source: Road, target: Road) -> None:
+    totals = source.totals[0]
+    target.totals[0] = totals
+    for i in range(totals.points):
+        target.plan[i] = source.plan[i]
+    for k in range(totals.grade_points):
+        target.profile[k] = source.profile[k]
+    for n in range(totals.stretches):
+        target.stretches[n] = source.stretches[n]
+
+
+@inner_kernel
+def _charged(tactics: Tactics, totals: Row) -> float:
+    return totals.cost + tactics.point_charge * (2 * totals.points + totals.grade_points)
+
+
+@kernel
+def walk(model: Model, tactics: Tactics, walker: Walker, refits: int) -> None:
+    """Walk on from `now`, which is priced. The first `refits` moves refit its whole profile."""
+    now, tried, best = walker.now.totals[0], walker.tried.totals[0], walker.best.totals[0]
+    move, progress, chance, costs = walker.move[0], walker.progress[0], walker.chance, model.costs
+    copy_road(walker.now, walker.best)
+    iteration, refusals, least_refused, refused_kind, refused_place = 0, 0, math.inf, 0, 0
+    tolerance = largest_step = 0.0
+    earth_spread = 0.2 * (costs.cut + costs.fill)
+    for candidate in range(tactics.candidates):
+        if candidate % 64 == 0:
+            if walker.stop[0] and candidate >= refits:
+                break
+            done = candidate / tactics.candidates
+            tolerance = tactics.first_tolerance ** (1.0 - done) * tactics.last_tolerance**done
+            largest_step = tactics.first_step ** (1.0 - done) * tactics.last_step**done
+            factor = 1.1 if now.breach > 0.0 else 0.93
+            penalty = max(progress.penalty * factor, tactics.least_penalty)
+            progress.penalty = min(penalty, tactics.least_penalty * 30.0 ** (1.0 + done))
+            # Earth grows dear while there is too little, until it is worth borrowing.
+            earth_price = progress.earth_price + math.copysign(0.05 * earth_spread, now.surplus)
+            progress.earth_price = min(max(earth_price, -costs.borrow), costs.waste)
+        free = now.length - tactics.frozen_before - tactics.frozen_after
+        share = tactics.focus_from + (tactics.focus_to - tactics.focus_from) * uniform(chance)
+        move.station = tactics.frozen_before + share * free
+        move.step = any_scale(chance, largest_step / 20.0, largest_step)
+        move.earth_price = progress.earth_price + earth_spread * bell(chance)
+        move.is_whole = candidate < refits or (now.breach > 0.0 and uniform(chance) < 0.01)
+        if not make_move(model, tactics, walker.now, walker.tried, move, walker.bench, chance):
+            continue
+        progress.evaluations += 1
+        most_breach = now.breach + (0.02 * now.cost + 5.0 * tolerance) / progress.penalty
+        if not price(model, walker.tried, walker.now, walker.work, most_breach):
+            continue
+        cost = _charged(tactics, tried)
+        is_best = tried.breach < best.breach or (
+            tried.breach == best.breach and cost < _charged(tactics, best)
+        )
+        if is_best:
+            copy_road(walker.tried, walker.best)
+        if tried.breach == 0.0:
+            seen = walker.cost_by_grade_points
+            seen[tried.grade_points - 2] = min(seen[tried.grade_points - 2], tried.cost)
+        place = min(int(move.station / PLACE_LENGTH), walker.tabu_until.shape[1] - 1)
+        score = cost + progress.penalty * tried.breach
+        dearer = score - _charged(tactics, now) - progress.penalty * now.breach
+        is_tabu = walker.tabu_until[move.kind, place] > iteration and not is_best
+        kind, taken = move.kind, walker.tried
+        if is_tabu or not dearer < -tolerance * math.log(1.0 - uniform(chance)):
+            refusals += 1
+            if not is_tabu and score < least_refused:
+                least_refused, refused_kind, refused_place = score, kind, place
+                copy_road(walker.tried, walker.chosen)
+            if refusals < tactics.list_length or least_refused == math.inf:
+                continue
+            kind, place, taken = refused_kind, refused_place, walker.chosen
+        copy_road(taken, walker.now)
+        iteration, refusals, least_refused = iteration + 1, 0, math.inf
+        walker.tabu_until[kind, place] = iteration + tactics.tenure

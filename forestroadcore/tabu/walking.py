@@ -1,0 +1,108 @@
+"""Running the tabu walk from Python: a design in, a better one out."""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from forestroadcore.compiled import Floats, as_row, rows
+from forestroadcore.cost.evaluator import price
+from forestroadcore.cost.model import Capacity, Model, Road
+from forestroadcore.geometry.design import Design
+from forestroadcore.geometry.sight import smallest_radius
+from forestroadcore.tabu.chance import Stream
+from forestroadcore.tabu.height_solver import KNOT
+from forestroadcore.tabu.moves import KINDS, MOVE, Bench
+from forestroadcore.tabu.profile_fit import GROUND_SAMPLE
+from forestroadcore.tabu.tactics import Tactics
+from forestroadcore.tabu.walk import PLACE_LENGTH, PROGRESS, Walker, walk
+
+
+@dataclass(frozen=True, eq=False)
+class Found:
+    """A design and its price."""
+
+    design: Design
+    cost: float
+    breach: float
+    surplus: float = 0.0
+    earth_price: float = 0.0
+    evaluations: int = 0  # That the walk to it took
+    cost_by_grade_points: Floats = field(default_factory=lambda: np.zeros(0))
+
+    @property
+    def rank(self) -> tuple[float, float]:
+        return self.breach, self.cost
+
+    @property
+    def length(self) -> float:
+        return float(self.design.grade_stations[-1])
+
+
+def priced(model: Model, design: Design) -> Found:
+    capacity = Capacity(len(design.points), len(design.grade_stations), design.grade_stations[-1])
+    road = capacity.road(model).load(design)
+    price(
+        model, road, road._replace(totals=road.totals.copy()), capacity.workspace(model), math.inf
+    )
+    totals = road.totals[0]
+    return Found(design, float(totals.cost), float(totals.breach), float(totals.surplus))
+
+
+def walk_from(
+    start: Found,
+    model: Model,
+    tactics: Tactics,
+    chance: Stream,
+    stop: NDArray[np.bool_],
+    refits: int = 0,
+) -> Found:
+    """The best road that one walk finds, priced afresh."""
+    length = 2 * start.length + 500
+    capacity = Capacity(
+        len(start.design.points) + int(length / 40),
+        len(start.design.grade_stations) + int(length / tactics.grade_length),
+        length,
+    )
+    now, tried, chosen, best = (capacity.road(model) for _ in range(4))
+    walker = Walker(
+        now,
+        tried,
+        chosen,
+        best,
+        capacity.workspace(model),
+        Bench(rows(KNOT, capacity.grade_points), rows(GROUND_SAMPLE, int(length / 2))),
+        rows(MOVE, 1),
+        rows(PROGRESS, 1),
+        np.zeros((KINDS, int(length / PLACE_LENGTH)), np.int64),
+        np.full(capacity.grade_points, np.inf),
+        chance,
+        stop,
+    )
+    progress = walker.progress[0]
+    progress.penalty, progress.earth_price = 3 * tactics.least_penalty, start.earth_price
+    _load(now, start.design, model, tactics)
+    price(model, now, tried, walker.work, math.inf)
+    walk(model, as_row(tactics), walker, refits)
+    tried.totals[0].stretches = 0
+    price(model, best, tried, walker.work, math.inf)
+    totals = best.totals[0]
+    return Found(
+        best.design(),
+        float(totals.cost),
+        float(totals.breach),
+        float(totals.surplus),
+        float(progress.earth_price),
+        int(progress.evaluations),
+        walker.cost_by_grade_points,
+    )
+
+
+def _load(road: Road, design: Design, model: Model, tactics: Tactics) -> None:
+    plan, held = road.load(design).plan[: len(design.points)], model.site.held_points
+    turns = np.abs(plan.turn)
+    least = [smallest_radius(model.rules, turn, tactics.steepest) for turn in turns]
+    plan.spare = np.maximum((design.radii - least) * turns, -4.0)
+    for point in held[held.is_intersection]:
+        plan.held |= np.hypot(plan.x - point.x, plan.y - point.y) < 1e-6
