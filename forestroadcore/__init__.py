@@ -3,6 +3,7 @@
 from forestroadcore.errors import InputError
 from forestroadcore.tools.demo import demo
 from forestroadcore.tools.evaluate import evaluate
+from forestroadcore.tools.install_toolbox import install_toolbox
 from forestroadcore.tools.monitor import Monitor
 from forestroadcore.tools.optimize import optimize, profile
 from forestroadcore.tools.result import Result
@@ -17,6 +18,7 @@ __all__ = [
     "__version__",
     "demo",
     "evaluate",
+    "install_toolbox",
     "optimize",
     "profile",
     "write_settings",

@@ -84,26 +84,31 @@ def _command(tool: Tool) -> Callable[..., int]:
 
 
 def _for_typer(parameter: Parameter) -> inspect.Parameter:
-    about, value_type = parameter.about, parameter.value_type
+    value_type, text = parameter.value_type, option_help(parameter)
     hint: Any = list[value_type] if parameter.is_list else value_type  # type: ignore[valid-type]
-    text = about.help
-    if about.choices:
-        text += f" One of: {', '.join(parameter.choices)}."
-    if parameter.is_list:
-        text += " May be repeated."
+    default = ... if parameter.default is REQUIRED else None  # The function has the real one
     if parameter.is_positional:
-        default = ... if parameter.default is REQUIRED else None
-        info = typer.Argument(default, metavar=about.metavar or parameter.name.upper(), help=text)
+        shown = parameter.about.metavar or parameter.name.upper()
+        info = typer.Argument(default, metavar=shown, help=text)
     elif value_type is bool:
-        text = text.replace("Whether to", "Do not") if parameter.default else text
         info = typer.Option(False, parameter.flag, help=text)
     else:
-        if parameter.default not in (REQUIRED, None, ()):
-            text += f" Default: {parameter.default}."
-        default = ... if parameter.default is REQUIRED else None
         info = typer.Option(default, parameter.flag, metavar=metavar(parameter), help=text)
     kind = inspect.Parameter.KEYWORD_ONLY
     return inspect.Parameter(parameter.name, kind, default=info, annotation=hint)
+
+
+def option_help(parameter: Parameter) -> str:
+    text = parameter.about.help
+    if parameter.value_type is bool:  # The flag of a switch that is on turns it off
+        return text.replace("Whether to", "Do not") if parameter.default else text
+    if parameter.about.choices or (parameter.literals and parameter.about.metavar):
+        text += f" One of: {', '.join(parameter.choices)}."
+    if parameter.is_list:
+        text += " May be repeated."
+    elif parameter.default not in (REQUIRED, None):
+        text += f" Default: {parameter.default}."
+    return text
 
 
 def metavar(parameter: Parameter) -> str:

@@ -34,7 +34,7 @@ class PlacedDesign:
 
 
 def place_design(stored: DesignFile, dem: Dem) -> PlacedDesign:
-    own = _own_frame(stored)
+    own = own_frame(stored)
     if own.crs.equals(dem.crs, ignore_axis_order=True):
         dem.check_covers(stored.map_points[[0, -1]], "the design")
         frame = dem.frame_at(*stored.map_points[0])
@@ -66,7 +66,7 @@ def place_design(stored: DesignFile, dem: Dem) -> PlacedDesign:
     return PlacedDesign(stored.name, frame, design, settings, search, (notice,))
 
 
-def _own_frame(stored: DesignFile) -> Frame:
+def own_frame(stored: DesignFile) -> Frame:
     try:
         crs = CRS.from_user_input(stored.crs).to_2d()
     except CRSError:

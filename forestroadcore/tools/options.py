@@ -106,11 +106,10 @@ class _Reading(TypedDict, total=False):
     layer: Annotated[
         str | None,
         Param(
-            "Layer",
+            "Layer or alignment",
             "The layer, or the LandXML alignment, to take from a file that holds several.",
             metavar="NAME",
             group=READING,
-            in_toolbox=False,
         ),
     ]
 

@@ -1,0 +1,763 @@
+"""Road Optimizer's toolbox for ArcGIS Pro.
+
+Pro's Python lacks the core's libraries, and adding them can break it. So this file needs only the
+standard library and arcpy: it stages layers to files, runs the core as a child process in its own
+environment, and copies the results back. It is one file because Pro keeps imported modules until
+it restarts. The dialogs are declared at the end, which is generated from the core's tools.
+"""
+
+import contextlib
+import functools
+import itertools
+import json
+import math
+import os
+import queue
+import re
+import shutil
+import signal
+import subprocess
+import sys
+import tempfile
+import threading
+from pathlib import Path
+
+import arcpy
+
+HERE = Path(__file__).resolve().parent
+IS_WINDOWS = os.name == "nt"
+
+POLL_SECONDS = 0.2
+MAX_STAGED_CELLS = 1e9
+
+# -I shuts out PYTHONPATH, so the folders of a checkout or of `pip --user` come as arguments.
+START_CORE = (
+    "import sys; sys.path[:0] = sys.argv[2:]; "
+    "from forestroadcore.tools.toolbox.worker import main; main(sys.argv[1])"
+)
+FOREIGN_VARIABLES = ("PYTHON", "PROJ_", "GDAL_", "CPL_", "OGR_", "GEOTIFF_", "CONDA_")
+HOW_TO_INSTALL = (
+    "Install Road Optimizer in a Python environment of its own with `pip install .`, "
+    f'run `forestroad install-toolbox "{HERE}" --overwrite` there, then refresh this toolbox.'
+)
+
+
+class Failure(Exception):
+    """Ends a run with one line: the cause, then the cure."""
+
+
+class Cancelled(Failure):
+    pass
+
+
+# The core, as a child process
+
+
+def find_core():
+    """The core's interpreter, and the folders that it needs on its import path."""
+    folders = [str(HERE)] if (HERE / "forestroadcore").is_dir() else []
+    record, chosen = HERE / "RoadOptimizer.core.json", os.environ.get("FORESTROAD_PYTHON")
+    if not chosen and record.is_file():
+        try:
+            recorded = json.loads(record.read_text(encoding="utf-8-sig"))
+            chosen, folders = str(recorded["python"]), list(recorded["folders"])
+        except (OSError, ValueError, KeyError, TypeError):
+            raise Failure(f"{record} is damaged. {HOW_TO_INSTALL}") from None
+    if chosen and not Path(chosen).is_file():
+        raise Failure(f"Road Optimizer's Python, {chosen}, is not there. {HOW_TO_INSTALL}")
+    chosen = chosen or next(filter(Path.is_file, usual_interpreters()), None)
+    if not chosen:
+        raise Failure(f"Road Optimizer's core was not found. {HOW_TO_INSTALL}")
+    return str(chosen), folders
+
+
+def usual_interpreters():
+    scripts, python = ("Scripts", "python.exe") if IS_WINDOWS else ("bin", "python")
+    yield HERE / ".venv" / scripts / python
+    if os.environ.get("LOCALAPPDATA"):
+        yield Path(os.environ["LOCALAPPDATA"], "RoadOptimizer", scripts, python)
+    for search_path in (None, str(Path(sys.prefix, scripts))):
+        if command := shutil.which("forestroad", path=search_path):
+            folder = Path(command).resolve().parent
+            yield from (folder / python, folder.parent / python)
+
+
+def core_environment(python, scratch):
+    """Pro's environment, less what would point the core at Pro's Python, GDAL or PROJ."""
+    kept = {k: v for k, v in os.environ.items() if not k.upper().startswith(FOREIGN_VARIABLES)}
+    base = Path(python).parent
+    with contextlib.suppress(OSError, TypeError):  # A venv needs the DLLs of the Python it is from
+        made_from = (base.parent / "pyvenv.cfg").read_text(encoding="utf-8", errors="replace")
+        base = Path(re.search(r"^home *= *(.+)$", made_from, re.MULTILINE)[1])
+    folders = kept.get("PATH", "").split(os.pathsep)
+    own = [f for f in folders if "arcgis" not in f.lower() or Path(f).is_relative_to(base)]
+    temporary = dict.fromkeys(("TMP", "TEMP", "TMPDIR"), str(scratch))
+    return kept | temporary | {"PATH": os.pathsep.join(own)}
+
+
+def ask_core(request, scratch, on_event=None):
+    """Run one request and return its answer. With `on_event`, Cancel ends it."""
+    python, folders = find_core()
+    request_file, log = scratch / "request.json", scratch / "core.log"
+    versions = {"protocol": DECLARED["protocol"], "version": DECLARED["version"]}
+    request_file.write_text(json.dumps(request | versions, default=str), encoding="ascii")
+    try:
+        with log.open("wb") as errors:
+            child = subprocess.Popen(
+                [python, "-I", "-X", "utf8", "-u", "-c", START_CORE, str(request_file), *folders],
+                stdin=subprocess.DEVNULL,
+                stdout=subprocess.PIPE,
+                stderr=errors,
+                env=core_environment(python, scratch),
+                creationflags=subprocess.CREATE_NO_WINDOW if IS_WINDOWS else 0,
+                start_new_session=not IS_WINDOWS,
+            )
+    except OSError as error:
+        raise Failure(f"{python} cannot be started: {error}. {HOW_TO_INSTALL}") from None
+    try:
+        last = follow(child, on_event)
+    finally:
+        end_with_its_children(child)
+    if "answer" in last:
+        return last["answer"]
+    if "mismatch" in last:
+        raise Failure(
+            f"This toolbox is version {DECLARED['version']}, and does not match the core, version "
+            f"{last['mismatch']}, in {python}. {HOW_TO_INSTALL}"
+        )
+    if "error" in last:
+        raise Failure(last["error"])
+    said = log.read_text(encoding="utf-8", errors="replace").strip().rpartition("\n")[2]
+    if said.startswith(("ModuleNotFoundError", "ImportError")):
+        raise Failure(f"{python} lacks Road Optimizer or a part of it ({said}). {HOW_TO_INSTALL}")
+    raise Failure(f"The core stopped with exit code {child.returncode}. {said}")
+
+
+def follow(child, on_event):
+    """Relay the child's events until it ends, and return the last. Only this thread uses arcpy."""
+    lines, last = queue.SimpleQueue(), {}
+
+    def read():
+        with child.stdout:
+            for line in child.stdout:
+                lines.put(line)
+        lines.put(None)
+
+    threading.Thread(target=read, daemon=True).start()
+    while True:
+        if on_event and "answer" not in last:  # Once it is written, the result stands
+            stop_if_cancelled()
+        try:
+            line = lines.get(timeout=POLL_SECONDS)
+        except queue.Empty:
+            if child.poll() is not None and lines.empty():  # Its own children hold the pipe open
+                with contextlib.suppress(queue.Empty):
+                    lines.put(lines.get(timeout=2))
+                    continue
+                return last
+            continue
+        if line is None:
+            child.wait()
+            return last
+        try:
+            event = json.loads(line.decode("utf-8", errors="replace"))
+        except ValueError:  # Something that a library printed
+            continue
+        if isinstance(event, dict):
+            last = event
+            if on_event:
+                on_event(event)
+
+
+def end_with_its_children(child):
+    if not IS_WINDOWS:
+        with contextlib.suppress(ProcessLookupError, PermissionError):
+            os.killpg(child.pid, signal.SIGKILL)
+    elif child.poll() is None:
+        taskkill = Path(os.environ.get("SYSTEMROOT", "C:/Windows"), "System32", "taskkill.exe")
+        with contextlib.suppress(OSError):
+            subprocess.run(
+                [str(taskkill), "/F", "/T", "/PID", str(child.pid)],
+                stdin=subprocess.DEVNULL,
+                capture_output=True,
+                creationflags=subprocess.CREATE_NO_WINDOW,
+            )
+        child.kill()
+    child.wait()
+
+
+def stop_if_cancelled():
+    if arcpy.env.isCancelled:
+        raise Cancelled("Cancelled.")
+
+
+@contextlib.contextmanager
+def scratch_folder(parent=None):
+    folder = Path(tempfile.mkdtemp(prefix="roadoptimizer-", dir=parent))
+    try:
+        yield folder
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
+
+
+# A dialog's parameters
+
+
+def make_parameter(spec):
+    parameter = arcpy.Parameter(
+        name=spec["name"],
+        displayName=spec["label"],
+        direction=spec.get("direction", "Input"),
+        datatype=spec["datatype"],
+        parameterType=spec.get("type", "Optional"),
+        category=spec.get("category"),
+        multiValue=spec.get("multiple", False),
+    )
+    if "choices" in spec:
+        parameter.filter.type = "ValueList"
+        parameter.filter.list = spec["choices"]
+    if "shapes" in spec:
+        parameter.filter.list = spec["shapes"]
+    if "of" in spec:
+        parameter.parameterDependencies = [spec["of"]]
+    if "default" in spec:
+        parameter.value = spec["default"]
+    if spec["role"] == "overrides":
+        parameter.columns = [["GPString", "Setting"], ["GPString", "Value"]]
+        parameter.filters[0].type = "ValueList"
+        parameter.filters[0].list = DECLARED["settings"]
+    if spec["role"] == "layer":
+        describe_layer(parameter, spec)
+    return parameter
+
+
+def describe_layer(parameter, spec):
+    """Tell ModelBuilder what a layer will hold before it exists."""
+    schema, fields = parameter.schema, []
+    for name, kind, length in spec["fields"]:
+        field = arcpy.Field()
+        field.name, field.type, field.length = name, kind, length
+        fields.append(field)
+    schema.featureTypeRule, schema.featureType = "AsSpecified", "Simple"
+    schema.geometryTypeRule, schema.geometryType = "AsSpecified", spec["geometry"]
+    schema.fieldsRule, schema.additionalFields = "None", fields
+    style = Path(spec["file"]).with_suffix(".lyrx").name
+    for path in (HERE / f"RoadOptimizer.{style}", HERE / "templates" / "arcgis" / style):
+        with contextlib.suppress(Exception):  # A style that Pro rejects must not fail the tool
+            if path.is_file():
+                parameter.symbology = str(path)
+
+
+class Dialog:
+    """A tool's parameters, with what is declared about each."""
+
+    def __init__(self, tool, parameters):
+        declared = DECLARED["tools"][type(tool).__name__]
+        self.command = declared["command"]
+        self.specs = [DECLARED["parameters"][key] for key in declared["parameters"]]
+        self.parameters = {s["name"]: p for s, p in zip(self.specs, parameters, strict=True)}
+
+    def each(self, *roles):
+        return [(s, self.parameters[s["name"]]) for s in self.specs if s["role"] in roles]
+
+    def given(self, *roles):
+        return [(spec, parameter) for spec, parameter in self.each(*roles) if is_set(parameter)]
+
+    def text(self, name):
+        parameter = self.parameters.get(name)
+        return parameter.valueAsText if parameter is not None and is_set(parameter) else None
+
+    def folder(self):
+        parent, name = self.text("out"), self.text("out_name")
+        return Path(parent, name) if parent and name else None
+
+    def destinations(self):
+        """Where each derived output that is a file or a layer will be."""
+        folder = self.folder()
+        if folder is None:
+            return {}
+        places = {spec["name"]: str(folder / spec["file"]) for spec, _ in self.each("result_file")}
+        for spec, _ in self.each("layer"):
+            workspace = str(
+                self.text("out_workspace") or arcpy.env.workspace or arcpy.env.scratchGDB
+            )
+            name = arcpy.ValidateTableName(f"{folder.name}_{Path(spec['file']).stem}", workspace)
+            is_folder = Path(workspace).is_dir() and not workspace.lower().endswith(".gdb")
+            places[spec["name"]] = str(Path(workspace, f"{name}.shp" if is_folder else name))
+        return places
+
+    def settings(self):
+        """Only those that the user set, so that the settings file decides the rest."""
+        typed = [
+            [str(c or "") for c in row] for _, p in self.given("overrides") for row in p.values
+        ]
+        return {"typed": typed, "values": {s["key"]: p.value for s, p in self.given("setting")}}
+
+    def arguments(self):
+        """All that needs no staging. Numbers come from `value`, since text follows the locale."""
+        found = {}
+        for spec, parameter in self.given("value"):
+            found[spec["name"]] = (
+                list(parameter.values) if spec.get("multiple") else parameter.value
+            )
+        for spec, parameter in self.given("field"):
+            found[spec["name"]] = parameter.valueAsText
+        for spec, parameter in self.given("crs"):
+            found[spec["name"]] = parameter.valueAsText.partition(";")[0].replace("'", '"')
+        for spec, parameter in self.given("file", "out_file"):
+            found[spec.get("instead_of", spec["name"])] = parameter.valueAsText
+        return found | ({"out": str(self.folder())} if self.folder() else {})
+
+
+def is_set(parameter):
+    return parameter.valueAsText not in (None, "", "#")
+
+
+def is_there(parameter):
+    """In a model, an input may be the output of a tool that has not run yet."""
+    return is_set(parameter) and not parameter.isInputValueDerived() and not parameter.hasError()
+
+
+def is_raster(spec, parameter):
+    if spec["role"] != "features_or_raster":
+        return spec["role"] == "raster"
+    return not hasattr(arcpy.Describe(parameter.value), "shapeType")
+
+
+def count_features(parameter, up_to):
+    with arcpy.da.SearchCursor(parameter.value, ["OID@"]) as rows:
+        return len(list(itertools.islice(rows, up_to)))
+
+
+# Validation. Each check yields a parameter's name and what is wrong with it.
+
+
+def faults_of(dialog, can_read):
+    for check in (value_faults, line_faults, raster_faults, output_faults):
+        yield from check(dialog, can_read)
+
+
+def value_faults(dialog, _):
+    for spec, parameter in dialog.given("value"):
+        if "minimum" in spec and parameter.value < spec["minimum"]:
+            yield spec["name"], f"It must be at least {spec['minimum']}."
+    for spec, parameter in dialog.given("file", "out_file"):
+        suffixes = [f".{suffix}" for suffix in spec.get("suffixes", [])]
+        if suffixes and Path(parameter.valueAsText).suffix.lower() not in suffixes:
+            yield spec["name"], f"The file's name must end in {' or '.join(suffixes)}."
+    if re.search(r'[\\/:*?"<>|]|[. ]$', dialog.text("out_name") or ""):
+        yield "out_name", 'A name cannot hold \\ / : * ? " < > |, nor end in a dot or a space.'
+
+
+def line_faults(dialog, can_read):
+    designs = {spec.get("instead_of") for spec, _ in dialog.given("file")}
+    for spec, parameter in dialog.each("features"):
+        name = spec["name"]
+        count = count_features(parameter, 2) if can_read(parameter) else None
+        has_features = is_set(parameter) and count != 0  # An untouched sketch is set, but empty
+        if name in designs and has_features:
+            yield name, "Give a line or a design to start from, not both."
+        elif spec.get("needed") and name not in designs and not has_features:
+            if count == 0:
+                yield name, "It holds no features. Draw some, or check its definition query."
+            elif not parameter.isInputValueDerived():
+                yield name, "Choose a layer or draw on the map, or give a design to start from."
+
+
+def raster_faults(dialog, can_read):
+    for spec, parameter in dialog.given("raster"):
+        if can_read(parameter):
+            raster = arcpy.Raster(parameter.valueAsText)
+            if raster.bandCount >= 3 and raster.pixelType == "U8":
+                yield spec["name"], "This is a colour image. Choose a raster of ground heights."
+            elif crs_of(raster.spatialReference) is None and not dialog.text("crs"):
+                yield spec["name"], (
+                    "It has no coordinate system. Run Define Projection, or give one under "
+                    "Reading the inputs."
+                )  # fmt: skip
+
+
+def output_faults(dialog, can_read):
+    """Pro does not check derived outputs against overwriteOutput, nor against the inputs."""
+    places = dialog.destinations()
+    sources = [p for _, p in dialog.given("features", "features_or_raster") if can_read(p)]
+    inputs = {Path(getattr(arcpy.Describe(p.value), "catalogPath", "")) for p in sources}
+    for spec, _ in dialog.each("layer", "result_file"):
+        if not (place := places.get(spec["name"])):
+            return
+        if inputs & {Path(place), dialog.folder() / spec["file"]}:
+            yield "out_name", f"The result would replace the input {place}. Choose another name."
+            return
+        is_guarded = spec["role"] == "layer" or spec.get("guarded")
+        if (
+            is_guarded
+            and not arcpy.env.overwriteOutput
+            and (Path(place).exists() or arcpy.Exists(place))
+        ):
+            yield "out_name", (
+                f"{place} exists. Choose another name, or allow geoprocessing tools to overwrite "
+                "existing datasets."
+            )  # fmt: skip
+            return
+
+
+def check_settings(dialog):
+    """Let the core judge the settings, so that its rules are not written twice."""
+    files = dialog.given("file")
+    if not dialog.given("setting", "overrides") and not dialog.text("settings"):
+        return
+    present = {
+        s["name"]: p.valueAsText for s, p in files if is_there(p) and Path(p.valueAsText).is_file()
+    }
+    request = {
+        "ask": "check",
+        "standard": dialog.text("standard"),
+        "files": present,
+        "settings": dialog.settings(),
+    }
+    fault = settings_fault(
+        json.dumps(request), *(Path(p).stat().st_mtime_ns for p in present.values())
+    )
+    if fault:
+        at_fault = dialog.parameters[fault["parameter"]]
+        # A file that a model has yet to write may settle it.
+        is_sure = len(present) == len(files)
+        (at_fault.setErrorMessage if is_sure else at_fault.setWarningMessage)(fault["message"])
+
+
+@functools.lru_cache(maxsize=32)
+def settings_fault(request, *_file_times):
+    with scratch_folder() as scratch:
+        return ask_core(json.loads(request), scratch)
+
+
+# Staging: layers become files, since the core cannot see selections, memory or services.
+
+
+def crs_of(reference):
+    if reference is None or reference.type == "Unknown":
+        return None
+    return {"code": reference.factoryCode, "wkt": reference.exportToString().partition(";")[0]}
+
+
+def name_of(parameter):
+    """For the staged file, whose name the core's messages and design.json show."""
+    text = "sketch" if parameter.valueAsText.startswith("<") else parameter.valueAsText
+    last = re.sub(r"\.(shp|tiff?|img|lyrx)$", "", re.split(r"[\\/]", text)[-1], flags=re.I)
+    return re.sub(r'[:*?"<>|\x00-\x1f]', "_", last)[:60].strip(" .") or "layer"
+
+
+def stage_features(spec, parameter, messages):
+    """Read through the layer itself, which applies its selection and definition query."""
+    described, features = arcpy.Describe(parameter.value), []
+    unwanted = ("OID", "Geometry", "Blob", "Raster")
+    fields = [field.name for field in described.fields if field.type not in unwanted]
+    with arcpy.da.SearchCursor(parameter.value, ["SHAPE@", "OID@", *fields]) as rows:
+        for shape, number, *values in rows:
+            stop_if_cancelled()
+            if shape is None or not shape.pointCount:
+                messages.addWarningMessage(f"{spec['label']}: feature {number} has no shape.")
+                continue
+            feature = {"values": values}
+            if shape.hasCurves:
+                feature["curves"] = json.loads(shape.JSON).get("curvePaths")
+                shape = shape.densify("ANGLE", shape.length, math.radians(1))
+            features.append(feature | {"wkb": bytes(shape.WKB).hex()})
+    messages.addMessage(f"{spec['label']}: {len(features)} feature{'s' * (len(features) != 1)}.")
+    crs = crs_of(described.spatialReference)
+    return {"name": name_of(parameter), "crs": crs, "fields": fields, "features": features}
+
+
+def grid_of(raster):
+    box = raster.extent
+    return (box.XMin, box.YMin, box.XMax, box.YMax, raster.meanCellWidth, raster.meanCellHeight)
+
+
+def plain_file(parameter):
+    """The GeoTIFF that a raster is, unless its layer crops it or applies a function."""
+    path = str(arcpy.Describe(parameter.value).catalogPath)
+    if not (path.lower().endswith((".tif", ".tiff")) and Path(path).is_file()):
+        return None
+    shown = arcpy.Raster(parameter.valueAsText)
+    is_plain = not getattr(shown, "functions", None) and grid_of(shown) == grid_of(
+        arcpy.Raster(path)
+    )
+    return path if is_plain else None
+
+
+def stage_raster(spec, parameter, request, scratch, messages):
+    """Copy the part that the job needs, cell for cell."""
+    source = arcpy.Raster(parameter.valueAsText)
+    west, south, east, north, width, height = grid_of(source)
+    question = request | {"ask": "extent", "crs": crs_of(source.spatialReference)}
+    needed = ask_core(question, scratch, lambda _: None) or (west, south, east, north)
+    left = max(0, math.floor((needed[0] - west) / width))
+    bottom = max(0, math.floor((needed[1] - south) / height))
+    right = min(round((east - west) / width), math.ceil((needed[2] - west) / width))
+    top = min(round((north - south) / height), math.ceil((needed[3] - south) / height))
+    if right <= left or top <= bottom:
+        raise Failure(f"{spec['label']}: it does not reach the road; check the coordinate systems.")
+    if (right - left) * (top - bottom) > MAX_STAGED_CELLS:
+        raise Failure(f"{spec['label']}: the job needs over a billion cells; design it in parts.")
+    messages.addMessage(f"{spec['label']}: copying {right - left} by {top - bottom} cells.")
+    corners = (
+        west + left * width,
+        south + bottom * height,
+        west + right * width,
+        south + top * height,
+    )
+    copy = scratch / spec["name"] / f"{name_of(parameter)}.tif"
+    copy.parent.mkdir()
+    with arcpy.EnvManager(
+        extent=arcpy.Extent(*corners),
+        snapRaster=parameter.valueAsText,
+        cellSize=None,
+        mask=None,
+        outputCoordinateSystem=None,
+        compression="LZ77",
+        pyramid="NONE",
+        rasterStatistics="NONE",
+    ):
+        arcpy.management.CopyRaster(parameter.value, str(copy))
+    received = grid_of(arcpy.Raster(str(copy)))[4:]
+    if not all(
+        math.isclose(*sizes, rel_tol=1e-4) for sizes in zip(received, (width, height), strict=True)
+    ):
+        raise Failure(
+            f"{spec['label']}: it came with cells of {received[0]:g}, not {width:g}, as from a "
+            "service that limits its requests; export the area to a GeoTIFF and use that."
+        )
+    return str(copy)
+
+
+# Running
+
+
+def run(dialog, messages, scratch):
+    for name, fault in faults_of(dialog, is_set):
+        raise Failure(f"{dialog.parameters[name].displayName}: {fault}")
+    request = stage_inputs(dialog, messages, scratch)
+    arcpy.SetProgressor("step", "Starting", 0, 100, 1)
+    try:
+        answer = ask_core(request | {"ask": "run"}, scratch, functools.partial(show, messages))
+    except Cancelled:
+        ask_core({"ask": "tidy", "out": request["arguments"]["out"]}, scratch)
+        raise
+    for line in answer["table"]:
+        messages.addMessage(line)
+    if not answer["files"]:
+        raise Failure(" ".join(answer["violations"]))
+    for violation in answer["violations"]:
+        messages.addWarningMessage(f"Not a valid design: {violation}")
+    set_outputs(dialog, answer)
+    messages.addMessage(f"Wrote {request['arguments']['out']}")
+
+
+def stage_inputs(dialog, messages, scratch):
+    arcpy.SetProgressor("default", "Reading the inputs")
+    arguments, layers, rasters = dialog.arguments(), {}, []
+    arguments["overwrite"] = bool(arcpy.env.overwriteOutput)
+    for spec, parameter in dialog.given("features", "raster", "features_or_raster"):
+        if is_raster(spec, parameter):
+            rasters.append((spec, parameter))
+        elif (layer := stage_features(spec, parameter, messages))["features"]:
+            layers[spec["name"]] = layer
+        elif spec.get("needed") and spec["name"] not in arguments:
+            raise Failure(f"{spec['label']}: no feature has a shape.")
+    request = {
+        "command": dialog.command,
+        "arguments": arguments,
+        "settings": dialog.settings(),
+        "layers": layers,
+    }
+    for spec, parameter in rasters:
+        path = plain_file(parameter) or stage_raster(spec, parameter, request, scratch, messages)
+        arguments[spec["name"]] = path
+    return request
+
+
+def show(messages, event):
+    if "message" in event:
+        messages.addMessage(event["message"])
+    elif "warning" in event:
+        messages.addWarningMessage(event["warning"])
+    elif "stage" in event:
+        arcpy.SetProgressorLabel(event["stage"])
+        arcpy.SetProgressorPosition(event["percent"])
+
+
+def set_outputs(dialog, answer):
+    """The map gets copies, so that Pro's locks never stop a later run from replacing the folder."""
+    places, written, copies = dialog.destinations(), set(map(Path, answer["files"])), []
+    for spec, parameter in dialog.each("result_value"):
+        parameter.value = answer[spec["name"]]
+    for spec, parameter in dialog.each("result_file"):
+        place = places[spec["name"]]
+        parameter.value = place if not spec["file"] or Path(place) in written else None
+    try:
+        # outputCoordinateSystem applies here alone. An extent would drop part of the road.
+        with arcpy.EnvManager(extent=None):
+            for spec, parameter in dialog.each("layer"):
+                source, place = dialog.folder() / spec["file"], places[spec["name"]]
+                if source.is_file():
+                    arcpy.management.CopyFeatures(str(source), place)
+                    copies.append(place)
+                parameter.value = place if source.is_file() else None
+    except arcpy.ExecuteError as error:
+        for copy in copies:
+            arcpy.management.Delete(copy)
+        raise Failure(
+            f"The design is complete in {dialog.folder()}, but its layers could not be copied: {error}"
+        ) from None
+
+
+class Tool:
+    """Pro makes a new instance for each call, so none keeps any state."""
+
+    def __init__(self):
+        declared = DECLARED["tools"][type(self).__name__]
+        self.label, self.description = declared["label"], declared["description"]
+
+    def getParameterInfo(self):
+        keys = DECLARED["tools"][type(self).__name__]["parameters"]
+        return [make_parameter(DECLARED["parameters"][key]) for key in keys]
+
+    def isLicensed(self):
+        return True
+
+    def updateParameters(self, parameters):
+        dialog = Dialog(self, parameters)
+        places = dialog.destinations()
+        for spec, parameter in dialog.each("result_file", "layer"):
+            parameter.value = places.get(spec["name"])
+
+    def updateMessages(self, parameters):
+        dialog = Dialog(self, parameters)
+        # Data that arcpy cannot open just now is judged again when the tool runs.
+        with contextlib.suppress(OSError, RuntimeError):
+            for name, fault in faults_of(dialog, is_there):
+                if not dialog.parameters[name].hasError():
+                    dialog.parameters[name].setErrorMessage(fault)
+        try:
+            find_core()
+            check_settings(dialog)
+        except Failure as failure:  # Not an error: the model may be built here and run elsewhere
+            if not parameters[0].hasError():
+                parameters[0].setWarningMessage(str(failure))
+
+    def execute(self, parameters, messages):
+        # Pro's own cancelling stops at the current line, which would leave the child running.
+        auto_cancelling, arcpy.env.autoCancelling = arcpy.env.autoCancelling, False
+        try:
+            with scratch_folder(arcpy.env.scratchFolder) as scratch:
+                run(Dialog(self, parameters), messages, scratch)
+        except Failure as failure:
+            messages.addErrorMessage(str(failure))
+            raise arcpy.ExecuteError(str(failure)) from None
+        finally:
+            arcpy.env.autoCancelling = auto_cancelling
+            arcpy.ResetProgressor()
+
+
+class Toolbox:
+    def __init__(self):
+        self.label = "Road Optimizer"
+        self.alias = "roadoptimizer"
+        self.description = "Forest road design on LiDAR terrain."
+        self.tools = list(TOOLS)
+
+
+# Generated from here on, by scripts/generate.py. Change the declarations in forestroadcore/tools.
+# fmt: off
+DECLARED = json.loads(r"""{
+"protocol": 1, "version": "0.1.0",
+"tools": {
+  "OptimizeRoad": {"command": "optimize", "label": "Optimize Road", "description": "Find the cheapest road near a line: plan and profile together.", "parameters": ["dem", "line", "start_design", "out", "out_name", "out_workspace", "standard", "settings", "name", "report", "geometry_max_grade", "geometry_max_adverse_grade", "geometry_min_grade", "geometry_haul_direction", "geometry_min_radius", "geometry_design_speed", "search_corridor", "section_road_width", "section_surfacing_depth", "section_cut_slope", "section_fill_slope", "section_ditch_depth", "rates_currency", "rates_clearing", "rates_excavation", "rates_haul", "rates_compaction", "rates_borrow", "rates_waste", "rates_surfacing", "rates_culvert", "report_units", "overrides", "search_effort", "search", "seed", "time_limit", "threads", "crs", "z_unit", "layer", "out_folder", "out_design", "out_report", "out_summary", "out_centerline", "out_stations", "out_intersection_points", "out_structures", "out_footprint", "total_cost", "is_valid"]},
+  "OptimizeProfile": {"command": "profile", "label": "Optimize Profile", "description": "Find the cheapest profile on a line, whose plan is held.", "parameters": ["dem", "line", "start_design", "out", "out_name@OptimizeProfile", "out_workspace", "standard", "settings", "name", "report", "geometry_max_grade", "geometry_max_adverse_grade", "geometry_min_grade", "geometry_haul_direction", "geometry_min_radius", "geometry_design_speed", "search_corridor", "section_road_width", "section_surfacing_depth", "section_cut_slope", "section_fill_slope", "section_ditch_depth", "rates_currency", "rates_clearing", "rates_excavation", "rates_haul", "rates_compaction", "rates_borrow", "rates_waste", "rates_surfacing", "rates_culvert", "report_units", "overrides", "search_effort", "search", "seed", "time_limit", "threads", "crs", "z_unit", "layer", "out_folder", "out_design", "out_report", "out_summary", "out_centerline", "out_stations", "out_intersection_points", "out_structures", "out_footprint", "total_cost", "is_valid"]},
+  "EvaluateDesign": {"command": "evaluate", "label": "Evaluate Design", "description": "Price and check a design.json or LandXML file as it is.", "parameters": ["dem", "design", "out", "out_name@EvaluateDesign", "out_workspace", "standard", "settings", "name", "report", "geometry_max_grade", "geometry_max_adverse_grade", "geometry_min_grade", "geometry_haul_direction", "geometry_min_radius", "geometry_design_speed", "section_road_width", "section_surfacing_depth", "section_cut_slope", "section_fill_slope", "section_ditch_depth", "rates_currency", "rates_clearing", "rates_excavation", "rates_haul", "rates_compaction", "rates_borrow", "rates_waste", "rates_surfacing", "rates_culvert", "report_units", "overrides", "crs", "z_unit", "layer", "out_folder", "out_design", "out_report", "out_summary", "out_centerline", "out_stations", "out_intersection_points", "out_structures", "out_footprint", "total_cost", "is_valid"]},
+  "WriteSettingsFile": {"command": "settings", "label": "Write Settings File", "description": "Print or write a commented settings file.", "parameters": ["out@WriteSettingsFile", "standard", "settings", "geometry_max_grade", "geometry_max_adverse_grade", "geometry_min_grade", "geometry_haul_direction", "geometry_min_radius", "geometry_design_speed", "search_corridor", "section_road_width", "section_surfacing_depth", "section_cut_slope", "section_fill_slope", "section_ditch_depth", "rates_currency", "rates_clearing", "rates_excavation", "rates_haul", "rates_compaction", "rates_borrow", "rates_waste", "rates_surfacing", "rates_culvert", "report_units", "overrides", "search_effort"]}
+},
+"parameters": {
+  "dem": {"name": "dem", "label": "Terrain model (DEM)", "role": "raster", "datatype": ["GPRasterLayer", "GPMosaicLayer", "DEMosaicDataset", "DEImageServer"], "type": "Required"},
+  "line": {"name": "line", "label": "Road line", "role": "features", "datatype": "GPFeatureRecordSetLayer", "shapes": ["Polyline", "Point"], "needed": true},
+  "start_design": {"role": "file", "datatype": "DEFile", "name": "start_design", "label": "Or a design to start from", "suffixes": ["json", "xml", "landxml"], "instead_of": "line"},
+  "out": {"name": "out", "label": "Output location", "role": "folder", "datatype": "DEFolder", "type": "Required"},
+  "out_name": {"name": "out_name", "label": "Output name", "role": "folder", "datatype": "GPString", "type": "Required", "default": "optimize"},
+  "out_workspace": {"name": "out_workspace", "label": "Workspace for the layers", "role": "folder", "datatype": "DEWorkspace"},
+  "standard": {"name": "standard", "label": "Design standard", "role": "value", "datatype": "GPString", "choices": ["aruga-2005"]},
+  "settings": {"name": "settings", "label": "Settings file", "role": "file", "datatype": "DEFile", "suffixes": ["toml"]},
+  "name": {"name": "name", "label": "Road name", "role": "value", "datatype": "GPString"},
+  "report": {"name": "report", "label": "Write the report", "role": "value", "datatype": "GPBoolean", "default": true},
+  "geometry_max_grade": {"name": "geometry_max_grade", "label": "Maximum grade (%)", "role": "setting", "key": "geometry.max_grade", "datatype": "GPDouble", "category": "Design rules"},
+  "geometry_max_adverse_grade": {"name": "geometry_max_adverse_grade", "label": "Maximum adverse grade (%)", "role": "setting", "key": "geometry.max_adverse_grade", "datatype": "GPDouble", "category": "Design rules"},
+  "geometry_min_grade": {"name": "geometry_min_grade", "label": "Minimum grade (%)", "role": "setting", "key": "geometry.min_grade", "datatype": "GPDouble", "category": "Design rules"},
+  "geometry_haul_direction": {"name": "geometry_haul_direction", "label": "Haul direction", "role": "setting", "key": "geometry.haul_direction", "datatype": "GPString", "category": "Design rules", "choices": ["to-start", "to-end"]},
+  "geometry_min_radius": {"name": "geometry_min_radius", "label": "Minimum radius (m)", "role": "setting", "key": "geometry.min_radius", "datatype": "GPDouble", "category": "Design rules"},
+  "geometry_design_speed": {"name": "geometry_design_speed", "label": "Design speed (km/h)", "role": "setting", "key": "geometry.design_speed", "datatype": "GPDouble", "category": "Design rules"},
+  "search_corridor": {"name": "search_corridor", "label": "Corridor each side of the line (m)", "role": "setting", "key": "search.corridor", "datatype": "GPDouble", "category": "Design rules"},
+  "section_road_width": {"name": "section_road_width", "label": "Road width (m)", "role": "setting", "key": "section.road_width", "datatype": "GPDouble", "category": "Cross section"},
+  "section_surfacing_depth": {"name": "section_surfacing_depth", "label": "Surfacing depth (m)", "role": "setting", "key": "section.surfacing_depth", "datatype": "GPDouble", "category": "Cross section"},
+  "section_cut_slope": {"name": "section_cut_slope", "label": "Cut slope (H:V)", "role": "setting", "key": "section.cut_slope", "datatype": "GPDouble", "category": "Cross section"},
+  "section_fill_slope": {"name": "section_fill_slope", "label": "Fill slope (H:V)", "role": "setting", "key": "section.fill_slope", "datatype": "GPDouble", "category": "Cross section"},
+  "section_ditch_depth": {"name": "section_ditch_depth", "label": "Ditch depth (m)", "role": "setting", "key": "section.ditch_depth", "datatype": "GPDouble", "category": "Cross section"},
+  "rates_currency": {"name": "rates_currency", "label": "Currency", "role": "setting", "key": "rates.currency", "datatype": "GPString", "category": "Rates"},
+  "rates_clearing": {"name": "rates_clearing", "label": "Clearing and grubbing (per ha)", "role": "setting", "key": "rates.clearing", "datatype": "GPDouble", "category": "Rates"},
+  "rates_excavation": {"name": "rates_excavation", "label": "Excavation (per m3)", "role": "setting", "key": "rates.excavation", "datatype": "GPDouble", "category": "Rates"},
+  "rates_haul": {"name": "rates_haul", "label": "Haul (per m3/km)", "role": "setting", "key": "rates.haul", "datatype": "GPDouble", "category": "Rates"},
+  "rates_compaction": {"name": "rates_compaction", "label": "Compaction (per m3)", "role": "setting", "key": "rates.compaction", "datatype": "GPDouble", "category": "Rates"},
+  "rates_borrow": {"name": "rates_borrow", "label": "Borrow (per m3)", "role": "setting", "key": "rates.borrow", "datatype": "GPDouble", "category": "Rates"},
+  "rates_waste": {"name": "rates_waste", "label": "Waste (per m3)", "role": "setting", "key": "rates.waste", "datatype": "GPDouble", "category": "Rates"},
+  "rates_surfacing": {"name": "rates_surfacing", "label": "Surfacing (per m3)", "role": "setting", "key": "rates.surfacing", "datatype": "GPDouble", "category": "Rates"},
+  "rates_culvert": {"name": "rates_culvert", "label": "Culvert (per m)", "role": "setting", "key": "rates.culvert", "datatype": "GPDouble", "category": "Rates"},
+  "report_units": {"name": "report_units", "label": "Report units", "role": "setting", "key": "report.units", "datatype": "GPString", "category": "More settings", "choices": ["auto", "metric", "us"]},
+  "overrides": {"name": "overrides", "label": "Other settings", "role": "overrides", "datatype": "GPValueTable", "category": "More settings"},
+  "search_effort": {"name": "search_effort", "label": "Search effort", "role": "setting", "key": "search.effort", "datatype": "GPString", "category": "Search", "choices": ["quick", "normal", "thorough"]},
+  "search": {"name": "search", "label": "Search method", "role": "value", "datatype": "GPString", "choices": ["default", "paper"], "category": "Search"},
+  "seed": {"name": "seed", "label": "Seed", "role": "value", "datatype": "GPLong", "default": 0, "minimum": 0, "category": "Search"},
+  "time_limit": {"name": "time_limit", "label": "Time limit (seconds)", "role": "value", "datatype": "GPDouble", "minimum": 0, "category": "Search"},
+  "threads": {"name": "threads", "label": "Processor cores", "role": "value", "datatype": "GPLong", "minimum": 1, "category": "Search"},
+  "crs": {"name": "crs", "label": "Coordinate system, where missing", "role": "crs", "datatype": "GPCoordinateSystem", "category": "Reading the inputs"},
+  "z_unit": {"name": "z_unit", "label": "Height unit of the DEM", "role": "value", "datatype": "GPString", "choices": ["m", "ft", "us-ft"], "category": "Reading the inputs"},
+  "layer": {"name": "layer", "label": "Layer or alignment", "role": "value", "datatype": "GPString", "category": "Reading the inputs"},
+  "out_folder": {"name": "out_folder", "label": "Output folder", "role": "result_file", "datatype": "DEFolder", "file": "", "direction": "Output", "type": "Derived"},
+  "out_design": {"name": "out_design", "label": "Design file", "role": "result_file", "datatype": "DEFile", "file": "design.json", "guarded": true, "direction": "Output", "type": "Derived"},
+  "out_report": {"name": "out_report", "label": "Report", "role": "result_file", "datatype": "DEFile", "file": "report.pdf", "guarded": true, "direction": "Output", "type": "Derived"},
+  "out_summary": {"name": "out_summary", "label": "Summary", "role": "result_file", "datatype": "DEFile", "file": "summary.json", "guarded": true, "direction": "Output", "type": "Derived"},
+  "out_centerline": {"name": "out_centerline", "label": "Centerline", "role": "layer", "datatype": "DEFeatureClass", "file": "centerline.shp", "geometry": "Polyline", "fields": [["name", "String", 80], ["feasible", "Integer", 4], ["violations", "Integer", 4], ["length", "Double", 8], ["length_m", "Double", 8], ["max_grade", "Double", 8], ["cut_m3", "Double", 8], ["fill_m3", "Double", 8], ["borrow_m3", "Double", 8], ["waste_m3", "Double", 8], ["build_cost", "Double", 8], ["maint_cost", "Double", 8], ["total_cost", "Double", 8], ["unit", "String", 80], ["z_unit", "String", 80]], "direction": "Output", "type": "Derived"},
+  "out_stations": {"name": "out_stations", "label": "Stations", "role": "layer", "datatype": "DEFeatureClass", "file": "stations.shp", "geometry": "Point", "fields": [["name", "String", 80], ["station", "Double", 8], ["sta_text", "String", 80], ["label", "String", 80], ["road_z", "Double", 8], ["ground_z", "Double", 8], ["cut_fill", "Double", 8], ["grade", "Double", 8], ["left_off", "Double", 8], ["left_z", "Double", 8], ["right_off", "Double", 8], ["right_z", "Double", 8], ["cut_m2", "Double", 8], ["fill_m2", "Double", 8], ["unit", "String", 80], ["z_unit", "String", 80]], "direction": "Output", "type": "Derived"},
+  "out_intersection_points": {"name": "out_intersection_points", "label": "Intersection points", "role": "layer", "datatype": "DEFeatureClass", "file": "intersection_points.shp", "geometry": "Point", "fields": [["name", "String", 80], ["number", "Integer", 4], ["radius", "Double", 8], ["deflection", "Double", 8], ["turn", "String", 80], ["tangent", "Double", 8], ["length", "Double", 8], ["pc_station", "Double", 8], ["pt_station", "Double", 8], ["widening", "Double", 8], ["sight_dist", "Double", 8], ["unit", "String", 80]], "direction": "Output", "type": "Derived"},
+  "out_structures": {"name": "out_structures", "label": "Structures", "role": "layer", "datatype": "DEFeatureClass", "file": "structures.shp", "geometry": "Point", "fields": [["name", "String", 80], ["kind", "String", 80], ["label", "String", 80], ["station", "Double", 8], ["sta_text", "String", 80], ["length", "Double", 8], ["size", "Double", 8], ["side", "String", 80], ["unit", "String", 80], ["z_unit", "String", 80]], "direction": "Output", "type": "Derived"},
+  "out_footprint": {"name": "out_footprint", "label": "Footprint", "role": "layer", "datatype": "DEFeatureClass", "file": "footprint.shp", "geometry": "Polygon", "fields": [["name", "String", 80], ["area_m2", "Double", 8]], "direction": "Output", "type": "Derived"},
+  "total_cost": {"name": "total_cost", "label": "Total cost", "role": "result_value", "datatype": "GPDouble", "direction": "Output", "type": "Derived"},
+  "is_valid": {"name": "is_valid", "label": "Design is valid", "role": "result_value", "datatype": "GPBoolean", "direction": "Output", "type": "Derived"},
+  "out_name@OptimizeProfile": {"name": "out_name", "label": "Output name", "role": "folder", "datatype": "GPString", "type": "Required", "default": "profile"},
+  "design": {"name": "design", "label": "Design", "role": "file", "datatype": "DEFile", "suffixes": ["json", "xml", "landxml"], "type": "Required"},
+  "out_name@EvaluateDesign": {"name": "out_name", "label": "Output name", "role": "folder", "datatype": "GPString", "type": "Required", "default": "evaluate"},
+  "out@WriteSettingsFile": {"name": "out", "label": "Output settings file", "role": "out_file", "datatype": "DEFile", "direction": "Output", "suffixes": ["toml"], "type": "Required"}
+},
+"settings": ["geometry.design_speed", "geometry.lanes", "geometry.reaction_time", "geometry.braking_friction", "geometry.side_friction", "geometry.superelevation", "geometry.min_radius", "geometry.min_tangent", "geometry.min_curve_length", "geometry.curve_spans_sight_distance", "geometry.constant_grade_on_curves", "geometry.min_grade", "geometry.max_grade", "geometry.max_adverse_grade", "geometry.haul_direction", "geometry.max_pitch_grade", "geometry.max_adverse_pitch_grade", "geometry.max_pitch_length", "geometry.max_switchback_grade", "geometry.switchback_radius", "geometry.max_grade_break", "geometry.min_vertical_curve", "geometry.eye_height", "geometry.object_height", "geometry.headlight_height", "geometry.headlight_angle", "section.road_width", "section.cross_slope", "section.surfacing_depth", "section.surfacing_slope", "section.cut_slope", "section.fill_slope", "section.ditch_depth", "section.ditch_width", "section.max_slope_reach", "section.max_cut_height", "section.max_fill_height", "section.full_bench_slope", "section.curve_widening", "section.min_lane_width", "section.sight_clearance", "section.sight_line_height", "section.turnouts", "section.turnout_spacing", "section.turnout_width", "section.turnout_length", "section.turnout_taper", "section.clearing_margin", "vehicle.kind", "vehicle.tractor_wheelbase", "vehicle.trailer_wheelbase", "vehicle.second_trailer_wheelbase", "vehicle.stinger_length", "vehicle.bunk_spacing", "drainage.cross_drain_spacing", "drainage.culvert_diameter", "drainage.culvert_projection", "drainage.riprap_per_culvert", "earthwork.shrinkage", "earthwork.swell", "earthwork.borrow_distance", "earthwork.waste_distance", "earthwork.water_content", "maintenance.life", "maintenance.discount_rate", "maintenance.rock_replacement_depth", "maintenance.rock_replacement_interval", "maintenance.grading_interval", "maintenance.culvert_cleaning_interval", "maintenance.ditch_cleaning_interval", "maintenance.brushing_interval", "rates.currency", "rates.staking", "rates.clearing", "rates.excavation", "rates.haul", "rates.compaction", "rates.borrow", "rates.waste", "rates.culvert", "rates.riprap", "rates.surfacing", "rates.watering", "rates.seeding", "rates.rock_replacement", "rates.grading", "rates.culvert_cleaning", "rates.ditch_cleaning", "rates.brushing", "search.method", "search.effort", "search.corridor", "search.line_tolerance", "search.min_grade_length", "search.section_spacing", "search.iterations", "search.max_grade_points", "search.stride", "search.tenure", "search.refining_iterations", "hold.start_elevation", "hold.end_elevation", "hold.start_bearing", "hold.end_bearing", "hold.start_grade", "hold.end_grade", "hold.intersection_points", "hold.through_points", "hold.through_tolerance", "stations.section_spacing", "stations.stake_spacing", "report.units"]
+}""")  # noqa: E501
+
+
+class OptimizeRoad(Tool):
+    pass
+
+
+class OptimizeProfile(Tool):
+    pass
+
+
+class EvaluateDesign(Tool):
+    pass
+
+
+class WriteSettingsFile(Tool):
+    pass
+
+
+TOOLS = (
+    OptimizeRoad,
+    OptimizeProfile,
+    EvaluateDesign,
+    WriteSettingsFile,
+)

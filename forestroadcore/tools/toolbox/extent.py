@@ -1,0 +1,74 @@
+"""The part of a raster that a job needs, so that the toolbox copies no more."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+from pyproj import CRS, Geod, Transformer
+
+from forestroadcore.compiled import Floats
+from forestroadcore.io.design_file import read_design
+from forestroadcore.io.design_placing import own_frame
+from forestroadcore.io.landxml_reading import read_alignment
+from forestroadcore.io.vectors import read_features
+from forestroadcore.tools.declaration import Kind, Tool
+from forestroadcore.tools.job import margin_of, settings_of
+from forestroadcore.tools.options import DESIGN_SUFFIXES
+from forestroadcore.tools.toolbox.staged_layers import crs_from_arcpy
+
+_SLACK = 50.0  # Metres, for the cells that a reader adds and for datum shifts
+_ROAD_KINDS = (Kind.LINE_OR_DESIGN, Kind.LINES, Kind.POINTS)
+
+
+def needed_extent(
+    tool: Tool, arguments: Mapping[str, Any], raster_crs: Mapping[str, Any] | None
+) -> list[float] | None:
+    """West, south, east and north in the raster's CRS; None where only all of it will do."""
+    crs = crs_from_arcpy(raster_crs) or (arguments.get("crs") and CRS(arguments["crs"]))
+    if not crs or crs.geodetic_crs is None:
+        return None
+    road = next(
+        p for p in tool.parameters
+        if p.about.kind in _ROAD_KINDS or p.about.suffixes == DESIGN_SUFFIXES
+    )  # fmt: skip
+    points, stored_settings = _points_of(Path(arguments[road.name]), crs, arguments.get("layer"))
+    settings = settings_of(arguments, stored_settings)
+    corners = shapely.get_coordinates(shapely.box(*points.min(axis=0), *points.max(axis=0)))
+    to_degrees = Transformer.from_crs(crs, "OGC:CRS84", always_xy=True)
+    longitudes, latitudes = to_degrees.transform(*corners.T)
+    earth, margin = Geod(ellps="WGS84"), margin_of(settings) + _SLACK
+    reached = []
+    for longitude, latitude in zip(longitudes, latitudes, strict=True):
+        ring = earth.fwd([longitude] * 36, [latitude] * 36, list(range(0, 360, 10)), [margin] * 36)
+        reached.append(np.column_stack(to_degrees.transform(*ring[:2], direction="INVERSE")))
+    every = np.vstack(reached)
+    return (
+        [*every.min(axis=0).tolist(), *every.max(axis=0).tolist()]
+        if np.isfinite(every).all()
+        else None
+    )
+
+
+def _points_of(path: Path, crs: CRS, layer: str | None) -> tuple[Floats, Mapping[str, Any] | None]:
+    """Points round the road in `crs`, and the settings that a design brings."""
+    if path.suffix.lower() == ".gpkg":
+        return shapely.get_coordinates(
+            [f.geometry for f in read_features(path, crs).features]
+        ), None
+    if path.suffix.lower() == ".json":
+        stored = read_design(path)
+        points = np.vstack(
+            [stored.map_points, *(stored.search.first_line if stored.search else [])]
+        )
+        return _in_crs(points, own_frame(stored).crs, crs), stored.settings
+    cad = read_alignment(path, layer=layer)
+    own = cad.crs or crs
+    return _in_crs(cad.points / own.axis_info[0].unit_conversion_factor, own, crs), None
+
+
+def _in_crs(points: Floats, source: CRS, target: CRS) -> Floats:
+    return np.column_stack(
+        Transformer.from_crs(source, target, always_xy=True).transform(*points.T)
+    )
