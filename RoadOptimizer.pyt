@@ -607,7 +607,7 @@ def set_outputs(dialog, answer):
         for copy in copies:
             arcpy.management.Delete(copy)
         raise Failure(
-            f"The design is complete in {dialog.folder()}, but its layers could not be copied: {error}"
+            f"The design is whole in {dialog.folder()}, but copying its layers failed: {error}"
         ) from None
 
 

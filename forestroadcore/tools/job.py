@@ -26,6 +26,7 @@ from forestroadcore.settings.layers import combine
 from forestroadcore.settings.model import Settings
 from forestroadcore.tabu.control import Control
 from forestroadcore.tabu.result import SearchResult
+from forestroadcore.tabu.solve import solve
 from forestroadcore.terrain.site import Site
 from forestroadcore.tools.monitor import Monitor
 from forestroadcore.tools.options import PathLike
@@ -98,8 +99,6 @@ class Job:
         self, name: str, frame: Frame, start: Design | DrawnLine, *, hold_plan: bool = False
     ) -> RoadPackage:
         """Read the site round `start`, search, and price the best design."""
-        from forestroadcore.tabu.solve import solve
-
         points = centreline(start) if isinstance(start, Design) else start.points
         site, seed = self.read_site(frame, points), int(self.options.get("seed", 0))
         with self.control() as control:
