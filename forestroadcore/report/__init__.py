@@ -1,0 +1,1 @@
+"""The design report: a drawing set as one PDF."""

@@ -1,0 +1,126 @@
+"""The sheets of a report, put in order and written as one PDF."""
+
+import os
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from itertools import groupby
+from pathlib import Path
+
+from reportlab import rl_config
+from reportlab.pdfgen.canvas import Canvas
+
+from forestroadcore import __version__
+from forestroadcore.io.road_package import RoadPackage
+from forestroadcore.report.drawing.flow import Flow, SetFlow, Sheet
+from forestroadcore.report.drawing.lettering import printable
+from forestroadcore.report.drawing.pen import Pen
+from forestroadcore.report.drawing_set import DrawingSet
+from forestroadcore.report.sheets.costs import cost_sheets
+from forestroadcore.report.sheets.cover import cover_sheets
+from forestroadcore.report.sheets.criteria import criteria_sheets
+from forestroadcore.report.sheets.cross_sections import cross_section_sheets
+from forestroadcore.report.sheets.earthwork import earthwork_sheets
+from forestroadcore.report.sheets.optimisation import optimisation_sheets
+from forestroadcore.report.sheets.plan_profile import plan_profile_sheets
+from forestroadcore.report.sheets.setting_out import setting_out_sheets
+from forestroadcore.report.title_block import TitleBlock
+from forestroadcore.settings.report import SheetName
+
+Part = Sheet | Flow
+
+_MAKERS: dict[SheetName, Callable[[DrawingSet], Sequence[Part]]] = {
+    "cover": cover_sheets,
+    "criteria": criteria_sheets,
+    "plan-profile": plan_profile_sheets,
+    "cross-sections": cross_section_sheets,
+    "setting-out": setting_out_sheets,
+    "earthwork": earthwork_sheets,
+    "costs": cost_sheets,
+    "optimisation": optimisation_sheets,
+}
+_THIN = 0.45  # Of a page: tables that fill less go under the next sheet's diagram
+
+# ReportLab keeps its fonts and options in globals.
+_ONE_AT_A_TIME = threading.Lock()
+
+
+def write_report(package: RoadPackage, path: str | os.PathLike[str]) -> list[str]:
+    """Write the drawing set. Return warnings, such as of characters that could not be printed."""
+    return write_sheets(package, path, [_MAKERS[name] for name in package.settings.report.sheets])
+
+
+def write_sheets(
+    package: RoadPackage,
+    path: str | os.PathLike[str],
+    makers: Sequence[Callable[[DrawingSet], Sequence[Part]]],
+) -> list[str]:
+    """Any sheets, under the package's title block, paper and units."""
+    with _ONE_AT_A_TIME, _binary_streams():
+        drawings = DrawingSet(package)
+        parts = [part for make in makers for part in make(drawings)]
+        if not parts:
+            drawings.warnings.append("report.sheets names nothing to print; printed the cover.")
+        drawings.sheets = _paginate(drawings, parts or list(cover_sheets(drawings)))
+        Path(path).write_bytes(_draw(drawings))
+    return drawings.warnings + drawings.lettering.warnings()
+
+
+def _paginate(drawings: DrawingSet, parts: list[Part]) -> list[Sheet]:
+    sheets: list[Sheet] = []
+    while parts:
+        part = parts.pop(0)
+        if isinstance(part, Sheet):
+            sheets.append(part)
+            continue
+        poured = SetFlow(part, drawings.page, drawings.lettering)
+        following = parts[0] if parts else None
+        if isinstance(following, Flow) and following.banners and poured.pages_filled < _THIN:
+            title = f"{following.title} and {part.title.lower()}"
+            parts[0] = replace(following, title=title, blocks=[*following.blocks, *part.blocks])
+        else:
+            sheets += poured.sheets()
+    return sheets
+
+
+def _draw(drawings: DrawingSet) -> bytes:
+    paper, report = drawings.paper, drawings.settings.report
+    canvas = Canvas(
+        None, paper.size, pageCompression=1, initialFontName=drawings.lettering.font_name, lang="en"
+    )
+    canvas.setTitle(printable(f"{drawings.package.name}: design report"))
+    canvas.setSubject(printable(report.project))
+    canvas.setAuthor(printable(report.designer or report.organisation))
+    canvas.setCreator(f"Road Optimizer {__version__}")
+    canvas.setViewerPreference("PrintScaling", "None")  # Shrinking to fit would falsify the scales
+    pen, title_block = Pen(canvas, drawings.lettering), TitleBlock(drawings)
+    for number, sheet in enumerate(drawings.sheets, 1):
+        canvas.bookmarkPage(f"sheet{number}")
+        canvas.bookmarkPage(f"first{number}")
+        canvas.scale(paper.zoom, paper.zoom)
+        sheet.draw(pen, drawings.page)
+        title_block.draw(pen, number)
+        canvas.showPage()
+    _add_bookmarks(canvas, drawings)
+    return bytes(canvas.getpdfdata())
+
+
+def _add_bookmarks(canvas: Canvas, drawings: DrawingSet) -> None:
+    for title, group in groupby(enumerate(drawings.sheets, 1), key=lambda entry: entry[1].title):
+        numbered = list(group)
+        canvas.addOutlineEntry(title, f"first{numbered[0][0]}", closed=True)
+        for number, sheet in numbered if len(numbered) > 1 else []:
+            shown = drawings.units.reach(*sheet.reach) if sheet.reach else f"Sheet {number}"
+            canvas.addOutlineEntry(shown, f"sheet{number}", level=1)
+    canvas.showOutline()
+
+
+@contextmanager
+def _binary_streams() -> Iterator[None]:
+    """ReportLab would spell every stream out in ASCII, slowly and at a quarter more in size."""
+    before, rl_config.useA85 = rl_config.useA85, 0
+    try:
+        yield
+    finally:
+        rl_config.useA85 = before

@@ -1,0 +1,124 @@
+"""What the sheets of one report share."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from forestroadcore.compiled import Floats
+from forestroadcore.cost.priced_road import PricedRoad
+from forestroadcore.earthwork.haul_plan import Haul
+from forestroadcore.earthwork.measured_sections import Sections
+from forestroadcore.io.road_package import RoadPackage
+from forestroadcore.io.stakes import Stake, stakes, units_of
+from forestroadcore.report.drawing.flow import Sheet
+from forestroadcore.report.drawing.lettering import Lettering
+from forestroadcore.report.drawing.paper import PAPERS, Box, Paper
+from forestroadcore.report.printed_units import PrintedUnits, number
+from forestroadcore.settings.model import Settings
+
+TITLE_BLOCK_HEIGHT, WARNING_HEIGHT = 38.0, 15.0
+CRITERIA_TITLE, PLAN_TITLE = "Design criteria", "Plan and profile"  # Other sheets refer to them
+_MARGIN = 8.0
+
+
+class Outlines(NamedTuple):
+    """The road in plan, at each measured section. All but `centre` hold a left and a right."""
+
+    centre: Floats
+    edge: Floats
+    shoulder: Floats
+    toe: Floats
+    catch: Floats
+    clearing: Floats
+
+
+@dataclass(eq=False)
+class DrawingSet:
+    package: RoadPackage
+    sheets: list[Sheet] = field(default_factory=list)  # All of them, before any is drawn
+    warnings: list[str] = field(default_factory=list)
+
+    @property
+    def road(self) -> PricedRoad:
+        return self.package.road
+
+    @property
+    def settings(self) -> Settings:
+        return self.package.settings
+
+    @property
+    def shows_prices(self) -> bool:
+        return not self.settings.report.blank_prices
+
+    @cached_property
+    def units(self) -> PrintedUnits:
+        chosen = units_of(self.package)
+        return PrintedUnits(chosen.is_us, chosen.metres_per_length)
+
+    @cached_property
+    def paper(self) -> Paper:
+        usual = "11x17" if self.units.is_us else "a3"
+        return PAPERS.get(self.settings.report.paper, PAPERS[usual])
+
+    @cached_property
+    def lettering(self) -> Lettering:
+        return Lettering(self.settings.report.font)
+
+    @cached_property
+    def page(self) -> Box:
+        """What the border, the title block and any warning leave to draw in."""
+        taken = TITLE_BLOCK_HEIGHT + (0 if self.road.is_feasible else WARNING_HEIGHT)
+        border = self.paper.border
+        return border._replace(bottom=border.bottom + taken).inset(_MARGIN)
+
+    @cached_property
+    def stakes(self) -> list[Stake]:
+        return stakes(self.package)
+
+    @cached_property
+    def staked_sections(self) -> Sections:
+        return self.road.sections_at([stake.station for stake in self.stakes])
+
+    @cached_property
+    def hauls(self) -> list[Haul]:
+        return self.road.allocation.hauls()
+
+    @cached_property
+    def outlines(self) -> Outlines:
+        sections = self.road.sections
+        sides = sections.sides
+        offsets = (sides.edge, sides.shoulder, sides.toe, sides.catch, sections.clearing())
+        return Outlines(
+            sections.places(0.0),
+            *(np.array([sections.places(-o[:, 0]), sections.places(o[:, 1])]) for o in offsets),
+        )
+
+    def money(self, amount: float) -> str:
+        return f"{number(amount)} {self.settings.rates.currency}".strip()
+
+    def coordinates(self, point: Floats | tuple[float, float]) -> list[str]:
+        """Easting and northing, in the DEM's CRS and units."""
+        return [number(value, 2, grouped=False) for value in self.package.frame.to_map(point)]
+
+    @property
+    def coordinate_unit(self) -> str:
+        axis = self.package.frame.crs.axis_info[0].unit_name
+        return {"metre": "m", "foot": "ft", "US survey foot": "US ft"}.get(axis, axis)
+
+    def sheet_number(self, title: str) -> int | None:
+        """Of the first sheet with a title, if the report has one."""
+        return next((n for n, sheet in enumerate(self.sheets, 1) if sheet.title == title), None)
+
+    def plan_sheet_at(self, station: float) -> int | None:
+        for index, sheet in enumerate(self.sheets, 1):
+            start, end = sheet.reach or (0.0, 0.0)
+            if sheet.title == PLAN_TITLE and start <= station <= end:
+                return index
+        return None
+
+    def scale_to_fit(self, size: Floats | tuple[float, float], box: Box) -> float:
+        """The largest customary scale at which a width and height in metres fit a box."""
+        needed = max(size[0] / box.width, size[1] / box.height)
+        return self.units.scale_at_least(self.paper.per_metre(1.0) * needed)

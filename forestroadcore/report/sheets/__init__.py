@@ -1,0 +1,1 @@
+"""One module a sheet of the report, or a part of one."""

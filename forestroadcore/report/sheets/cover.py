@@ -1,0 +1,187 @@
+"""The cover: where the road is, its key figures, the list of sheets, and the review."""
+
+from functools import partial
+from itertools import chain, groupby
+
+import numpy as np
+from pyproj import Transformer
+
+from forestroadcore import __version__
+from forestroadcore.report import symbols
+from forestroadcore.report.drawing.blocks import Figure, Table, facts
+from forestroadcore.report.drawing.chart import multiples, round_step
+from forestroadcore.report.drawing.flow import GUTTER, Block, Sheet, draw_stack
+from forestroadcore.report.drawing.labels import Labels, Look, around, radiating
+from forestroadcore.report.drawing.map_view import MapView
+from forestroadcore.report.drawing.paper import Box
+from forestroadcore.report.drawing.pen import BLACK, GREY, LABEL_SIZE, THIN, WHITE, Pen, Stroke
+from forestroadcore.report.drawing_set import PLAN_TITLE, DrawingSet
+from forestroadcore.report.maps import ground_map, overview
+from forestroadcore.report.printed_units import number, short_number
+from forestroadcore.report.sheets.costs import rates_statement, rounded_costs
+
+_HEADING_HEIGHT = 52.0
+_ROAD = Stroke(2.0)
+
+
+def cover_sheets(drawings: DrawingSet) -> list[Sheet]:
+    """The map goes beside the tables or above them, whichever draws the road larger."""
+    page, points = drawings.page, drawings.outlines.centre
+    body = page.split_top(_HEADING_HEIGHT, 6)[1]
+    beside, tables = body.split_left(0.62 * body.width, GUTTER)
+    above, strip = body.split_top(body.height - 185, 8)
+    layouts = [(beside, [tables]), (above, strip.columns(3, GUTTER))]
+    box, columns = min(layouts, key=lambda layout: overview(drawings, points, layout[0])[1])
+    view, scale = overview(drawings, points, box)
+    draw = partial(_draw, drawings, view, scale, columns)
+    return [Sheet("Cover and location map", draw, drawings.units.scale(scale))]
+
+
+def _draw(
+    drawings: DrawingSet, view: MapView, scale: float, columns: list[Box], pen: Pen, page: Box
+) -> None:
+    name, subtitle = page.split_top(_HEADING_HEIGHT)[0].split_top(34)
+    pen.text_in(name, drawings.package.name, 28, bold=True)
+    lead = ["Forest road design", drawings.settings.report.project]
+    pen.text_in(subtitle, ": ".join(filter(None, lead)), 13, colour=GREY)
+    with ground_map(drawings, pen, view, scale, drawings.outlines.centre) as labels:
+        _draw_road(drawings, pen, view, labels)
+    groups: list[list[Block]] = [
+        [_key_figures(drawings)],
+        [_location(drawings), Figure("Review", 68, _draw_review)],
+        [_contents(drawings)],
+    ]
+    if len(columns) == 1:
+        groups = [[*groups[0], groups[1][0], *groups[2], groups[1][1]]]
+    for box, blocks in zip(columns, groups, strict=True):
+        draw_stack(pen, box, blocks)
+
+
+def _draw_road(drawings: DrawingSet, pen: Pen, view: MapView, labels: Labels) -> None:
+    road, units = drawings.road, drawings.units
+    line = view.to_page(drawings.outlines.centre)
+    line = np.vstack([line[:: max(int(1 / view.per_metre), 1)], line[-1]])
+    pen.line(line, Stroke(3.6, WHITE))
+    pen.line(line, _ROAD)
+    labels.avoid([line], 2.5)
+
+    def place(station: float) -> tuple[float, float, float]:
+        east, north, heading = road.alignment.locate(station)
+        x, y = view.to_page([east, north])
+        return x, y, float(heading)
+
+    for name, station, back in [("BOP", 0.0, np.pi), ("EOP", road.length, 0.0)]:
+        x, y, heading = place(station)
+        pen.circle((x, y), 3, WHITE, Stroke(1.2))
+        labels.place(
+            [name, units.round_station(station)], around((x, y), heading + back), symbols.BOXED
+        )
+    for index, check in enumerate(road.violations, 1):
+        x, y, heading = place(check.station)
+        pen.circle((x, y), 2.4, symbols.BROKEN.colour, Stroke(0.5, WHITE))
+        labels.place(f"V{index}", around((x, y), heading - np.pi / 2, (10, 20, 32)), symbols.ALERT)
+    plans = [
+        (n, s.reach) for n, s in enumerate(drawings.sheets, 1) if s.title == PLAN_TITLE and s.reach
+    ]
+    step = round_step(55 / view.per_metre / units.metres_per_length) * units.metres_per_length
+    breaks = [start for _, (start, _) in plans[1:]] or multiples(
+        step, step / 2, road.length - step / 2
+    )
+    for station in breaks:
+        x, y, heading = place(station)
+        across = 5 * np.array([-np.sin(heading), np.cos(heading)])
+        pen.line(np.array([-across, across]) + np.array([x, y]), Stroke(1.0))
+        square = (radiating((x, y), heading + turn, 7) for turn in (np.pi / 2, -np.pi / 2))
+        spots = chain(square, around((x, y), heading + np.pi / 2, (10, 20)))
+        labels.place(units.round_station(station), spots)
+    for sheet_number, (start, end) in plans:
+        x, y, heading = place((start + end) / 2)
+        beside = around((x, y), heading - np.pi / 2, (9, 18, 30))
+        labels.place(f"Sheet {sheet_number}", beside, Look(bold=True))
+
+
+def _key_figures(drawings: DrawingSet) -> Table:
+    road, units = drawings.road, drawings.units
+    points, curves = road.alignment.grade_points, road.alignment.curves
+    steepest = 100 * max(abs(point.grade_out) for point in points)
+    turnouts = sum(structure.kind == "turnout" for structure in road.structures)
+    tightest = min((curve.radius for curve in curves), default=0.0)
+    least = f"{len(curves)}, least radius {units.amount(tightest, 'm', 1)}"
+    length = f"{units.amount(road.length, 'm', 1)} ({units.amount(road.length / 1000, 'km')})"
+    broken = len(road.violations)
+
+    def volumes(*amounts: float) -> str:
+        return " / ".join(map(units.volume, amounts)) + f" {units.volume_name}"
+
+    pairs = [
+        ("Design rules", f"BROKEN in {broken} place{'s' * (broken > 1)}" if broken else "All met"),
+        ("Standard", drawings.settings.standard),
+        ("Length", length),
+        ("Running width", units.amount(drawings.settings.section.road_width, "m")),
+        ("Steepest grade", f"{short_number(steepest)}%"),
+        ("Curves", least if curves else "None"),
+        ("Cut / fill", volumes(road.cut, road.fill)),
+        ("Borrow / waste", volumes(road.borrow, road.waste)),
+        ("Culverts / turnouts", f"{len(road.structures) - turnouts} / {turnouts}"),
+    ]  # fmt: skip
+    if not drawings.shows_prices:
+        return facts("Key figures", pairs)
+    names = ("Construction", "Maintenance, discounted", "Total cost")
+    pairs += zip(names, map(drawings.money, rounded_costs(road)), strict=True)
+    return facts("Key figures", pairs, rates_statement(road))
+
+
+def _location(drawings: DrawingSet) -> Table:
+    frame, road, units = drawings.package.frame, drawings.road, drawings.units
+    code = frame.crs.to_authority(min_confidence=100)
+    pairs = [("Coordinates", frame.crs.name + (f" ({':'.join(code)})" if code else ""))]
+    for name, point, station in [
+        ("Start (BOP)", road.design.points[0], 0.0),
+        ("End (EOP)", road.design.points[-1], road.length),
+    ]:
+        east, north = drawings.coordinates(point)
+        height = f"{units.length(float(road.alignment.height(station)))} {units.length_name}"
+        pairs.append((name, f"E {east}, N {north} {drawings.coordinate_unit}; elev. {height}"))
+    if geographic := frame.crs.geodetic_crs:
+        to_degrees = Transformer.from_crs(frame.crs, geographic, always_xy=True)
+        longitude, latitude = to_degrees.transform(*frame.to_map(road.design.points[0]))
+        if (
+            np.isfinite(latitude)
+            and geographic.prime_meridian
+            and not geographic.prime_meridian.longitude
+        ):
+            text = f"{number(abs(latitude), 5)}° {'NS'[int(latitude < 0)]}, "
+            pairs.append(
+                (
+                    "Start, in degrees",
+                    f"{text}{number(abs(longitude), 5)}° {'EW'[int(longitude < 0)]}",
+                )
+            )
+    if dem := drawings.package.inputs.get("dem"):
+        pairs.append(("Terrain and datum", f"Those of {dem['name']}"))
+    return facts("Location", pairs)
+
+
+def _contents(drawings: DrawingSet) -> Table:
+    pairs = []
+    for title, group in groupby(enumerate(drawings.sheets, 1), key=lambda entry: entry[1].title):
+        numbers = [number for number, _ in group]
+        pairs.append((f"{numbers[0]}" + f" to {numbers[-1]}" * (len(numbers) > 1), title))
+    return facts("Sheets", pairs)
+
+
+def _draw_review(pen: Pen, box: Box) -> None:
+    pen.rectangle(box, None, THIN)
+    statement, rest = box.inset(5, 3).split_top(20)
+    text = (
+        f"Designed by computer (Road Optimizer {__version__}) on a terrain model. A responsible "
+        "professional must check it in the field and sign here before it is built."
+    )
+    pen.text_in(statement, text, LABEL_SIZE)
+    lines, seal = rest.split_left(0.72 * rest.width, 6)
+    pen.rectangle(seal.inset(0, 2), None, Stroke(0.3, GREY, (2, 2)))
+    pen.text(*seal.centre, "Seal", LABEL_SIZE, align="centre", colour=GREY)
+    for index, caption in enumerate(["Reviewed by", "Licence number", "Signature, date"], 1):
+        y = lines.top - index * lines.height / 3 + 3
+        pen.text(lines.left, y + 2.5, caption, LABEL_SIZE)
+        pen.line([(lines.left + 50, y), (lines.right, y)], Stroke(0.3, BLACK))

@@ -1,0 +1,113 @@
+"""Each design rule at its worst place, the standard, the general notes and typical sections."""
+
+from functools import partial
+
+from forestroadcore.geometry.checks import Check
+from forestroadcore.io.stakes import MARK_MEANINGS
+from forestroadcore.report.drawing.blocks import Column, Figure, Row, Table, facts, notes
+from forestroadcore.report.drawing.flow import Flow
+from forestroadcore.report.drawing_set import CRITERIA_TITLE, DrawingSet
+from forestroadcore.report.printed_units import number, short_number
+from forestroadcore.report.sheets.optimisation import inputs_table
+from forestroadcore.report.sheets.typical_sections import draw_typical_sections, section_notes
+
+
+def criteria_sheets(drawings: DrawingSet) -> list[Flow]:
+    tables = [
+        _violation_table(drawings),
+        _rule_table(drawings),
+        _standard(drawings),
+        _general_notes(drawings),
+        notes("Notices from the design run", drawings.package.notices),
+    ]
+    if not drawings.package.search:
+        tables.append(inputs_table(drawings))
+    typical = Figure("", 205, partial(draw_typical_sections, drawings))
+    blocks = [table for table in tables if table.rows]
+    return [Flow(CRITERIA_TITLE, blocks, banners=[typical], scale="As marked")]
+
+
+def _limit_and_value(drawings: DrawingSet, check: Check) -> list[str]:
+    """With as many decimals as it takes to show a broken limit as broken."""
+    name, size = drawings.units.unit(check.unit)
+    limit, value = check.limit / size, check.value / size
+    decimals = 2 if name else 0
+    while not check.passed and decimals < 4 and number(limit, decimals) == number(value, decimals):
+        decimals += 1
+    unit = {"": "", "%": "%", "degrees": "°"}.get(name, f" {name}")
+    written = partial(number, decimals=decimals)
+    return [f"{'≤' if check.is_maximum else '≥'} {written(limit)}{unit}", written(value) + unit]
+
+
+def _rule_table(drawings: DrawingSet) -> Table:
+    rows = []
+    for check in drawings.road.checks:
+        cells = [check.description, *_limit_and_value(drawings, check)]
+        cells += [drawings.units.station(check.station), "Pass" if check.passed else "FAIL"]
+        rows.append(Row(cells, "plain" if check.passed else "alert"))
+    columns = [Column("Rule", "left", True), *map(Column, ["Limit", "Worst", "At", "Result"])]
+    note = (
+        "Each rule that applies to this road, where it comes nearest its limit or is most broken."
+    )
+    return Table("Design rules", columns, rows, note)
+
+
+def _violation_table(drawings: DrawingSet) -> Table:
+    rows, station = [], drawings.units.station
+    for index, check in enumerate(drawings.road.violations, 1):
+        places = map(station, (check.station, check.from_station, check.to_station))
+        cells = [f"V{index}", check.description, *_limit_and_value(drawings, check), *places]
+        rows.append(Row(cells, "alert"))
+    columns = [Column("Mark", "left"), Column("Rule", "left", True)]
+    columns += map(Column, ["Limit", "Worst", "At", "From", "To"])
+    return Table(
+        "Where rules are broken", columns, rows, "The marks are on the plans and profiles."
+    )
+
+
+def _standard(drawings: DrawingSet) -> Table:
+    settings, amount = drawings.settings, drawings.units.amount
+    geometry, vehicle = settings.geometry, settings.vehicle
+    towards = "the start" if geometry.haul_direction == "to-start" else "the end"
+    banking = short_number(geometry.superelevation)
+    drains = "; ".join(
+        f"{amount(spacing, 'm', 0)} from {short_number(grade)}%"
+        for grade, spacing in settings.drainage.cross_drain_spacing
+    )
+    sight = (
+        f"{short_number(geometry.reaction_time)} s to react, braking friction "
+        f"{short_number(geometry.braking_friction)}; eye {amount(geometry.eye_height, 'm')} and "
+        f"object {amount(geometry.object_height, 'm')} high"
+    )
+    truck = f"{vehicle.kind}, effective length {amount(vehicle.effective_length, 'm')}"
+    pairs = [
+        ("Design speed", amount(geometry.design_speed, "km/h", 1)),
+        ("Lanes", "One: opposing trucks must both stop" if geometry.lanes == 1 else "Two"),
+        ("Loaded trucks", f"Drive towards {towards}"),
+        ("Design vehicle", truck.capitalize()),
+        ("Stopping sight", sight),
+        ("On curves", f"Banked {banking}%" if geometry.superelevation else "The crown is kept"),
+        ("Cross drains", f"At low points, and by grade at most every {drains}"),
+    ]  # fmt: skip
+    return facts(f"Design standard: {settings.standard}", pairs)
+
+
+def _general_notes(drawings: DrawingSet) -> Table:
+    units, ground = drawings.units, drawings.package.site.ground
+    cell = units.amount(max(ground.cell_width, ground.cell_height), "m", 1)
+    if units.is_us:
+        foot = "feet" if units.metres_per_length == 0.3048 else "US survey feet"
+        stationing = f"Dimensions are in {foot}. Station 34+56.2 is 3,456.2 ft from the start."
+    else:
+        stationing = "Dimensions are in metres. Station 1+234.5 is 1,234.5 m from the start."
+    meanings = {"PI": "intersection point"} | MARK_MEANINGS
+    own = [line.strip() for line in drawings.settings.report.notes.splitlines() if line.strip()]
+    paragraphs = [
+        f"{stationing} Distances are level, on the map grid, with no scale factor.",
+        "Left and right are as seen looking up-station. Slopes are horizontal to vertical (H:V). "
+        "North is grid north. The grade line is the finished surface on the centreline.",
+        f"The ground is a terrain model with cells of {cell}, not a survey. Tie it to control, and "
+        "check it at the stakes before clearing. Slope stability is not assessed.",
+        "; ".join(f"{mark} {meaning}" for mark, meaning in meanings.items()) + ".",
+    ]
+    return notes("General notes", paragraphs + section_notes(drawings) + own)

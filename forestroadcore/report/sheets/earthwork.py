@@ -1,0 +1,99 @@
+"""The mass haul diagram, the list of hauls, and the volumes from stake to stake."""
+
+import math
+from functools import partial
+from itertools import pairwise
+
+import numpy as np
+
+from forestroadcore.report.drawing.blocks import Column, Figure, Row, Table
+from forestroadcore.report.drawing.flow import Flow
+from forestroadcore.report.drawing_set import DrawingSet
+from forestroadcore.report.printed_units import number, rounded_parts, short_number
+from forestroadcore.report.sheets.mass_haul import draw_mass_haul, haul_names
+
+_LONGEST_DIAGRAM = 2500.0
+
+
+def earthwork_sheets(drawings: DrawingSet) -> list[Flow]:
+    length, units = drawings.road.length, drawings.units
+    ends = np.linspace(0, length, math.ceil(length / _LONGEST_DIAGRAM) + 1).tolist()
+    figures = [
+        Figure(
+            "Mass haul diagram" + f", {units.reach(start, end)}" * (len(ends) > 2),
+            0.38 * drawings.page.height,
+            partial(draw_mass_haul, drawings, (start, end)),
+        )
+        for start, end in pairwise(ends)
+    ]
+    tables = [_balance_table(drawings), _haul_table(drawings), _volume_table(drawings)]
+    return [Flow("Earthwork", [table for table in tables if table.rows], banners=figures)]
+
+
+def _balance_table(drawings: DrawingSet) -> Table:
+    road, units, earth = drawings.road, drawings.units, drawings.settings.earthwork
+    placed = road.cut + road.borrow - road.waste
+    shrinkage = short_number(road.fill / placed if placed > 1e-3 else earth.shrinkage)
+    lines = [
+        ("Cut", "in place", road.cut),
+        ("Borrow", f"in place, hauled {units.amount(earth.borrow_distance, 'm', 0)}", road.borrow),
+        ("Waste", f"in place, hauled {units.amount(earth.waste_distance, 'm', 0)}", road.waste),
+        ("Used for fill", "in place: cut and borrow, less waste", placed),
+        ("Fill", f"compacted, at {shrinkage} of its volume in place", road.fill),
+    ]  # fmt: skip
+    columns = [Column("Earth", "left"), Column("Measured", "left", True), Column(units.volume_name)]
+    return Table("Balance", columns, [Row([a, b, units.volume(c)]) for a, b, c in lines])
+
+
+def _haul_table(drawings: DrawingSet) -> Table:
+    units, hauls, rows = drawings.units, drawings.hauls, []
+    volumes = np.array([haul.volume for haul in hauls]) / units.per_volume
+    kinds = np.array([haul.kind for haul in hauls], str)
+    for kind in set(kinds):
+        volumes[kinds == kind] = rounded_parts(volumes[kinds == kind], 1)
+
+    def reach(ends: tuple[float, float] | None, otherwise: str) -> str:
+        return " to ".join(units.station(end, 0) for end in ends) if ends else otherwise
+
+    for name, haul, volume in zip(haul_names(hauls), hauls, volumes, strict=True):
+        places = reach(haul.source, "Borrow pit"), reach(haul.target, "Waste site")
+        distance = units.length(haul.distance, 0) if haul.distance else "–"
+        rows.append(Row([name, *places, number(volume, 1), distance]))
+    for kind in dict.fromkeys(sorted(kinds, key=lambda kind: (kind != "haul", kind))):
+        rows.append(Row([f"All {kind}", "", "", number(volumes[kinds == kind].sum(), 1)], "total"))
+    columns = [Column("Haul", "left"), Column("From", "left"), Column("To", "left")]
+    columns += [Column(f"Volume\n{units.volume_name}"), Column(f"Mean haul\n{units.length_name}")]
+    note = (
+        "The cheapest allocation, by linear programme. Volumes are in place. "
+        "Earth cast from one side of the road to the other is not listed."
+    )
+    return Table("Haul list", columns, rows, note)
+
+
+def _volume_table(drawings: DrawingSet) -> Table:
+    road, units, sections = drawings.road, drawings.units, drawings.staked_sections
+    cut, fill = (
+        rounded_parts(np.diff(total, prepend=0.0) / units.per_volume, 1)
+        for total in road.volumes_up_to(sections.station)
+    )
+    mass = np.interp(sections.station, road.allocation.edges, road.allocation.mass_curve)
+    areas = sections.cut_area, sections.fill_area
+    figures = zip(*areas, cut, fill, cut.cumsum(), fill.cumsum(), mass, strict=True)
+    rows = []
+    for stake, (cut_area, fill_area, *volumes, ordinate) in zip(
+        drawings.stakes, figures, strict=True
+    ):
+        cells = [units.area(cut_area), units.area(fill_area), *(number(v, 1) for v in volumes)]
+        rows.append(Row([stake.text, *cells, units.volume(ordinate)]))
+    rows.append(Row(["Total", "", "", number(cut.sum(), 1), number(fill.sum(), 1)], "total"))
+    area, volume = units.area_name, units.volume_name
+    headings = [f"Cut area\n{area}", f"Fill area\n{area}"]
+    headings += [
+        f"{name}\n{volume}" for name in ("Cut", "Fill", "Cut so far", "Fill so far", "Mass")
+    ]
+    spacing = units.amount(drawings.settings.stations.section_spacing, "m", 1)
+    note = (
+        f"Cut in place and fill compacted, from the station before. They come from sections every "
+        f"{spacing}, corrected for curvature, and so differ from end areas between these stations."
+    )
+    return Table("Volumes", [Column("Station", "left"), *map(Column, headings)], rows, note)

@@ -1,0 +1,76 @@
+"""The mass haul diagram, with each haul marked on it."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+
+from forestroadcore.earthwork.haul_plan import Haul
+from forestroadcore.report import symbols
+from forestroadcore.report.drawing.chart import Axes, KeyEntry, draw_key, round_range
+from forestroadcore.report.drawing.labels import Labels, Look, Spot, around
+from forestroadcore.report.drawing.paper import Box
+from forestroadcore.report.drawing.pen import THIN, Pen, Stroke, corners
+from forestroadcore.report.drawing_set import DrawingSet
+
+_BALANCE_LINE = Stroke(0.8, symbols.BLUE, (5, 2))
+_HAULED = (0.88, 0.88, 0.88)
+
+
+def haul_names(hauls: Sequence[Haul]) -> list[str]:
+    """As H1, B1 and W1: the kind's initial, and a number among that kind."""
+    counts: Counter[str] = Counter()
+    names = []
+    for haul in hauls:
+        counts[haul.kind] += 1
+        names.append(f"{haul.kind[0].upper()}{counts[haul.kind]}")
+    return names
+
+
+def draw_mass_haul(drawings: DrawingSet, reach: tuple[float, float], pen: Pen, box: Box) -> None:
+    allocation, units = drawings.road.allocation, drawings.units
+    unit, edges = units.metres_per_length, allocation.edges
+    stations = np.union1d(edges[(edges > reach[0]) & (edges < reach[1])], reach)
+    mass = np.interp(stations, edges, allocation.mass_curve) / units.per_volume
+    # The gap between the curve and this line is the earth that passes each station.
+    taken_out = np.append(0, np.cumsum(allocation.wasted - allocation.borrowed))
+    balance = np.interp(stations, edges, taken_out) / units.per_volume
+    key: list[KeyEntry] = [
+        (symbols.GRADE_LINE, "Mass curve: rises in cut, falls in fill"),
+        (_BALANCE_LINE, "Balance line: rises at waste (W), falls at borrow (B)"),
+        (lambda pen, box: pen.shape([corners(box)], _HAULED), "Haul (H), in the arrow's direction"),
+    ]
+    limits = round_range([mass, balance], steps=8, least_span=10)
+    axes = Axes.inside(draw_key(pen, box, key), (reach[0] / unit, reach[1] / unit), limits)
+    curve, line = axes.points(stations / unit, mass), axes.points(stations / unit, balance)
+    pen.shape([np.vstack([curve, line[::-1]])], _HAULED)
+    title = f"Cut less fill, {units.volume_name} in place"
+    axes.draw(pen, "Station", title, lambda station: units.round_station(station * unit))
+    pen.line(line, _BALANCE_LINE)
+    pen.line(curve, symbols.GRADE_LINE)
+    labels = Labels(pen, axes.box.inset(1))
+    labels.avoid([curve, line], 0.8)
+    named = zip(haul_names(drawings.hauls), drawings.hauls, strict=True)
+    for name, haul in sorted(named, key=lambda pair: -pair[1].volume):
+        ends = [station for part in (haul.source, haul.target) if part for station in part]
+        within = np.flatnonzero((stations >= min(ends)) & (stations <= max(ends)))
+        if len(within) < 2:
+            continue
+        text = f"{name}: {units.volume(haul.volume, int(haul.volume < 10))} {units.volume_name}"
+        if not (haul.source and haul.target):
+            x, y = line[within[len(within) // 2]]
+            labels.place(text, around((x, y), np.pi / 4, (10, 20, 32)), symbols.STRUCTURE)
+            continue
+        gaps = (curve - line)[within, 1]
+        deepest = within[np.abs(gaps).argmax()]
+        x, y = (curve[deepest] + line[deepest]) / 2
+        spanned = curve[within[np.abs(gaps) >= np.abs(gaps).max() / 2], 0]
+        spots = list(around(curve[deepest], np.copysign(np.pi / 2, gaps.sum()), (8, 16, 28)))
+        if np.ptp(spanned) > 9 and np.abs(gaps).max() > 5:
+            arrow = [(spanned[0], y), (spanned[-1], y)][:: 1 if haul.source < haul.target else -1]
+            pen.arrow(arrow[0], arrow[1], THIN)
+            labels.avoid([arrow], 1)
+            spots = [Spot(spanned.mean(), y + gap) for gap in (-6.5, 6.5)] + spots
+        if not labels.place(text, spots, Look(backing=None)):
+            labels.place(name, spots, Look(backing=None))
+    labels.draw()

@@ -1,0 +1,245 @@
+"""The road in plan, with its stations, curves, earthwork limits and structures."""
+
+import math
+from collections.abc import Iterator
+from itertools import chain
+
+import numpy as np
+import shapely
+
+from forestroadcore.compiled import Floats
+from forestroadcore.io.stakes import structure_names
+from forestroadcore.report import symbols
+from forestroadcore.report.drawing.chart import multiples, round_step
+from forestroadcore.report.drawing.labels import Labels, Look, Spot, along, around, radiating
+from forestroadcore.report.drawing.map_view import MapView
+from forestroadcore.report.drawing.pen import GREY, THIN, WHITE, Pen, Stroke, true_runs
+from forestroadcore.report.drawing_set import DrawingSet, Outlines
+from forestroadcore.report.printed_units import sentence
+from forestroadcore.report.sheets.reaches import Reach
+
+_ELSEWHERE = Stroke(0.45, GREY)
+
+
+def draw_plan(
+    drawings: DrawingSet, pen: Pen, view: MapView, labels: Labels, reach: Reach, tick: float
+) -> None:
+    plan = _Plan(drawings, pen, view, labels, reach)
+    plan.draw_road()
+    plan.draw_marks(tick)
+    # In order of their claim to the nearest places
+    plan.label_ends()
+    plan.label_stations(tick)
+    plan.label_curve_ends()
+    plan.label_violations()
+    plan.label_structures()
+    plan.label_curves()
+    plan.label_other_legs()
+
+
+class _Plan:
+    def __init__(
+        self, drawings: DrawingSet, pen: Pen, view: MapView, labels: Labels, reach: Reach
+    ) -> None:
+        self.drawings, self.pen, self.view, self.labels = drawings, pen, view, labels
+        self.reach, self.road, self.units = reach, drawings.road, drawings.units
+        self.stations = self.road.sections.station
+        self.other_legs: list[np.ndarray] = []
+
+    def holds(self, station: float) -> bool:
+        return self.reach.start - 1e-6 <= station <= self.reach.end + 1e-6
+
+    def place(self, station: float) -> tuple[Floats, float]:
+        """On the page, and the direction of the road's left there."""
+        x, y, heading = self.road.alignment.locate(station)
+        return self.view.to_page([x, y]), float(heading) - self.view.direction + math.pi / 2
+
+    def half_width(self, station: float, side: int) -> float:
+        """To the catch point, on the page. `side` is 1 for the left and -1 for the right."""
+        index = min(int(np.searchsorted(self.stations, station)), len(self.stations) - 1)
+        return float(self.road.sections.sides[index, int(side < 0)].catch) * self.view.per_metre
+
+    def beside(self, station: float, side: int) -> Iterator[Spot]:
+        """Square to the road if there is room, and else fanned out."""
+        (x, y), left = self.place(station)
+        for turns, gaps in [((0.0,), (4, 10, 18)), ((0.0, 0.3, -0.3, 0.6, -0.6), (6, 16, 30, 52))]:
+            for hand in (side, -side):
+                for gap in gaps:
+                    for turn in turns:
+                        distance = self.half_width(station, hand) / math.cos(turn) + gap
+                        yield radiating((x, y), left + (hand < 0) * math.pi + turn, distance)
+        yield from self.level(station, side)
+
+    def level(self, station: float, side: int) -> Iterator[Spot]:
+        (x, y), left = self.place(station)
+        distances = self.half_width(station, side) + np.array([8, 16, 26, 40, 58, 80, 110])
+        return around((x, y), left + (side < 0) * math.pi, distances.tolist())
+
+    def draw_road(self) -> None:
+        outlines, view = self.drawings.outlines, self.view
+        in_view = view.shows(view.to_page(outlines.centre), -20 * view.per_metre)
+        first = max(int(np.searchsorted(self.stations, self.reach.start + 1e-6)) - 1, 0)
+        last = min(int(np.searchsorted(self.stations, self.reach.end - 1e-6)), len(in_view) - 1)
+        in_view[first + 1 : last] = False
+        self.other_legs = [run for run in true_runs(in_view) if len(run) > 1]
+        for run in self.other_legs:
+            edges = view.to_page(outlines.edge[:, run])
+            self.pen.shape([_between(*edges)], WHITE)
+            self.pen.lines(edges, _ELSEWHERE)
+            self.labels.avoid(edges, 1)
+            self.labels.avoid([edges.mean(axis=0)])
+        self._draw_earthworks(slice(first, last + 1))
+
+    def _draw_earthworks(self, own: slice) -> None:
+        pen, sides = self.pen, self.road.sections.sides[own]
+        lines = Outlines(*(self.view.to_page(line[..., own, :]) for line in self.drawings.outlines))
+        for hand in range(2):
+            side, catch = sides[:, hand], lines.catch[hand]
+            symbols.draw_fill(pen, [_between(lines.shoulder[hand], lines.toe[hand])])
+            symbols.draw_cut(pen, [_between(lines.toe[hand], catch)])
+            is_cut, is_known = side.catch > side.toe, ~side.is_missing
+            for chosen, stroke in [(is_cut, symbols.CUT_LIMIT), (~is_cut, symbols.FILL_LIMIT)]:
+                runs = true_runs(chosen & is_known)
+                pen.lines([catch[run[0] : run[-1] + 2] for run in runs], stroke)
+        pen.lines(lines.clearing, symbols.CLEARING_LIMIT)
+        pen.shape([_between(*lines.shoulder)], WHITE)
+        for check in self.road.violations:
+            start, end = (
+                max(check.from_station, self.reach.start),
+                min(check.to_station, self.reach.end),
+            )
+            if start <= end:
+                spare = max(3 / self.view.per_metre - (end - start) / 2, 0)
+                stations = np.linspace(start - spare, end + spare, 2 + int(end - start))
+                broken = np.column_stack(self.road.alignment.locate(stations)[:2])
+                pen.line(self.view.to_page(broken), symbols.BROKEN)
+        pen.lines(lines.edge, THIN)
+        pen.line(lines.centre, symbols.CENTRELINE)
+        footprint = shapely.make_valid(shapely.polygons(_between(*lines.catch)))
+        self.labels.avoid_shape(shapely.buffer(shapely.simplify(footprint, 0.3), 0.8, quad_segs=1))
+
+    def draw_marks(self, tick: float) -> None:
+        pen, alignment = self.pen, self.road.alignment
+        for station in multiples(tick, self.reach.start, self.reach.end):
+            place, left = self.place(station)
+            pen.line([place - 2.5 * _toward(left), place + 2.5 * _toward(left)], THIN)
+        for curve in alignment.curves:
+            if self.holds((curve.start + curve.end) / 2):
+                corner = self.view.to_page(curve.intersection)
+                if self.view.shows(corner, 3):
+                    ends = self.place(curve.start)[0], self.place(curve.end)[0]
+                    pen.line([ends[0], corner, ends[1]], symbols.TANGENT)
+                    symbols.draw_intersection(pen, corner)
+                    self.labels.avoid_point(corner, 3)
+            for station in filter(self.holds, (curve.start, curve.end)):
+                symbols.draw_curve_end(pen, self.place(station)[0])
+        for structure in self.road.structures:
+            if structure.kind != "turnout" and self.holds(structure.station):
+                self._draw_culvert(structure.station, structure.length)
+
+    def _draw_culvert(self, station: float, length: float) -> None:
+        """With an arrow at the outlet, which is the end on the lower ground."""
+        section, (place, left) = self.road.sections_at([station]), self.place(station)
+        sides = section.sides[0]
+        reaches = np.maximum(sides.toe, sides.shoulder + section.template.ditch_width)
+        reaches += (length - reaches.sum()) / 2
+        ends = place + np.outer(reaches * (1, -1), _toward(left)) * self.view.per_metre
+        inlet, outlet = ends if sides.catch_height[0] >= sides.catch_height[1] else ends[::-1]
+        tip = outlet + (outlet - inlet) * 4 / math.dist(inlet, outlet)
+        self.pen.arrow(inlet, tip, symbols.CULVERT, 6)
+        self.labels.avoid([[inlet, tip]], 2)
+
+    def label_ends(self) -> None:
+        for station, way, name in [(self.reach.start, -1, "BOP"), (self.reach.end, 1, "EOP")]:
+            place, left = self.place(station)
+            outward, text = left - way * math.pi / 2, self.units.round_station(station)
+            other = self.drawings.plan_sheet_at(station + way * 1e-3)
+            if not other:
+                self.pen.circle(place, 2.4, WHITE, Stroke(1.0))
+                spots = chain(around(place, outward, (8, 14)), self.level(station, 1))
+                self.labels.place([name, text], spots, symbols.BOXED)
+                continue
+            reach = max(self.half_width(station, 1), self.half_width(station, -1)) + 48
+            across = np.outer([-reach, reach], _toward(left)) + place
+            self.pen.line(across, symbols.MATCH_LINE)
+            self.labels.avoid([across], 1)
+            alongside = (
+                along((place + side * offset * _toward(left) + gap * _toward(outward)), left)
+                for gap in (10, -10)
+                for offset in (reach - 22, reach - 10, reach + 4)
+                for side in (1, -1)
+            )
+            lines = [f"Match line {text}", f"See sheet {other}"]
+            self.labels.place(lines, chain(alongside, self.level(station, 1)), symbols.BOLD)
+
+    def label_stations(self, tick: float) -> None:
+        unit = self.units.metres_per_length
+        step = tick * round_step(max(100 / (tick * self.view.per_metre), 1))
+        if (100 * unit / tick) % 1 < 1e-6 and 55 < 100 * unit * self.view.per_metre < 320:
+            step = 100 * unit
+        for station in multiples(step, self.reach.start + 1e-3, self.reach.end - 1e-3):
+            text = self.units.round_station(station)
+            self.labels.place(text, self.beside(station, 1), Look(7.5, bold=True))
+
+    def label_curve_ends(self) -> None:
+        for curve in self.road.alignment.curves:
+            inside = 1 if curve.turn > 0 else -1
+            for name, station in [("PC", curve.start), ("PT", curve.end)]:
+                if self.holds(station):
+                    text = f"{name} {self.units.station(station)}"
+                    self.labels.place(text, self.beside(station, inside))
+
+    def label_curves(self) -> None:
+        for number, curve in enumerate(self.road.alignment.curves, 1):
+            start, end = max(curve.start, self.reach.start), min(curve.end, self.reach.end)
+            if start < end:
+                lines = [f"Curve {number}", f"R {self.units.amount(curve.radius, 'm', 1)}"]
+                spots = self.level((start + end) / 2, -1 if curve.turn > 0 else 1)
+                self.labels.place(lines, spots, symbols.BOXED)
+
+    def label_structures(self) -> None:
+        names, units = structure_names(self.drawings.package), self.units
+        for name, structure in zip(names, self.road.structures, strict=True):
+            if self.holds(structure.station):
+                is_turnout = structure.kind == "turnout"
+                size = (
+                    units.amount(structure.size, "m", 1)
+                    if is_turnout
+                    else units.small(structure.size)
+                )
+                lines = [
+                    f"{sentence(name)}, {units.station(structure.station)}",
+                    f"{size} × {units.amount(structure.length, 'm', 1)}",
+                ]
+                spots = self.level(structure.station, 1 if structure.side == "left" else -1)
+                self.labels.place(lines, spots, Look() if is_turnout else symbols.STRUCTURE)
+
+    def label_violations(self) -> None:
+        for number, check in enumerate(self.road.violations, 1):
+            start, end = (
+                max(check.from_station, self.reach.start),
+                min(check.to_station, self.reach.end),
+            )
+            if start <= end:
+                spots = self.level(min(max(check.station, start), end), 1)
+                self.labels.place(f"V{number}", spots, symbols.ALERT)
+
+    def label_other_legs(self) -> None:
+        """Where the road comes back into view, say which sheet has it."""
+        for run in self.other_legs:
+            stations = self.stations[run]
+            shown = self.view.shows(self.view.to_page(self.drawings.outlines.centre[run]), 12)
+            apart = np.minimum(abs(stations - self.reach.start), abs(stations - self.reach.end))
+            far = stations[shown & (apart * self.view.per_metre > 150)]
+            if len(far):
+                station = float(far[len(far) // 2])
+                text = f"See sheet {self.drawings.plan_sheet_at(station)}"
+                self.labels.place(text, self.level(station, 1), Look(colour=GREY))
+
+
+def _between(one_side: Floats, other_side: Floats) -> Floats:
+    return np.vstack([one_side, other_side[::-1]])
+
+
+def _toward(direction: float) -> Floats:
+    return np.array([math.cos(direction), math.sin(direction)])

@@ -1,0 +1,104 @@
+"""Plan over profile, on as many sheets as the road needs."""
+
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from forestroadcore.io.stakes import stake_spacing
+from forestroadcore.report import symbols
+from forestroadcore.report.drawing.chart import KeyEntry, draw_key, round_step
+from forestroadcore.report.drawing.flow import Sheet
+from forestroadcore.report.drawing.map_view import MapView
+from forestroadcore.report.drawing.paper import Box
+from forestroadcore.report.drawing.pen import Pen
+from forestroadcore.report.drawing.relief import contour_interval
+from forestroadcore.report.drawing_set import PLAN_TITLE, DrawingSet
+from forestroadcore.report.maps import ground_map
+from forestroadcore.report.sheets.plan import draw_plan
+from forestroadcore.report.sheets.profile import draw_profile, height_range, plot_box
+from forestroadcore.report.sheets.reaches import Reach, split_into_reaches
+
+_PLAN_SHARE = 0.47
+_KEY_HEIGHT = 13.0
+_LABEL_ROOM = (34.0, 44.0)  # Round the centreline in plan
+_PROFILE_LABEL_ROOM = 44.0
+
+
+class _Scales(NamedTuple):
+    across: float
+    up: float
+    contour_interval: float
+    tick: float  # Metres between the stations in the data band
+
+
+def plan_profile_sheets(drawings: DrawingSet) -> list[Sheet]:
+    road, units = drawings.road, drawings.units
+    plan_box, profile_box = _boxes(drawings.page)
+    plot = plot_box(profile_box)
+    scale = drawings.settings.report.plan_scale or _usual_scale(drawings, plot.width)
+    per_metre = drawings.paper.per_metre(scale)
+    tick = _tick(drawings, per_metre)
+    room = plan_box.inset(*_LABEL_ROOM)
+    window = (room.width / per_metre, room.height / per_metre)
+    reaches = split_into_reaches(road.alignment, tick, plot.width / per_metre, window)
+
+    rise = max(np.ptp(height_range(drawings, reach)) for reach in reaches)
+    fitting = drawings.paper.per_metre(1.0) * rise / (plot.height - _PROFILE_LABEL_ROOM)
+    sides = road.sections.sides
+    side_slopes = np.abs(np.diff(sides.catch_height)[:, 0]) / sides.catch.sum(axis=1)
+    slopes = np.hypot(side_slopes, road.alignment.grade(road.sections.station))
+    interval = contour_interval(1.2 * slopes, per_metre, units.metres_per_length)
+    scales = _Scales(scale, units.scale_at_least(max(fitting, scale / 10)), interval, tick)
+    text = f"{units.scale(scale)}; vertical {units.scale(scales.up)}"
+    return [
+        Sheet(PLAN_TITLE, partial(_draw, drawings, scales, reach), text, (reach.start, reach.end))
+        for reach in reaches
+    ]
+
+
+def _usual_scale(drawings: DrawingSet, width: float) -> float:
+    """A road that would fill less than half a sheet is drawn larger."""
+    choices = (120, 240, 360, 600, 1200) if drawings.units.is_us else (100, 200, 250, 500, 1000)
+    fitting = (s for s in choices if drawings.road.length * drawings.paper.per_metre(s) <= width)
+    return next(fitting, choices[-1])
+
+
+def _tick(drawings: DrawingSet, per_metre: float) -> float:
+    """The stake spacing, or a round multiple or part of it that suits the scale."""
+    spacing, unit = stake_spacing(drawings.package), drawings.units.metres_per_length
+    if spacing * per_metre > 130:
+        return round_step(45 / per_metre / unit) * unit
+    return spacing * round_step(max(29 / per_metre / spacing, 1))
+
+
+def _boxes(page: Box) -> tuple[Box, Box]:
+    return page._replace(bottom=page.bottom + _KEY_HEIGHT).split_top(_PLAN_SHARE * page.height, 6)
+
+
+def _draw(drawings: DrawingSet, scales: _Scales, reach: Reach, pen: Pen, page: Box) -> None:
+    plan_box, profile_box = _boxes(page)
+    stations = np.linspace(reach.start, reach.end, 200)
+    points = np.column_stack(drawings.road.alignment.locate(stations)[:2])
+    per_metre = drawings.paper.per_metre(scales.across)
+    view = MapView.centred_on(points, plan_box, per_metre, reach.direction)
+    with ground_map(drawings, pen, view, scales.across, points, scales.contour_interval) as labels:
+        draw_plan(drawings, pen, view, labels, reach, scales.tick)
+    draw_profile(drawings, pen, profile_box, reach, (scales.across, scales.up), scales.tick)
+    draw_key(pen, page._replace(bottom=page.bottom - 2), _key(drawings))
+
+
+def _key(drawings: DrawingSet) -> list[KeyEntry]:
+    entries: list[KeyEntry] = [
+        (symbols.CENTRELINE, "Centreline"),
+        (symbols.area_swatch(symbols.draw_cut), "Cut"),
+        (symbols.CUT_LIMIT, "Top of cut"),
+        (symbols.area_swatch(symbols.draw_fill), "Fill"),
+        (symbols.FILL_LIMIT, "Toe of fill"),
+        (symbols.CLEARING_LIMIT, "Clearing"),
+        (symbols.CULVERT, "Culvert"),
+        (symbols.point_swatch(symbols.draw_intersection), "PI, PVI"),
+        (symbols.GRADE_LINE, "Finished grade"),
+        (symbols.GROUND_LINE, "Ground"),
+    ]
+    return entries + [(symbols.BROKEN, "Rule broken")] * (not drawings.road.is_feasible)

@@ -1,0 +1,258 @@
+"""The profile of one reach, over its data band."""
+
+import math
+from collections.abc import Iterator
+from itertools import chain, pairwise
+
+import numpy as np
+
+from forestroadcore.compiled import Floats
+from forestroadcore.io.stakes import structure_names
+from forestroadcore.report import symbols
+from forestroadcore.report.drawing.chart import Axes, multiples, round_step
+from forestroadcore.report.drawing.labels import Labels, Look, Spot, along, around
+from forestroadcore.report.drawing.paper import Box
+from forestroadcore.report.drawing.pen import (
+    FINE,
+    GREY,
+    HAIRLINE,
+    LABEL_SIZE,
+    MEDIUM,
+    SMALL_SIZE,
+    THIN,
+    Pen,
+    true_runs,
+)
+from forestroadcore.report.drawing_set import DrawingSet
+from forestroadcore.report.printed_units import grade, sentence
+from forestroadcore.report.sheets.reaches import Reach
+
+_HEADINGS_WIDTH, _END_ROOM = 58.0, 18.0
+_ROW, _CURVES_ROW = 10.0, 22.0
+_BAND_HEIGHT = 4 * _ROW + _CURVES_ROW
+
+
+def plot_box(box: Box) -> Box:
+    """The most that the profile's grid can take of the box."""
+    left = box.left + _HEADINGS_WIDTH + _END_ROOM
+    return Box(left, box.bottom + _BAND_HEIGHT, box.right - _END_ROOM, box.top)
+
+
+def height_range(drawings: DrawingSet, reach: Reach) -> tuple[float, float]:
+    _, ground, surface = _lines(drawings, reach)
+    return float(np.nanmin([ground, surface])), float(np.nanmax([ground, surface]))
+
+
+def draw_profile(
+    drawings: DrawingSet, pen: Pen, box: Box, reach: Reach, scales: tuple[float, float], tick: float
+) -> None:
+    across, up = (drawings.paper.per_metre(scale) for scale in scales)
+    room = plot_box(box)
+    plot = room.inset((room.width - (reach.end - reach.start) * across) / 2, 0)
+    middle, half = sum(height_range(drawings, reach)) / 2, plot.height / up / 2
+    axes = Axes(plot, (reach.start, reach.end), (middle - half, middle + half))
+    frame = room.inset(-_END_ROOM, 0)
+    labels = Labels(pen, frame.inset(2))
+    stations = _band_stations(reach, tick, across)
+    _draw_grid(drawings, pen, axes, frame, stations)
+    _draw_lines(drawings, pen, axes, labels, reach)
+    _label_violations(drawings, pen, axes, labels)
+    _label_grades(drawings, axes, labels)
+    _label_grade_points(drawings, axes, labels)
+    _label_structures(drawings, axes, labels)
+    text = "Horizontal {}, vertical {}".format(*map(drawings.units.scale, scales))
+    corners = [
+        spot
+        for y in (frame.top - 8, frame.bottom + 8)
+        for spot in (Spot(frame.left + 5, y, "left"), Spot(frame.right - 5, y, "right"))
+    ]
+    labels.place(text, corners, Look(colour=GREY))
+    labels.draw()
+    _draw_band(drawings, pen, axes, box._replace(top=frame.bottom), stations)
+
+
+def _lines(drawings: DrawingSet, reach: Reach) -> tuple[Floats, Floats, Floats]:
+    """Stations, and the heights of the ground and of the finished surface."""
+    road, measured = drawings.road, drawings.road.sections.station
+    first, last = np.searchsorted(measured, [reach.start, reach.end])
+    stations = np.concatenate([[reach.start], measured[first:last], [reach.end]])
+    ground = drawings.package.site.ground.sample(*road.alignment.locate(stations)[:2])
+    return stations, ground, road.alignment.height(stations)
+
+
+def _band_stations(reach: Reach, tick: float, per_metre: float) -> Floats:
+    regular = multiples(tick, reach.start + tick / 2, reach.end - 31 / per_metre)
+    if math.isclose(reach.end / tick, round(reach.end / tick)):
+        regular = multiples(tick, reach.start + tick / 2, reach.end - tick / 2)
+    is_roomy = (reach.end - reach.start) * per_metre >= 29
+    return np.concatenate([[reach.start] * is_roomy, regular, [reach.end]])
+
+
+def _draw_grid(drawings: DrawingSet, pen: Pen, axes: Axes, frame: Box, stations: Floats) -> None:
+    units, unit = drawings.units, drawings.units.metres_per_length
+    low, high = (height / unit for height in axes.up)
+    step, edge = round_step((high - low) * 13 / frame.height), (high - low) * 4 / frame.height
+    levels = multiples(step, low + edge, high - edge) * unit
+    pen.lines([[(x, frame.bottom), (x, frame.top)] for x in axes.x(stations)], HAIRLINE)
+    pen.lines([[(frame.left - 2, y), (frame.right, y)] for y in axes.y(levels)], HAIRLINE)
+    for level, y in zip(levels, axes.y(levels), strict=True):
+        text = units.length(level, max(-math.floor(math.log10(step)), 0))
+        pen.text(frame.left - 4, y, text, LABEL_SIZE, align="right")
+    title = f"Elevation ({units.length_name})"
+    pen.text(
+        frame.left - 40, frame.centre[1], title, align="centre", angle=math.pi / 2, colour=GREY
+    )
+    pen.rectangle(frame, None, THIN)
+
+
+def _draw_lines(drawings: DrawingSet, pen: Pen, axes: Axes, labels: Labels, reach: Reach) -> None:
+    road, (stations, ground, surface) = drawings.road, _lines(drawings, reach)
+    subgrade = surface - drawings.settings.section.surfacing_depth
+    for run in true_runs(np.isfinite(ground)):
+        base = axes.points(stations[run], subgrade[run])[::-1]
+        for limit, draw in [(np.maximum, symbols.draw_cut), (np.minimum, symbols.draw_fill)]:
+            draw(pen, [np.vstack([axes.points(stations[run], limit(ground, subgrade)[run]), base])])
+    for run in true_runs(np.isnan(ground)):
+        x, y = axes.points(stations[run].mean(), surface[run].mean())[0]
+        if np.ptp(axes.x(stations[run])) > 6:
+            spots = (Spot(x, y + gap) for gap in (-30, 30, -45, 45))
+            labels.place("No ground data", spots, Look(colour=GREY))
+    drawn = [axes.points(stations, ground), axes.points(stations, surface)]
+    pen.line(drawn[0], symbols.GROUND_LINE)
+    pen.line(drawn[1], symbols.GRADE_LINE)
+    labels.avoid(drawn, 1.2)
+
+    def is_shown(station: float) -> bool:
+        return reach.start <= station <= reach.end
+
+    for point in road.alignment.grade_points[1:-1]:
+        ends = point.station + np.array([-0.5, 0.5]) * point.curve_length
+        if point.curve_length:
+            tangents = np.clip([ends[0], point.station, ends[1]], reach.start, reach.end)
+            slopes = np.where(tangents < point.station, point.grade_in, point.grade_out)
+            heights = point.height + slopes * (tangents - point.station)
+            if tangents[0] < tangents[2]:
+                with pen.clipped(axes.box):
+                    pen.line(axes.points(tangents, heights), symbols.TANGENT)
+            for end in filter(is_shown, ends):
+                symbols.draw_curve_end(pen, axes.points(end, road.alignment.height(end))[0])
+        if is_shown(point.station) and axes.up[0] < point.height < axes.up[1]:
+            x, y = axes.points(point.station, point.height)[0]
+            symbols.draw_intersection(pen, (x, y))
+            labels.avoid_point((x, y), 3)
+    for structure in road.structures:
+        if structure.kind != "turnout" and is_shown(structure.station):
+            x, y = _on_grade(drawings, axes, structure.station)
+            symbols.draw_culvert_end(pen, (x, y - 4))
+            labels.avoid_point((x, y - 4), 3)
+
+
+def _on_grade(drawings: DrawingSet, axes: Axes, station: float) -> tuple[float, float]:
+    return float(axes.x(station)), float(axes.y(drawings.road.alignment.height(station)))
+
+
+def _above_or_below(x: float, y: float, way: int) -> Iterator[Spot]:
+    for hand in (way, -way):
+        for gap in (20, 30, 42, 56):
+            yield Spot(x, y + hand * gap, "centre", 0.0, (x, y))
+    yield from around((x, y), way * math.pi / 2, (22, 34, 48, 66, 90))
+
+
+def _label_grades(drawings: DrawingSet, axes: Axes, labels: Labels) -> None:
+    for point, following in pairwise(drawings.road.alignment.grade_points):
+        start, end = max(point.station, axes.across[0]), min(following.station, axes.across[1])
+        if start >= end:
+            continue
+        ends = axes.points([start, end], [0.0, point.grade_out * (end - start)])
+        direction = math.atan2(*(ends[1] - ends[0])[::-1])
+        places = [
+            _on_grade(drawings, axes, start + share * (end - start)) for share in (0.5, 0.35, 0.65)
+        ]
+        spots = (
+            along((x - gap * math.sin(direction), y + gap * math.cos(direction)), direction)
+            for gap in (7, 10, -8, 14, -12, 19, -17)
+            for x, y in places
+        )
+        is_roomy = ends[1, 0] - ends[0, 0] > 20
+        choices = chain(spots if is_roomy else [], _above_or_below(*places[0], 1))
+        labels.place(grade(point.grade_out), choices, Look(7.5, bold=True))
+
+
+def _label_grade_points(drawings: DrawingSet, axes: Axes, labels: Labels) -> None:
+    units, points = drawings.units, drawings.road.alignment.grade_points
+    for number, point in enumerate(points):
+        if axes.across[0] <= point.station <= axes.across[1]:
+            name = {0: "BOP", len(points) - 1: "EOP"}.get(number, f"PVI {number}")
+            lines = [
+                f"{name}, {units.station(point.station)}",
+                f"Elev. {units.length(point.height)}",
+            ]
+            if point.curve_length:
+                lines[1] += f", VC {units.amount(point.curve_length, 'm', 1)}"
+            x, y = axes.points(point.station, np.clip(point.height, *axes.up))[0]
+            way = 1 if point.grade_out <= point.grade_in else -1
+            labels.place(lines, _above_or_below(x, y, way), symbols.BOXED)
+
+
+def _label_structures(drawings: DrawingSet, axes: Axes, labels: Labels) -> None:
+    names = structure_names(drawings.package)
+    for name, structure in zip(names, drawings.road.structures, strict=True):
+        if axes.across[0] <= structure.station <= axes.across[1]:
+            x, y = _on_grade(drawings, axes, structure.station)
+            if structure.kind == "turnout":
+                labels.place(f"{sentence(name)}, {structure.side}", _above_or_below(x, y, 1))
+            else:
+                labels.place(sentence(name), _above_or_below(x, y - 6, -1), symbols.STRUCTURE)
+
+
+def _label_violations(drawings: DrawingSet, pen: Pen, axes: Axes, labels: Labels) -> None:
+    for number, check in enumerate(drawings.road.violations, 1):
+        start, end = max(check.from_station, axes.across[0]), min(check.to_station, axes.across[1])
+        if start <= end:
+            left, right = axes.x([start, end])
+            y = axes.box.bottom + 2
+            pen.line([(left - 2, y), (right + 2, y)], symbols.BROKEN)
+            spots = around(((left + right) / 2, y), math.pi / 2, (10, 22, 34, 46))
+            labels.place(f"V{number}", spots, symbols.ALERT)
+
+
+def _draw_band(drawings: DrawingSet, pen: Pen, axes: Axes, box: Box, stations: Floats) -> None:
+    units, sections = drawings.units, drawings.road.sections_at(stations).rows
+    subgrade = sections.height - drawings.settings.section.surfacing_depth
+    rows = {
+        "Finished grade": map(units.length, sections.height),
+        "Ground": map(units.length, sections.ground),
+        "To subgrade": map(units.depth, sections.ground - subgrade),
+        "Station": map(units.round_station, stations),
+    }
+    pen.line([(box.left + _HEADINGS_WIDTH, y) for y in (box.bottom, box.top)], THIN)
+    for heading, texts in rows.items():
+        row, box = box.split_top(_ROW)
+        pen.rectangle(row, None, FINE)
+        pen.text(row.left + 3, row.centre[1], heading, LABEL_SIZE)
+        for x, text in zip(axes.x(stations), texts, strict=True):
+            pen.text(x, row.centre[1], text, LABEL_SIZE, align="centre", bold=heading == "Station")
+    pen.rectangle(box, None, FINE)
+    pen.text(box.left + 3, box.centre[1], "Curves in plan", LABEL_SIZE)
+    _draw_curves(drawings, pen, axes, box)
+
+
+def _draw_curves(drawings: DrawingSet, pen: Pen, axes: Axes, box: Box) -> None:
+    """A step up for a curve to the right, and down for one to the left."""
+    (first, last), middle = axes.across, box.centre[1]
+    labels = Labels(pen, box._replace(left=box.left + _HEADINGS_WIDTH))
+    line = [(axes.box.left, middle)]
+    for number, curve in enumerate(drawings.road.alignment.curves, 1):
+        if curve.end > first and curve.start < last:
+            left, right = axes.x([max(curve.start, first), min(curve.end, last)])
+            way, hand = (-1, "left") if curve.turn > 0 else (1, "right")
+            step = middle + 7 * way
+            line += [(left, middle), (left, step), (right, step), (right, middle)]
+            radius = f"R {drawings.units.amount(curve.radius, 'm', 1)}"
+            for text in (f"{number}: {radius} {hand}", radius, str(number)):
+                if pen.lettering.width(text, SMALL_SIZE) < right - left - 3:
+                    spot = Spot((left + right) / 2, middle + way)
+                    labels.place(text, [spot], Look(SMALL_SIZE, backing=None))
+                    break
+    pen.line([*line, (axes.box.right, middle)], MEDIUM)
+    labels.draw()

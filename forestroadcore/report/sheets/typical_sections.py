@@ -1,0 +1,208 @@
+"""The road's template on plain ground, dimensioned, and a turnout in plan."""
+
+import math
+from functools import partial
+from itertools import chain
+from typing import NamedTuple
+
+import numpy as np
+
+from forestroadcore.compiled import Floats
+from forestroadcore.earthwork.template import Template
+from forestroadcore.report import symbols
+from forestroadcore.report.drawing.blocks import TITLE_HEIGHT, draw_title
+from forestroadcore.report.drawing.dimensions import Dimensions
+from forestroadcore.report.drawing.flow import GUTTER
+from forestroadcore.report.drawing.labels import Labels, Look, Spot, along, around
+from forestroadcore.report.drawing.paper import Box
+from forestroadcore.report.drawing.pen import FINE, MEDIUM, PALE, TEXT_SIZE, THIN, Pen
+from forestroadcore.report.drawing_set import DrawingSet
+from forestroadcore.report.printed_units import short_number, slope
+
+_NOTE = Look(TEXT_SIZE)
+
+
+class _Half(NamedTuple):
+    """Signed offsets and heights, with the finished centreline at (0, 0)."""
+
+    edge: Floats
+    shoulder: Floats
+    hinge: Floats  # The ditch bottom in cut, and the shoulder in fill
+    catch: Floats
+    is_cut: bool
+
+
+def draw_typical_sections(drawings: DrawingSet, pen: Pen, box: Box) -> None:
+    template = drawings.road.sections.template
+    side_hill, others = box.split_left((box.width - GUTTER) / 2, GUTTER)
+    side_slope = min(0.3, 0.45 / max(template.cut_slope, template.fill_slope))
+    depth, title = template.surfacing_depth, "Typical section on a side hill"
+    _draw_section(drawings, pen, side_hill, title, -depth, -side_slope, in_full=True)
+    upper, lower = others.split_top(others.height / 2 - 3, 6)
+    if drawings.settings.section.turnouts:
+        _draw_turnout(drawings, pen, lower)
+        upper, lower = upper.columns(2, 8)
+    _draw_section(drawings, pen, upper, "In cut", 1.0 - depth, 0.0)
+    _draw_section(drawings, pen, lower, "On fill", -1.2 - depth, 0.0)
+
+
+def _half(template: Template, way: int, ground_height: float, ground_slope: float) -> _Half:
+    fall, depth = template.cross_slope, template.surfacing_depth
+    run_out = depth * template.surfacing_slope / (1 - fall * template.surfacing_slope)
+    edge = np.array([template.half_width, -fall * template.half_width])
+    shoulder = np.array([edge[0] + run_out, -depth - fall * (edge[0] + run_out)])
+    rise = way * ground_slope
+    is_cut = bool(ground_height + rise * shoulder[0] > shoulder[1])
+    hinge = shoulder + np.array([template.ditch_width, -template.ditch_depth]) * is_cut
+    face = 1 / template.cut_slope if is_cut else -1 / template.fill_slope
+    run = max((ground_height + rise * hinge[0] - hinge[1]) / (face - rise), 0.0)
+    catch = hinge + np.array([run, run * face])
+    mirror = np.array([way, 1.0])
+    return _Half(edge * mirror, shoulder * mirror, hinge * mirror, catch * mirror, is_cut)
+
+
+def _titled(
+    drawings: DrawingSet, pen: Pen, box: Box, title: str, size: Floats, room: tuple[float, float]
+) -> tuple[Box, float]:
+    """The box under a title that states the scale, and that scale's page units to a metre."""
+    scale = drawings.scale_to_fit(size, box.split_top(TITLE_HEIGHT)[1].inset(*room))
+    box = draw_title(pen, box, f"{title}, {drawings.units.scale(scale)}")
+    pen.rectangle(box, None, FINE)
+    return box, drawings.paper.per_metre(scale)
+
+
+def _draw_section(
+    drawings: DrawingSet,
+    pen: Pen,
+    box: Box,
+    title: str,
+    ground_height: float,
+    ground_slope: float,
+    in_full: bool = False,
+) -> None:
+    template, units = drawings.road.sections.template, drawings.units
+    halves = [_half(template, way, ground_height, ground_slope) for way in (-1, 1)]
+    left, right = halves
+    subgrade = (0.0, -template.surfacing_depth)
+    earthwork = np.array([left.catch, left.hinge, left.shoulder, subgrade, *right[1:4]])
+    reach = earthwork[[0, -1], 0] + np.array([-1, 1]) * (
+        template.clearing_margin if in_full else 0.5
+    )
+    ground = np.column_stack([reach, ground_height + ground_slope * reach])
+    everything = np.vstack([earthwork, ground, (0, 0)])
+    room = (16, 46) if in_full else (6, 19)
+    box, per_metre = _titled(drawings, pen, box, title, np.ptp(everything, axis=0), room)
+    origin = box.centre - (everything.min(axis=0) + everything.max(axis=0)) / 2 * per_metre
+
+    def at(points: object) -> Floats:
+        return np.asarray(points, float) * per_metre + origin
+
+    offsets = np.union1d(np.linspace(left.catch[0], right.catch[0], 200), earthwork[:, 0])
+    dug, natural = np.interp(offsets, *earthwork.T), ground_height + ground_slope * offsets
+    for limit, draw in [(np.maximum, symbols.draw_cut), (np.minimum, symbols.draw_fill)]:
+        top = np.column_stack([offsets, limit(natural, dug)])
+        draw(pen, [at(np.vstack([top, earthwork[::-1]]))])
+    surface = at([left.shoulder, left.edge, (0, 0), right.edge, right.shoulder])
+    pen.shape([np.vstack([surface, at(subgrade)])], symbols.SURFACING, THIN)
+    pen.line(at(ground), symbols.GROUND_LINE)
+    pen.line(at(earthwork), MEDIUM)
+    low, high = at(everything)[:, 1].min(), at(everything)[:, 1].max()
+    pen.line(
+        [(origin[0], low - 4), (origin[0], origin[1] + 12)], symbols.CENTRELINE._replace(width=0.4)
+    )
+    labels = Labels(pen, box.inset(2))
+    labels.avoid([at(ground), at(earthwork), surface], 0.5)
+
+    dimensions, metres = Dimensions(pen, labels), partial(units.amount, metric="m")
+    width = metres(2 * template.half_width) + " running surface" * in_full
+    dimensions.across(at(left.edge), at(right.edge), high + (16 if in_full else 9), width)
+    width = metres(2 * right.shoulder[0]) + " subgrade"
+    dimensions.across(at(left.shoulder), at(right.shoulder), low - (20 if in_full else 10), width)
+    if in_full and left.is_cut and template.ditch_depth:
+        dimensions.across(at(left.hinge), at(left.shoulder), low - 20, metres(template.ditch_width))
+        depth = f"{metres(template.ditch_depth)} ditch"
+        dimensions.up(at(left.hinge), at(left.shoulder), at(left.catch)[0] - 12, depth)
+    if in_full:
+        for half, limit in zip(halves, at(ground), strict=True):
+            if template.clearing_margin:
+                dimensions.across(
+                    at(half.catch), limit, high + 16, metres(template.clearing_margin)
+                )
+        dimensions.across(at(ground[0]), at(ground[1]), high + 34, "Cleared and grubbed width")
+    dimensions.place_figures()
+
+    for half in halves:
+        (across, up), middle = half.catch - half.hinge, at((half.catch + half.hinge) / 2)
+        direction = math.atan2(up, across)
+        below = math.copysign(1, across) * np.array([math.sin(direction), -math.cos(direction)])
+        gaps = np.array([7, 11, -7]) * (1 if half.is_cut else -1)
+        beside = (along((middle + gap * below), direction) for gap in gaps)
+        text = slope(template.cut_slope if half.is_cut else template.fill_slope)
+        labels.place(text, chain(beside, around(middle, -math.pi / 2)), _NOTE)
+        if in_full and template.cross_slope:
+            tail, tip = at(np.outer([0.35, 0.65], half.edge)) + np.array([0, 5])
+            pen.arrow(tail, tip, THIN)
+            spots = [Spot(*((tail + tip) / 2 + (0, gap))) for gap in (7, 14, 22)]
+            labels.place(f"{short_number(100 * template.cross_slope)}%", spots, _NOTE)
+    if in_full:
+        if template.surfacing_depth:
+            text = f"{units.small(template.surfacing_depth)} compacted surfacing"
+            x, y = at((left.edge[0] * 0.6, -template.surfacing_depth * 0.8))
+            labels.place(text, around((x, y), -1.3, (24, 34, 48)), _NOTE)
+        x, y = at((ground[0] + left.catch) / 2)
+        labels.place("Ground", around((x, y), -1.4, (16, 26)), _NOTE)
+        labels.place("Finished grade", around(origin, 1.1, (30, 42, 20)), _NOTE)
+    labels.draw()
+
+
+def _draw_turnout(drawings: DrawingSet, pen: Pen, box: Box) -> None:
+    section, metres = drawings.settings.section, partial(drawings.units.amount, metric="m")
+    half, full = section.road_width / 2, section.turnout_length / 2
+    whole, wide = full + section.turnout_taper, half + section.turnout_width
+    end = 1.2 * whole
+    size = np.array([2 * end, half + wide])
+    box, per_metre = _titled(drawings, pen, box, "Turnout in plan", size, (26, 22))
+    origin = np.array(box.centre) - (0, (wide - half) / 2 * per_metre + 8)
+    widened = [
+        (-end, half),
+        (-whole, half),
+        (-full, wide),
+        (full, wide),
+        (whole, half),
+        (end, half),
+    ]
+    edge = np.array(widened) * per_metre + origin
+    other_edge = np.array([(end, -half), (-end, -half)]) * per_metre + origin
+    pen.shape([np.vstack([edge, other_edge])], PALE)
+    pen.lines([edge, other_edge], MEDIUM)
+    centreline = np.array([(-end, 0), (end, 0)]) * per_metre + origin
+    pen.line(centreline, symbols.CENTRELINE)
+    labels = Labels(pen, box.inset(2))
+    labels.avoid([edge, other_edge, centreline])
+    dimensions, taper = Dimensions(pen, labels), f"{metres(section.turnout_taper)} taper"
+    for index, text in enumerate([taper, metres(section.turnout_length), taper], 1):
+        dimensions.across(edge[index], edge[index + 1], edge[2, 1] + 12, text)
+    dimensions.up(edge[-1], edge[3], edge[-1, 0] + 18, metres(section.turnout_width))
+    dimensions.up(other_edge[0], edge[-1], edge[-1, 0] + 18, metres(section.road_width))
+    dimensions.place_figures()
+    labels.draw()
+
+
+def section_notes(drawings: DrawingSet) -> list[str]:
+    """What the drawings leave unsaid."""
+    section, found = drawings.settings.section, []
+    if section.surfacing_depth:
+        found.append(f"The surfacing's sides slope at {slope(section.surfacing_slope)}.")
+    if section.ditch_depth:
+        found.append("Ditch every cut side.")
+    if section.curve_widening:
+        found.append("Widen the inside of curves as the table of horizontal curves gives.")
+    if section.sight_clearance:
+        height = drawings.units.amount(section.sight_line_height, "m")
+        found.append(
+            f"Inside curves, lay cut slopes back as the cross sections show, and clear, to keep "
+            f"a sight line {height} above the road."
+        )
+    if section.full_bench_slope:
+        found.append(f"Place no fill on ground over {short_number(section.full_bench_slope)}%.")
+    return [" ".join(found)] if found else []

@@ -1,0 +1,68 @@
+"""The lines and marks that mean the same on every sheet.
+
+Each differs from the rest in weight, dash or shape as well as colour, for black and white prints.
+"""
+
+from collections.abc import Callable, Sequence
+
+from forestroadcore.compiled import Floats
+from forestroadcore.report.drawing.labels import Look
+from forestroadcore.report.drawing.paper import Box
+from forestroadcore.report.drawing.pen import (
+    BLACK,
+    FINE,
+    RED,
+    THIN,
+    WHITE,
+    Pen,
+    Point,
+    Stroke,
+    corners,
+)
+
+BLUE = (0.05, 0.25, 0.6)
+CENTRELINE = Stroke(0.7, BLACK, (9, 1.5, 1.5, 1.5))
+GRADE_LINE = Stroke(1.2)
+GROUND_LINE = Stroke(0.65, (0.1, 0.36, 0.12), (3, 1.5))
+CUT_LIMIT = Stroke(0.65, (0.62, 0.13, 0.08), (4, 1.5))
+FILL_LIMIT = Stroke(0.8, BLUE, (0.9, 1.3))
+CLEARING_LIMIT = Stroke(0.4, (0.1, 0.4, 0.12), (7, 2, 1, 2, 1, 2))
+TANGENT = Stroke(0.35, (0.2, 0.2, 0.2), (2, 2))
+MATCH_LINE = Stroke(1.3, BLACK, (10, 2, 2, 2))
+CULVERT = Stroke(1.5, BLUE)
+BROKEN = Stroke(2.6, RED)
+SURFACING = (0.42, 0.42, 0.42)
+
+BOLD = Look(bold=True)
+BOXED = Look(bold=True, outline=FINE)
+STRUCTURE = Look(colour=BLUE)
+ALERT = Look(bold=True, colour=RED, outline=Stroke(0.7, RED))
+
+
+def draw_cut(pen: Pen, rings: Sequence[Floats]) -> None:
+    pen.shape(rings, (1.0, 0.89, 0.85))
+    pen.hatch(rings, Stroke(0.25, (0.72, 0.3, 0.22)), 2.2)
+
+
+def draw_fill(pen: Pen, rings: Sequence[Floats]) -> None:
+    pen.shape(rings, (0.66, 0.78, 0.93))
+
+
+def draw_culvert_end(pen: Pen, point: Point) -> None:
+    pen.circle(point, 2.2, WHITE, Stroke(1.0, BLUE))
+
+
+def draw_intersection(pen: Pen, point: Point) -> None:
+    pen.triangle(point, 2.6, WHITE, THIN)
+
+
+def draw_curve_end(pen: Pen, point: Point) -> None:
+    pen.circle(point, 1.4, WHITE, THIN)
+
+
+def area_swatch(draw: Callable[[Pen, Sequence[Floats]], None]) -> Callable[[Pen, Box], None]:
+    return lambda pen, box: draw(pen, [corners(box)])
+
+
+def point_swatch(draw: Callable[[Pen, Point], None]) -> Callable[[Pen, Box], None]:
+    return lambda pen, box: draw(pen, box.centre)
