@@ -5,6 +5,7 @@ import os
 from pathlib import Path
 
 from forestroadcore.errors import InputError
+from forestroadcore.io.input_paths import TILE_ENDINGS, split_layer
 
 # Larger inputs are sampled, so that a county's DEM costs no more time than a clipped one.
 WHOLE_UP_TO = 32 * 2**20
@@ -16,9 +17,9 @@ _BY_PRODUCTS = (".aux.xml", ".aux", ".ovr", ".rrd", ".lock", "thumbs.db", ".ds_s
 
 def describe_input(path: str | os.PathLike[str]) -> dict[str, str]:
     """`name` and `checksum` of a file, a shapefile with its parts, or a folder."""
-    path = Path(path)
+    path, layer = split_layer(path)
     try:
-        files = files_of(path)
+        files = _files_of(path)
         is_sampled = sum(file.stat().st_size for file in files) > WHOLE_UP_TO
         samples = max(4, _SAMPLES // max(len(files), 1)) if is_sampled else None
         digest = hashlib.sha256()
@@ -27,17 +28,19 @@ def describe_input(path: str | os.PathLike[str]) -> dict[str, str]:
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}; check the path") from None
     method = "sha256-sampled" if is_sampled else "sha256"
-    return {"name": path.absolute().name, "checksum": f"{method}:{digest.hexdigest()}"}
+    name = path.absolute().name + (f"/{layer}" if layer else "")
+    return {"name": name, "checksum": f"{method}:{digest.hexdigest()}"}
 
 
-def files_of(path: Path) -> list[Path]:
+def _files_of(path: Path) -> list[Path]:
     """The files that hold one input, in a fixed order."""
-    if path.parent.suffix.lower() == ".gdb" or path.name.lower() == "hdr.adf":
+    if path.name.lower() == "hdr.adf":
         path = path.parent
     if path.is_dir():
         files = (file for file in path.rglob("*") if file.is_file())
         kept = [file for file in files if not file.name.lower().endswith(_BY_PRODUCTS)]
-        return sorted(kept, key=lambda file: file.as_posix())
+        tiles = [file for file in kept if file.suffix.lower() in (*TILE_ENDINGS, ".adf")]
+        return sorted(tiles or kept, key=lambda file: file.as_posix())
     if path.suffix.lower() == ".shp" and path.exists():
         parts = (file for file in path.parent.iterdir() if file.stem == path.stem)
         kept = [file for file in parts if file.suffix.lower() in _SHAPEFILE_PARTS]

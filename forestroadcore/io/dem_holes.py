@@ -13,21 +13,36 @@ def max_hole_cells(cell_area: float) -> int:
 
 
 def fill_small_holes(heights: NDArray[np.float32], max_cells: int) -> NDArray[np.bool_]:
-    """Fill, in place, the small holes that data surrounds. Returns the cells filled."""
-    missing = np.isnan(heights)
+    """Fill, in place, cracks one cell wide and small holes. Returns the cells filled."""
+    missing: NDArray[np.bool_] = np.isnan(heights)
     if not missing.any():
         return missing
+    _fill_cracks(heights)
+    if np.isnan(heights).any():
+        small = _small_holes(np.isnan(heights), max_cells)
+        if small.any():
+            heights[small] = _membrane(heights, small)
+    return missing & np.isfinite(heights)
+
+
+def _fill_cracks(heights: NDArray[np.float32]) -> None:
+    """Tiles that do not quite meet leave these, and one would bar every road across it."""
+    means = np.full((2, *heights.shape), np.nan, np.float32)
+    means[0, 1:-1] = (heights[2:] + heights[:-2]) / 2
+    means[1, :, 1:-1] = (heights[:, 2:] + heights[:, :-2]) / 2
+    cracks = np.isnan(heights) & np.isfinite(means).any(axis=0)
+    heights[cracks] = np.nanmean(means[:, cracks], axis=0)
+
+
+def _small_holes(missing: NDArray[np.bool_], max_cells: int) -> NDArray[np.bool_]:
     from scipy import ndimage
 
     holes, _ = ndimage.label(missing)
     is_small = np.bincount(holes[missing]) <= max_cells
     is_small[0] = False
-    for edge in (holes[0], holes[-1], holes[:, 0], holes[:, -1]):
+    for edge in (holes[0], holes[-1], holes[:, 0], holes[:, -1]):  # These may go on beyond it
         is_small[edge] = False
-    filled: NDArray[np.bool_] = is_small[holes]
-    if filled.any():
-        heights[filled] = _membrane(heights, filled)
-    return filled
+    return is_small[holes]
 
 
 def _membrane(heights: NDArray[np.float32], unknown: NDArray[np.bool_]) -> NDArray[np.float64]:

@@ -14,6 +14,18 @@ from forestroadcore.settings.model import Settings
 
 MAX_BYTES = MEGABYTE
 
+# What a line that is not TOML may look like, and the cure
+_CURES = {
+    r"[“”‘’„]": 'use straight quotes, as "this"',
+    r"[^\x00-\x7f\S]": "retype its spaces; one is a special character",
+    r"=\s*[-+]?\d+,\d+\s*(#|$)": "write numbers with a decimal point and no separators",
+    r"=\s*(?!true|false)(?i:true|false|yes|no)\s*(#|$)": "write true or false, in small letters",
+    r"=\s*[-+]?(\.\d+|\d+\.|0\d[\d.]*)\s*(#|$)": "write the number as 0.5 or 5.0",
+    r"=\s*[^\"'\[#]*[^\d\s.#\"'\[]": 'put text and values with a unit in quotes, as "14 ft"',
+    r"\\": "put text with a backslash in single quotes",
+    r"^[^=\[]*$": "write it as key = value, or start a comment with #",
+}
+
 
 def load_settings(
     standard: str | None = None,
@@ -43,5 +55,20 @@ def _read_layer(path: Path) -> Layer:
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
-        place = re.search(r"at line (\d+)", str(error))
-        raise InputError(f"{path.name} is not valid TOML: {error}; mend line {place}") from None
+        raise InputError(_describe(str(error), text, path.name)) from None
+    except (RecursionError, ValueError):
+        raise InputError(
+            f"{path.name} is not a settings file; `forestroad settings` prints one"
+        ) from None
+
+
+def _describe(fault: str, text: str, name: str) -> str:
+    lines, place = text.rstrip().split("\n"), re.search(r"at line (\d+)", fault)
+    number = min(int(place[1]), len(lines)) if place else len(lines)
+    line = lines[number - 1].strip(" \t")
+    cures = (cure for pattern, cure in _CURES.items() if re.search(pattern, line[:200]))
+    if "twice" in fault or "overwrite" in fault:
+        cure = "it is given twice, so keep one"
+    else:
+        cure = next(cures, "`forestroad settings` prints a file to copy from")
+    return f"line {number} of {name}, {line[:60]!r}, is not valid TOML; {cure}"

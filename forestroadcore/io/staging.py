@@ -1,25 +1,35 @@
 """Outputs that appear whole or not at all.
 
-Files are written in a hidden work folder on the same disk. A new output folder then appears by
-one rename. In a folder that exists, the old files all leave before the first new one arrives, so
-two runs are never mixed; a swap that fails is undone, and one that is killed is completed by the
-next run that looks at the folder.
+Files are written in a hidden work folder on the same disk. A new output folder, or a lone file,
+then appears by one rename. In a folder that exists, the old files all leave before the first new
+one arrives, so two runs are never mixed. A swap that fails is undone at once; one that is killed
+is undone or completed by the next run that looks at the folder.
 """
 
 import contextlib
+import errno
 import os
 import shutil
+import signal
+import threading
 import uuid
 from collections.abc import Iterable, Iterator
 from pathlib import Path
+
+from filelock import FileLock
 
 from forestroadcore.errors import InputError
 
 PathLike = str | os.PathLike[str]
 
 _WORK_PREFIX = ".forestroad-"
+# In a work folder: the files being written, the same once the old ones have left, and those.
+_NEW, _ARRIVING, _OLD = "new", "arriving", "old"
 # Whoever finds these takes the folder as finished, so they leave first and arrive last.
 _SEALS = ("design.json", "summary.json")
+# A GIS adds these to a shapefile, and would draw the next one by them.
+_SPATIAL_INDEXES = (".qix", ".sbn", ".sbx")
+_FULL_BELOW = 64 * 1024  # Bytes free
 
 
 def check_output(
@@ -30,15 +40,22 @@ def check_output(
     inputs: Iterable[PathLike | None] = (),
 ) -> None:
     """Refuse now, before any long work, what `staged_output` would refuse afterwards."""
-    folder = Path(folder)
+    folder, names = Path(folder), list(names)
     with _write_faults_explained(folder):
         nearest = _nearest_existing(folder)
         if not nearest.is_dir():
             raise InputError(f"{nearest} is a file, not a folder; choose another --out")
         if not os.access(nearest, os.W_OK | os.X_OK):
             raise InputError(f"cannot write in {nearest}; choose another --out")
+        _tidy_after_killed_runs(nearest)
         present = [folder / name for name in names if os.path.lexists(folder / name)]
-        _check_replaceable(present, overwrite, [Path(path) for path in inputs if path])
+        for source in filter(None, inputs):
+            _check_input_is_spared(Path(source), folder, names, present)
+        for path in present:
+            if path.is_dir():
+                raise InputError(f"{path} is a folder, where a file must go; choose another --out")
+        if present and not overwrite:
+            raise InputError(f"{present[0]} exists; pass --overwrite, or choose another --out")
 
 
 @contextlib.contextmanager
@@ -56,20 +73,21 @@ def staged_output(
     """
     folder, names, inputs = Path(folder), list(names), list(inputs)
     check_output(folder, names, overwrite=overwrite, inputs=inputs)
-    with _write_faults_explained(folder):
-        work = _nearest_existing(folder) / f"{_WORK_PREFIX}{uuid.uuid4().hex[:8]}"
-        (work / "new").mkdir(parents=True)
+    with _write_faults_explained(folder), _work_folder(_nearest_existing(folder)) as work:
         try:
-            yield work / "new"
-            names = sorted({*names, *(path.name for path in (work / "new").iterdir())})
-            check_output(folder, names, overwrite=overwrite, inputs=inputs)
-            folder.mkdir(parents=True, exist_ok=True)
-            for name in names:
-                (folder / name).unlink(missing_ok=True)
-                if (work / "new" / name).exists():
-                    (work / "new" / name).replace(folder / name)
-        finally:
-            shutil.rmtree(work, ignore_errors=True)
+            yield work / _NEW
+        except Exception:
+            _check_room(work)  # Each library has its own error for a full disk
+            raise
+        _check_room(work)  # And some have none
+        written = list((work / _NEW).iterdir())
+        for path in filter(Path.is_file, written):
+            with path.open("rb+") as stream:
+                os.fsync(stream.fileno())
+        names = sorted({*names, *(path.name for path in written)})
+        check_output(folder, names, overwrite=overwrite, inputs=inputs)
+        with _signals_put_off():
+            _deliver(work, folder, names)
 
 
 @contextlib.contextmanager
@@ -82,14 +100,92 @@ def staged_file(
         yield folder / path.name
 
 
-def _check_replaceable(present: list[Path], overwrite: bool, inputs: list[Path]) -> None:
+def _check_input_is_spared(
+    source: Path, folder: Path, names: list[str], present: list[Path]
+) -> None:
     for path in present:
-        if any(source.exists() and path.exists() and path.samefile(source) for source in inputs):
+        if os.path.exists(source) and path.exists() and path.samefile(source):  # noqa: PTH110
             raise InputError(f"{path} is an input, and is never replaced; choose another --out")
-        if path.is_dir():
-            raise InputError(f"{path} is a folder, where a file must go; choose another --out")
-    if present and not overwrite:
-        raise InputError(f"{present[0]} exists; pass --overwrite, or choose another --out")
+    if os.path.isdir(source) and folder.resolve().is_relative_to(source.resolve()):  # noqa: PTH112
+        would_be_a_tile = any(name.endswith(".tif") for name in names) and any(
+            source.glob("*.[tT][iI][fF]")
+        )
+        if would_be_a_tile or source.suffix.lower() == ".gdb":
+            raise InputError(f"{folder} is part of the input {source}; choose another --out")
+
+
+def _deliver(work: Path, folder: Path, names: list[str]) -> None:
+    if not folder.exists():
+        folder.parent.mkdir(parents=True, exist_ok=True)
+        (work / _NEW).rename(folder)
+    elif len(names) == 1 and (work / _NEW / names[0]).exists():
+        (work / _NEW / names[0]).replace(folder / names[0])
+    else:
+        shapefiles = [Path(name) for name in names if name.endswith(".shp")]
+        indexes = [str(name.with_suffix(end)) for name in shapefiles for end in _SPATIAL_INDEXES]
+        _swap(work, folder, sorted({*names, *indexes}, key=_arrival))
+
+
+def _swap(work: Path, folder: Path, names: list[str]) -> None:
+    moves = [(folder / n, work / _OLD / n) for n in names[::-1] if os.path.lexists(folder / n)]
+    moves += [(work / _NEW, work / _ARRIVING)]
+    moves += [(work / _ARRIVING / n, folder / n) for n in names if (work / _NEW / n).exists()]
+    for done, (source, target) in enumerate(moves):
+        try:
+            source.rename(target)
+        except OSError:
+            for origin, moved in reversed(moves[:done]):
+                moved.rename(origin)
+            raise
+
+
+def _arrival(name: str) -> tuple[int, str]:
+    return (_SEALS.index(name) if name in _SEALS else -1), name
+
+
+@contextlib.contextmanager
+def _work_folder(parent: Path) -> Iterator[Path]:
+    work = parent / f"{_WORK_PREFIX}{uuid.uuid4().hex[:8]}"
+    lock = _lock_of(work)
+    with contextlib.suppress(OSError, NotImplementedError):  # Some network drives have no locks
+        lock.acquire()
+    try:
+        (work / _NEW).mkdir(parents=True)
+        (work / _OLD).mkdir()
+        yield work
+    finally:
+        _close(work, lock)
+
+
+def _tidy_after_killed_runs(folder: Path) -> None:
+    for work in folder.glob(_WORK_PREFIX + "[0-9a-f]" * 8):
+        lock = _lock_of(work)
+        with contextlib.suppress(OSError, NotImplementedError):  # Held, so its run is alive
+            lock.acquire()
+            _close(work, lock)
+
+
+def _close(work: Path, lock: FileLock) -> None:
+    """Leave the parent with all of one run's files. If that fails, the work folder stays."""
+    try:
+        remaining = work / (_ARRIVING if (work / _ARRIVING).exists() else _OLD)
+        names = [path.name for path in remaining.glob("*")]
+        for name in sorted(names, key=_arrival):
+            if not os.path.lexists(work.parent / name):
+                (remaining / name).rename(work.parent / name)
+        # The old files go first: alone in the work folder, they would be put back.
+        shutil.rmtree(work / _OLD, ignore_errors=True)
+        if not (work / _OLD).exists():
+            shutil.rmtree(work, ignore_errors=True)
+    finally:
+        lock.release()
+        with contextlib.suppress(OSError):
+            Path(lock.lock_file).unlink()
+
+
+def _lock_of(work: Path) -> FileLock:
+    """The system frees it when its process dies, however that happens."""
+    return FileLock(f"{work}.lock", timeout=0)
 
 
 def _nearest_existing(folder: Path) -> Path:
@@ -97,9 +193,39 @@ def _nearest_existing(folder: Path) -> Path:
     return next((path for path in [folder, *folder.parents] if os.path.lexists(path)), folder)
 
 
+def _check_room(folder: Path) -> None:
+    usage = shutil.disk_usage(folder)
+    if usage.total and usage.free < _FULL_BELOW:  # Some network drives report nothing
+        raise OSError(errno.ENOSPC, "No space left")
+
+
+@contextlib.contextmanager
+def _signals_put_off() -> Iterator[None]:
+    """Ctrl-C and a polite kill wait for the few renames to end."""
+    is_main = threading.current_thread() is threading.main_thread()
+    numbers = [
+        n for n in (signal.SIGINT, signal.SIGTERM) if is_main and signal.getsignal(n) is not None
+    ]
+    caught: list[int] = []
+    handlers = {n: signal.signal(n, lambda number, _: caught.append(number)) for n in numbers}
+    try:
+        yield
+    finally:
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
+        if caught:
+            signal.raise_signal(caught[0])
+
+
 @contextlib.contextmanager
 def _write_faults_explained(folder: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        raise InputError(f"cannot write {folder}: {error}; choose another --out") from None
+        if error.errno in (errno.ENOSPC, errno.EFBIG, getattr(errno, "EDQUOT", errno.ENOSPC)):
+            cause = "the disk is full; free some space"
+        elif isinstance(error, PermissionError) and error.filename:
+            cause = f"{Path(error.filename).name} is read-only or open in a program; close it"
+        else:
+            cause = f"{error.strerror or error}; check the path"
+        raise InputError(f"cannot write {folder}: {cause}, or choose another --out") from None

@@ -24,6 +24,12 @@ class Text(NamedTuple):
     content: str  # Every line ends in \n
     is_guessed: bool  # Neither Unicode nor declared, so letters beyond ASCII may be wrong
 
+    def notices(self, name: str) -> list[str]:
+        guess = (
+            f"{name} is not UTF-8; read it as Windows-1252. If names look wrong, save it as UTF-8."
+        )
+        return [guess] if self.is_guessed else []
+
 
 def read_bytes(path: str | os.PathLike[str], max_bytes: int) -> bytes:
     try:

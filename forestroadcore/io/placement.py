@@ -1,0 +1,99 @@
+"""Laying other inputs on the DEM, and saying why when they miss it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from pyproj import CRS
+
+from forestroadcore.errors import InputError
+from forestroadcore.io.coordinate_systems import WGS84, Bounds, metres_per_unit, reproject
+
+Points = NDArray[np.float64]
+
+_FOOT = 0.3048
+
+
+@dataclass(frozen=True)
+class Placement:
+    crs: CRS
+    bounds: Bounds | None  # In `crs`; None if anywhere will do
+    assumed: tuple[CRS, ...]  # What an input that states no CRS may be in, likeliest first
+    dem_name: str = "the DEM"
+
+    def candidates(self, points: Points, *, is_degrees: bool = False) -> list[CRS]:
+        """The systems that these points, of no stated CRS, could be in."""
+        in_degrees = [crs for crs in (*self.assumed, WGS84) if crs.is_geographic]
+        projected = [crs for crs in self.assumed if crs.is_projected]
+        if is_degrees:
+            return in_degrees
+        if not _could_be_degrees(points):
+            return projected
+        return [*self.assumed, WGS84] if self.bounds else in_degrees
+
+    def crs_that_lands(self, points: Points, candidates: list[CRS]) -> CRS | None:
+        """The first in which any of the points lies on the DEM."""
+        landing = (crs for crs in candidates if self.covers(reproject(points, crs, self.crs)).any())
+        return next(landing, None)
+
+    def covers(self, points: Points) -> NDArray[np.bool_]:
+        if self.bounds is None:
+            return np.asarray(np.isfinite(points).all(axis=1))
+        return np.asarray(((points >= self.bounds[:2]) & (points <= self.bounds[2:])).all(axis=1))
+
+    def check_covers(self, points: Points, what: str) -> None:
+        """`points` are in `crs`."""
+        covered = self.covers(points)
+        if not covered.any():
+            raise self.miss(points, [self.crs], what)
+        if not covered.all():
+            first = int(np.argmin(covered))
+            raise InputError(
+                f"{what} runs off {self.dem_name}: point {first + 1}, {_shown(points[first])}, is "
+                f"{self._distance(points[first : first + 1])} beyond its edge; move the point, or "
+                "use a DEM that covers it"
+            )
+
+    def miss(self, points: Points, candidates: list[CRS], what: str) -> InputError:
+        """Why points that are in one of `candidates` lie wholly off the DEM."""
+        start = f"{what} lies off {self.dem_name}"
+        if self.crs_that_lands(points[:, ::-1], [*candidates, *self.candidates(points)]):
+            return InputError(
+                f"{start}, but on it with x and y swapped; put easting or longitude first, "
+                "or head a table's columns Easting and Northing"
+            )
+        if other := self.crs_that_lands(points, self.candidates(points)):
+            return InputError(
+                f"{start} when read as {candidates[0].name}, but on it as {other.name}; "
+                "correct the coordinate system that the file states"
+            )
+        for factor, unit in [(_FOOT, "feet"), (1 / _FOOT, "metres")]:
+            is_other_unit = (metres_per_unit(self.crs) == 1) == (unit == "feet")
+            if is_other_unit and self.covers(points * factor).any():
+                return InputError(
+                    f"{start}, but on it if its coordinates are in {unit}; give the file its "
+                    "coordinate system, or pass --crs"
+                )
+        placed = reproject(points, candidates[0], self.crs)
+        if np.isfinite(placed).all():
+            start += f", by {self._distance(placed)}"
+        if self.bounds:
+            start += f" (the DEM spans {_shown(self.bounds[:2])} to {_shown(self.bounds[2:])})"
+        return InputError(
+            f"{start}: it starts at {_shown(points[0])}, read as {candidates[0].name}; use a DEM "
+            "that covers it, or pass --crs if the file states no coordinate system"
+        )
+
+    def _distance(self, points: Points) -> str:
+        west, south, east, north = self.bounds or (0, 0, 0, 0)
+        beyond = points - np.clip(points, (west, south), (east, north))
+        metres = float(np.hypot(*beyond.T).min()) * metres_per_unit(self.crs)
+        return f"{metres:.3g} m" if metres < 999 else f"{metres / 1000:,.1f} km"
+
+
+def _could_be_degrees(points: Points) -> bool:
+    return bool((np.abs(points) <= 360).all())
+
+
+def _shown(point: Points | tuple[float, ...]) -> str:
+    return f"({point[0]:.9g}, {point[1]:.9g})"
