@@ -12,6 +12,7 @@ from typing import Any
 import fiona
 import numpy as np
 import shapely
+from fiona._err import CPLE_BaseError
 from fiona.errors import FionaError
 from pyproj import CRS
 from shapely.errors import ShapelyError
@@ -96,7 +97,8 @@ def _load(opener: Any, layer: str, name: str, near: Placement | None) -> Content
         crs = stated_crs(source.crs_wkt)
         box = _box_in(crs, near) if crs and near else None
         check_feature_count(0 if box else len(source), name)
-        rows = list(islice(source.filter(bbox=box) if box else source, MAX_FEATURES + 1))
+        with _logged_faults_raised():
+            rows = list(islice(source.filter(bbox=box) if box else source, MAX_FEATURES + 1))
         check_feature_count(len(rows), name)
         features = [
             Feature(geometry, {key: _mended(value) for key, value in row.properties.items()})
@@ -148,20 +150,24 @@ class _Faults(logging.Handler):
 
 
 @contextlib.contextmanager
-def _faults_explained(name: str) -> Iterator[None]:
-    from fiona._err import CPLE_BaseError
-
+def _logged_faults_raised() -> Iterator[None]:
     faults, logger = _Faults(), logging.getLogger("fiona")
     logger.addHandler(faults)
+    try:
+        yield
+    finally:
+        logger.removeHandler(faults)
+    if faults.messages:
+        raise OSError(faults.messages[0])
+
+
+@contextlib.contextmanager
+def _faults_explained(name: str) -> Iterator[None]:
     try:
         with fiona.Env():
             yield
     except InputError:
         raise
     except (FionaError, CPLE_BaseError, ShapelyError, ValueError, OSError) as error:
-        faults.messages.append(str(error.__cause__ or error))
-    finally:
-        logger.removeHandler(faults)
-    if faults.messages:
-        cause = " ".join(faults.messages[0].split())[:200].rstrip(".")
-        raise InputError(f"{name} is damaged or incomplete ({cause}); export it again")
+        cause = " ".join(str(error.__cause__ or error).split())[:200].rstrip(".")
+        raise InputError(f"{name} is damaged or incomplete ({cause}); export it again") from None

@@ -1,5 +1,6 @@
 """One small piece of ground and one line on it, for saving in every form."""
 
+import contextlib
 import struct
 import zipfile
 import zlib
@@ -7,7 +8,8 @@ import zlib
 import fiona
 import numpy as np
 import rasterio
-from pyproj import CRS, Transformer
+from fiona._err import CPLE_AppDefinedError
+from pyproj import Transformer
 from rasterio.transform import Affine
 
 UTM = "EPSG:32610"
@@ -52,9 +54,9 @@ def write_layer(path, shapes, fields=None, kind="LineString", crs=UTM, **options
     fields = fields or [{} for _ in shapes]
     types = {key: type(value).__name__ for key, value in fields[0].items()} if fields else {}
     schema = {"geometry": kind, "properties": types}
-    if path.suffix == ".gdb":  # Given an EPSG code, GDAL's writer trips on the zone's extent
-        crs = CRS(crs).to_wkt("WKT1_ESRI").replace("WGS_1984_UTM_Zone_10N", "Forest")
-    with fiona.open(path, "w", schema=schema, crs=crs, **options) as layer:
+    # GDAL finishes a geodatabase, then complains as it works out its extent in degrees.
+    complaint = contextlib.suppress(*[CPLE_AppDefinedError] * (path.suffix == ".gdb"))
+    with complaint, fiona.open(path, "w", schema=schema, crs=crs, **options) as layer:
         for shape, properties in zip(shapes, fields, strict=True):
             geometry = {"type": kind.removeprefix("3D "), "coordinates": _listed(shape)}
             layer.write({"geometry": None if shape is None else geometry, "properties": properties})
