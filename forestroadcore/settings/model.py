@@ -6,6 +6,7 @@ from pydantic import BaseModel, ConfigDict, model_validator
 
 from forestroadcore.settings.prices import Earthwork, Maintenance, Rates
 from forestroadcore.settings.report import Report
+from forestroadcore.settings.route import Route
 from forestroadcore.settings.search import Hold, Search, Stations
 from forestroadcore.settings.standard import Drainage, Geometry, Section, Vehicle
 
@@ -24,6 +25,7 @@ class Settings(BaseModel):
     maintenance: Maintenance
     rates: Rates
     search: Search = Search()
+    route: Route = Route()
     hold: Hold = Hold()
     stations: Stations = Stations()
     report: Report
