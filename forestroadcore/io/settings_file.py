@@ -52,6 +52,8 @@ def _layer(source: str | os.PathLike[str] | Mapping[str, Any] | Settings | None)
 
 def _read_layer(path: Path) -> Layer:
     text = read_text(path, MAX_BYTES).content
+    if not text.strip():
+        raise InputError(f"{path.name} is empty; save it again, or leave out --settings")
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:

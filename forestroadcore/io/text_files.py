@@ -1,6 +1,7 @@
 """Users' files as bytes or as text, whatever saved them."""
 
 import codecs
+import contextlib
 import os
 import re
 from pathlib import Path
@@ -18,6 +19,7 @@ _MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
+_WINDOWS_LETTERS = {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(128, 256)}
 
 
 class Text(NamedTuple):
@@ -61,15 +63,26 @@ def read_text(path: str | os.PathLike[str], max_bytes: int) -> Text:
 def decode(data: bytes, name: str, declared: str | None = None) -> Text:
     """Decode by the byte-order mark, else as UTF-8, else as declared, else as Windows-1252."""
     marked = _marked_encoding(data)
-    for encoding in [marked] if marked else ["utf-8", declared, "cp1252", "latin-1"]:
-        try:
-            content = data.decode(encoding) if encoding else None
-        except (UnicodeError, LookupError):
-            continue
-        if content is not None and "\0" not in content.rstrip("\0"):
-            content = re.sub(r"\r+\n|\r", "\n", content.lstrip("\ufeff").rstrip("\0\x1a"))
-            return Text(content, encoding not in (marked, "utf-8", declared))
-    raise InputError(f"{name} is not a text file, or is damaged; save it again as UTF-8 text")
+    content = _decoded(data, [marked] if marked else ["utf-8", declared])
+    is_guessed = content is None and marked in (None, "utf-8")
+    content = _guessed(data) if is_guessed else content
+    if content is None or "\0" in content.rstrip("\0"):
+        raise InputError(f"{name} is not a text file, or is damaged; save it again as UTF-8 text")
+    return Text(
+        re.sub(r"\r\r\n|\r\n?", "\n", content.lstrip("\ufeff").rstrip("\0\x1a")), is_guessed
+    )
+
+
+def _decoded(data: bytes, encodings: list[str | None]) -> str | None:
+    for encoding in filter(None, encodings):
+        with contextlib.suppress(UnicodeError, LookupError):
+            return data.decode(encoding)
+    return None
+
+
+def _guessed(data: bytes) -> str:
+    """Bytes that are not UTF-8 as Windows-1252, since an edited file may have some of each."""
+    return data.decode("utf-8", "surrogateescape").translate(_WINDOWS_LETTERS)
 
 
 def _marked_encoding(data: bytes) -> str | None:

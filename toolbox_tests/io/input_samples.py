@@ -54,12 +54,13 @@ def write_layer(path, shapes, fields=None, kind="LineString", crs=UTM, **options
     fields = fields or [{} for _ in shapes]
     types = {key: type(value).__name__ for key, value in fields[0].items()} if fields else {}
     schema = {"geometry": kind, "properties": types}
-    # GDAL finishes a geodatabase, then complains as it works out its extent in degrees.
-    complaint = contextlib.suppress(*[CPLE_AppDefinedError] * (path.suffix == ".gdb"))
-    with complaint, fiona.open(path, "w", schema=schema, crs=crs, **options) as layer:
+    with fiona.open(path, "w", schema=schema, crs=crs, **options) as layer:
         for shape, properties in zip(shapes, fields, strict=True):
             geometry = {"type": kind.removeprefix("3D "), "coordinates": _listed(shape)}
             layer.write({"geometry": None if shape is None else geometry, "properties": properties})
+        if path.suffix == ".gdb":  # GDAL writes it, then trips on its extent in degrees
+            with contextlib.suppress(CPLE_AppDefinedError):
+                layer.flush()
     return path
 
 

@@ -59,9 +59,11 @@ def test_a_slip_gets_its_cure(saved, line, cause):
         load_settings(settings=saved(f"[geometry]\n{line}\n"))
 
 
-def test_a_missing_binary_or_huge_file_is_refused(saved, tmp_path):
+def test_a_missing_empty_binary_or_huge_file_is_refused(saved, tmp_path):
     with pytest.raises(InputError, match="there is no file"):
         load_settings(settings=tmp_path / "absent.toml")
+    with pytest.raises(InputError, match="is empty"):
+        load_settings(settings=saved(""))
     with pytest.raises(InputError, match="not a text file"):
         load_settings(settings=saved("PK\3\4\0\0 a workbook"))
     with pytest.raises(InputError, match="limit of 1 MB"):

@@ -83,6 +83,12 @@ def test_any_common_encoding_is_read(saved, dem, encoding):
     assert line.name == "Forêt"
 
 
+def test_one_row_saved_in_another_encoding_is_still_of_the_same_road(saved, dem):
+    path = saved(table("x,y,radius,road", "{x},{y},{r},Forêt"))
+    path.write_bytes(path.read_bytes().replace("ê".encode(), "ê".encode("cp1252"), 1))
+    assert_is_the_line(read_line(path, dem))
+
+
 @pytest.mark.parametrize(
     ("header", "row", "columns"),
     [
