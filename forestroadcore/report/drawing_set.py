@@ -8,7 +8,6 @@ import numpy as np
 
 from forestroadcore.compiled import Floats
 from forestroadcore.cost.priced_road import PricedRoad
-from forestroadcore.earthwork.haul_plan import Haul
 from forestroadcore.earthwork.measured_sections import Sections
 from forestroadcore.io.road_package import RoadPackage
 from forestroadcore.io.stakes import Stake, stakes, units_of
@@ -82,10 +81,6 @@ class DrawingSet:
         return self.road.sections_at([stake.station for stake in self.stakes])
 
     @cached_property
-    def hauls(self) -> list[Haul]:
-        return self.road.allocation.hauls()
-
-    @cached_property
     def outlines(self) -> Outlines:
         sections = self.road.sections
         sides = sections.sides
@@ -110,6 +105,35 @@ class DrawingSet:
     def sheet_number(self, title: str) -> int | None:
         """Of the first sheet with a title, if the report has one."""
         return next((n for n, sheet in enumerate(self.sheets, 1) if sheet.title == title), None)
+
+    def violation_marks(
+        self, start: float, end: float, per_metre: float
+    ) -> list[tuple[float, str]]:
+        """Where to mark the rules broken in a reach, as "V4"; or "V4–V6" if close on the page."""
+        groups: list[list[tuple[float, int]]] = []
+        for index, check in enumerate(self.road.violations, 1):
+            if check.from_station <= end and check.to_station >= start:
+                station = min(max(check.station, start), end)
+                is_next = bool(groups) and groups[-1][-1][1] == index - 1
+                if not is_next or abs(station - groups[-1][0][0]) * per_metre > 14:
+                    groups.append([])
+                groups[-1].append((station, index))
+        return [
+            (group[0][0], f"V{group[0][1]}" + f"–V{group[-1][1]}" * (len(group) > 1))
+            for group in groups
+        ]
+
+    @property
+    def missing_ground_warning(self) -> str:
+        """For the sheets of quantities; empty if every section was measured."""
+        sections = self.road.sections
+        missing = sections.sides.is_missing.any(axis=1)
+        if not missing.any():
+            return ""
+        length = self.units.amount(np.gradient(sections.station)[missing].sum(), "m", 0)
+        return (
+            f"About {length} of the road lies over missing ground data; its earthwork is left out."
+        )
 
     def plan_sheet_at(self, station: float) -> int | None:
         for index, sheet in enumerate(self.sheets, 1):

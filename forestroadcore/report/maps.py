@@ -31,13 +31,14 @@ from forestroadcore.report.printed_units import number, short_number
 
 _PANEL = (172.0, 40.0)
 _OVERVIEW_MARGIN = (40.0, 28.0)
+_LEAST_OVERVIEW = 150.0  # Metres, so that a short road still shows where it is
 _GRID_SPACING = 130.0  # At least, in page units
 _GRID_LABEL = Look(SMALL_SIZE, colour=GREY)
 
 
 def overview(drawings: DrawingSet, points: Floats, box: Box) -> tuple[MapView, float]:
     """North up, at the largest customary scale that shows the points; and that scale."""
-    size = np.maximum(extent(points, 0.0), 40.0)
+    size = np.maximum(extent(points, 0.0), _LEAST_OVERVIEW)
     scale = drawings.scale_to_fit(size, box.inset(*_OVERVIEW_MARGIN))
     view = MapView.centred_on(points, box, drawings.paper.per_metre(scale))
     # Any room to spare goes to the side that has ground to show.

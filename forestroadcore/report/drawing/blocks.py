@@ -36,7 +36,7 @@ class Column(NamedTuple):
 
 class Row(NamedTuple):
     cells: Sequence[str]
-    kind: Literal["plain", "group", "total", "alert"] = "plain"
+    kind: Literal["plain", "total", "alert"] = "plain"
 
 
 @dataclass(frozen=True)
@@ -46,6 +46,7 @@ class Table:
     rows: Sequence[Row]
     note: str = ""  # Under the title, wherever the table starts or goes on
     is_ruled: bool = True
+    stresses_note: bool = False
 
 
 @dataclass(frozen=True)
@@ -81,11 +82,12 @@ class SetTable:
 
     def __init__(self, table: Table, width: float, lettering: Lettering, size: float = TEXT_SIZE):
         self.table = table
-        self._headings = [column.heading.split("\n") for column in table.columns]
+        self._headings = [column.heading.strip().split("\n") for column in table.columns]
         self._widths, self.size = self._column_widths(width, lettering, size)
         self._cells = [self._wrapped(row, lettering) for row in table.rows]
-        self._note_size = size - 0.7
-        self._note = lettering.wrap(table.note, width, self._note_size) if table.note else []
+        self._note_size = size if table.stresses_note else size - 0.7
+        lines = lettering.wrap(table.note, width, self._note_size, table.stresses_note)
+        self._note = lines if table.note else []
         self._line = self.size * _LEADING
         self.text_heights = [max(map(len, cells)) * self._line for cells in self._cells]
         has_headings = any(column.heading for column in table.columns)
@@ -103,12 +105,13 @@ class SetTable:
         box = draw_title(pen, box, table.title and table.title + ", continued" * (rows.start > 0))
         for index, line in enumerate(self._note):
             y = box.top - (index + 0.5) * self._note_size * _LEADING
-            pen.text(box.left, y, line, self._note_size, colour=GREY)
+            colour = BLACK if table.stresses_note else GREY
+            pen.text(box.left, y, line, self._note_size, bold=table.stresses_note, colour=colour)
         top = box.top - self._note_height
         if self._heading_height:
             strip = Box(box.left, top - self._heading_height, box.right, top)
             pen.rectangle(strip, PALE)
-            self._draw_cells(pen, strip, self._headings, "group")
+            self._draw_cells(pen, strip, self._headings, "heading")
             pen.line([(box.left, strip.bottom), (box.right, strip.bottom)], THIN)
         if table.is_ruled:
             pen.line([(box.left, top), (box.right, top)], MEDIUM)

@@ -161,8 +161,6 @@ def _take(
         stop = min(max(stop, start + 1), len(heights))
     else:
         stop = min(stop, len(heights) - _FEWEST_ROWS)
-        if stop > start and block.table.rows[stop - 1].kind == "group":
-            stop -= 1
         if stop - start < _FEWEST_ROWS or len(heights) <= _KEPT_WHOLE:
             return None
     height = block.head_height + sum(heights[start:stop]) + padding * (stop - start)

@@ -1,6 +1,5 @@
 """The cost estimate, or the same schedule with its prices left for a bidder."""
 
-from functools import partial
 from typing import NamedTuple
 
 from forestroadcore.cost.items import CostItem
@@ -9,6 +8,11 @@ from forestroadcore.report.drawing.blocks import BLANK, Column, Row, Table, note
 from forestroadcore.report.drawing.flow import Flow
 from forestroadcore.report.drawing_set import DrawingSet
 from forestroadcore.report.printed_units import number, rounded_parts, sentence, short_number
+
+_MEASUREMENT = (
+    "Excavation, borrow and waste are measured in place, haul loose, and fill and surfacing "
+    "compacted. A maintenance quantity is for each time that the work is done."
+)
 
 
 class RoundedCosts(NamedTuple):
@@ -27,73 +31,62 @@ def rates_statement(road: PricedRoad) -> str:
     shipped = sum(item.basis != "user" for item in road.items)
     if not shipped:
         return "Every rate was set for this job."
-    which = "All" if shipped == len(road.items) else f"{shipped} of the {len(road.items)}"
+    which = "all" if shipped == len(road.items) else f"{shipped} of the {len(road.items)}"
     return (
-        f"{which} rates are those shipped with the program. Shipped rates are illustrative, "
-        "not a price list: put in local prices before anyone bids."
+        f"The rates shipped with the program are illustrative, and {which} rates here are those. "
+        "Put in local prices before anyone bids."
     )
 
 
 def cost_sheets(drawings: DrawingSet) -> list[Flow]:
-    table = partial(_item_table, drawings)
-    if not drawings.shows_prices:
-        blocks = [
-            table("construction"),
-            table("maintenance"),
-            _tender_notes(drawings),
-            _signature(),
-        ]
-        return [Flow("Schedule of quantities", [b for b in blocks if b.rows], columns=1, size=8.5)]
-    blocks = [table("construction"), table("maintenance"), _total_table(drawings)]
-    return [Flow("Cost estimate", [block for block in blocks if block.rows], columns=1, size=8)]
+    items = _item_table(drawings)
+    if drawings.shows_prices:
+        blocks = [items, _total_table(drawings), _estimate_notes(drawings)]
+    else:
+        blocks = [items, _tender_notes(drawings), _signature()]
+    return [Flow(items.title, blocks, columns=1, size=8)]
 
 
-def _item_table(drawings: DrawingSet, group: str) -> Table:
-    road, currency = drawings.road, drawings.settings.rates.currency
-    items = [item for item in road.items if item.group == group]
-    is_upkeep, is_priced = group == "maintenance", drawings.shows_prices
-    total = getattr(rounded_costs(road), group)
-    amounts = rounded_parts([item.amount for item in items], total=total)
-    rows = []
-    for index, (item, amount) in enumerate(zip(items, amounts, strict=True), 1):
-        unit, size = drawings.units.unit(item.unit)
-        cells = [f"{group[0].upper()}{index}", item.description]
-        cells += [sentence(item.basis), item.note] if is_priced else []
-        cells += _repeats(item, is_priced) if is_upkeep else []
-        cells += [_quantity(item.quantity / size, unit), unit]
-        cells += [_rate(item.rate * size), number(amount)] if is_priced else [BLANK, BLANK]
-        rows.append(Row(cells))
+def _item_table(drawings: DrawingSet) -> Table:
+    currency, is_priced = drawings.settings.rates.currency, drawings.shows_prices
     columns = [Column("Item", "left"), Column("Description", "left", wraps=True)]
     columns += [Column("Rate is", "left"), Column("Basis of the rate", "left", True)] * is_priced
-    columns += [Column("Every, years"), Column("Discount factor")][: is_upkeep * (1 + is_priced)]
-    columns += [Column("Quantity"), Column("Unit", "left")]
-    columns += [Column(f"Rate, {currency}".strip(", ")), Column(f"Amount, {currency}".strip(", "))]
-    if rows:
-        name = "Maintenance, once" if is_upkeep and not is_priced else sentence(group)
+    columns += [Column("Every\nyears"), Column("Quantity"), Column("Unit", "left")]
+    columns += [Column(f"Rate\n{currency}"), *[Column("Discount\nfactor")] * is_priced]
+    columns.append(Column(f"Amount\n{currency}"))
+    rows = []
+    names = ("Construction", "Maintenance, discounted" if is_priced else "Maintenance, once")
+    totals = rounded_costs(drawings.road)
+    for group, name, total in zip(("construction", "maintenance"), names, totals, strict=False):
+        items = [item for item in drawings.road.items if item.group == group]
+        amounts = rounded_parts([item.amount for item in items], total=total)
+        for index, (item, amount) in enumerate(zip(items, amounts, strict=True), 1):
+            rows.append(Row([f"{name[0]}{index}", *_item_cells(drawings, item, amount)]))
         gap = [""] * (len(columns) - 3)
         rows.append(Row(["", name, *gap, number(total) if is_priced else BLANK], "total"))
-    if not is_upkeep:
-        return Table("Construction", columns, rows, rates_statement(road) * is_priced)
-    upkeep = drawings.settings.maintenance
-    note = "Quantities are for each time that the work is done."
-    if is_priced:
-        note += (
-            f" An amount is quantity × rate × the factor that discounts every repeat in "
-            f"{upkeep.life} years at {short_number(upkeep.discount_rate)}% a year."
-        )
-    return Table("Maintenance, discounted" if is_priced else "Maintenance", columns, rows, note)
+    note = f"{drawings.missing_ground_warning} {rates_statement(drawings.road) * is_priced}".strip()
+    title = "Cost estimate" if is_priced else "Schedule of quantities"
+    return Table(title, columns, rows, note, stresses_note=True)
 
 
-def _repeats(item: CostItem, is_priced: bool) -> list[str]:
-    interval = short_number(item.interval) if item.interval else "–"
-    return [interval, number(item.discount_factor, 3)][: 1 + is_priced]
+def _item_cells(drawings: DrawingSet, item: CostItem, amount: float) -> list[str]:
+    unit, size = drawings.units.unit(item.unit)
+    interval = short_number(item.interval) if item.interval else ""
+    measured = [interval, _quantity(item.quantity / size, unit), unit]
+    if not drawings.shows_prices:
+        return [item.description, *measured, BLANK, BLANK]
+    factor = number(item.discount_factor, 3) if item.group == "maintenance" else ""
+    priced = [_rate(item.rate * size), factor, number(amount)]
+    return [item.description, sentence(item.basis), sentence(item.note), *measured, *priced]
 
 
 def _quantity(value: float, unit: str) -> str:
     """Enough figures that quantity times rate comes close to the amount."""
     if unit == "each":
         return short_number(value)
-    return number(value, 3 if 0 < value < 10 else 2 if 0 < value < 100 else 1)
+    return number(
+        value, 4 if 0 < value < 1 else 3 if 0 < value < 10 else 2 if 0 < value < 100 else 1
+    )
 
 
 def _rate(value: float) -> str:
@@ -115,19 +108,26 @@ def _total_table(drawings: DrawingSet) -> Table:
         )
     headings = ["Share", f"{currency} per {short}", f"{currency} per {long}", f"Amount, {currency}"]
     columns = [Column(f"For {units.amount(road.length, 'm', 1)} of road", "left")]
-    return Table("Total", [*columns, *(Column(text.strip(", ")) for text in headings)], rows)
+    return Table("", [*columns, *(Column(text.strip(", ")) for text in headings)], rows)
+
+
+def _estimate_notes(drawings: DrawingSet) -> Table:
+    upkeep = drawings.settings.maintenance
+    discounting = (
+        f"The discount factor is the present value of every repeat in {upkeep.life} years, at "
+        f"{short_number(upkeep.discount_rate)}% a year. Amounts come from unrounded figures."
+    )
+    marks = (
+        "A sourced rate follows a published figure, an assumed one does not, and a user rate was "
+        "set for this job."
+    )
+    return notes("", [_MEASUREMENT, discounting, marks])
 
 
 def _tender_notes(drawings: DrawingSet) -> Table:
     length = drawings.units.amount(drawings.road.length, "m", 1)
-    return notes(
-        "Measurement",
-        [
-            f"The road is {length} long. Quantities are neat lines on the terrain model.",
-            "Excavation, borrow and waste are measured in place, haul loose, and fill and "
-            "surfacing compacted.",
-        ],
-    )
+    scope = f"The road is {length} long. Quantities are to neat lines on the terrain model."
+    return notes("", [scope, _MEASUREMENT])
 
 
 def _signature() -> Table:

@@ -76,10 +76,10 @@ def _draw_road(drawings: DrawingSet, pen: Pen, view: MapView, labels: Labels) ->
         labels.place(
             [name, units.round_station(station)], around((x, y), heading + back), symbols.BOXED
         )
-    for index, check in enumerate(road.violations, 1):
-        x, y, heading = place(check.station)
+    for station, mark in drawings.violation_marks(0.0, road.length, view.per_metre):
+        x, y, heading = place(station)
         pen.circle((x, y), 2.4, symbols.BROKEN.colour, Stroke(0.5, WHITE))
-        labels.place(f"V{index}", around((x, y), heading - np.pi / 2, (10, 20, 32)), symbols.ALERT)
+        labels.place(mark, around((x, y), heading - np.pi / 2, (10, 20, 32)), symbols.ALERT)
     plans = [
         (n, s.reach) for n, s in enumerate(drawings.sheets, 1) if s.title == PLAN_TITLE and s.reach
     ]
@@ -108,7 +108,7 @@ def _key_figures(drawings: DrawingSet) -> Table:
     tightest = min((curve.radius for curve in curves), default=0.0)
     least = f"{len(curves)}, least radius {units.amount(tightest, 'm', 1)}"
     length = f"{units.amount(road.length, 'm', 1)} ({units.amount(road.length / 1000, 'km')})"
-    broken = len(road.violations)
+    broken, missing = len(road.violations), drawings.missing_ground_warning
 
     def volumes(*amounts: float) -> str:
         return " / ".join(map(units.volume, amounts)) + f" {units.volume_name}"
@@ -125,10 +125,10 @@ def _key_figures(drawings: DrawingSet) -> Table:
         ("Culverts / turnouts", f"{len(road.structures) - turnouts} / {turnouts}"),
     ]  # fmt: skip
     if not drawings.shows_prices:
-        return facts("Key figures", pairs)
+        return facts("Key figures", pairs, missing)
     names = ("Construction", "Maintenance, discounted", "Total cost")
     pairs += zip(names, map(drawings.money, rounded_costs(road)), strict=True)
-    return facts("Key figures", pairs, rates_statement(road))
+    return facts("Key figures", pairs, f"{missing} {rates_statement(road)}".strip())
 
 
 def _location(drawings: DrawingSet) -> Table:

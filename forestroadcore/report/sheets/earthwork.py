@@ -10,23 +10,23 @@ from forestroadcore.report.drawing.blocks import Column, Figure, Row, Table
 from forestroadcore.report.drawing.flow import Flow
 from forestroadcore.report.drawing_set import DrawingSet
 from forestroadcore.report.printed_units import number, rounded_parts, short_number
-from forestroadcore.report.sheets.mass_haul import draw_mass_haul, haul_names
+from forestroadcore.report.sheets.mass_haul import ListedHaul, draw_mass_haul, listed_hauls
 
 _LONGEST_DIAGRAM = 2500.0
 
 
 def earthwork_sheets(drawings: DrawingSet) -> list[Flow]:
-    length, units = drawings.road.length, drawings.units
+    length, units, hauls = drawings.road.length, drawings.units, listed_hauls(drawings)
     ends = np.linspace(0, length, math.ceil(length / _LONGEST_DIAGRAM) + 1).tolist()
     figures = [
         Figure(
             "Mass haul diagram" + f", {units.reach(start, end)}" * (len(ends) > 2),
             0.38 * drawings.page.height,
-            partial(draw_mass_haul, drawings, (start, end)),
+            partial(draw_mass_haul, drawings, hauls, (start, end)),
         )
         for start, end in pairwise(ends)
     ]
-    tables = [_balance_table(drawings), _haul_table(drawings), _volume_table(drawings)]
+    tables = [_balance_table(drawings), _haul_table(drawings, hauls), _volume_table(drawings)]
     return [Flow("Earthwork", [table for table in tables if table.rows], banners=figures)]
 
 
@@ -42,30 +42,28 @@ def _balance_table(drawings: DrawingSet) -> Table:
         ("Fill", f"compacted, at {shrinkage} of its volume in place", road.fill),
     ]  # fmt: skip
     columns = [Column("Earth", "left"), Column("Measured", "left", True), Column(units.volume_name)]
-    return Table("Balance", columns, [Row([a, b, units.volume(c)]) for a, b, c in lines])
+    rows = [Row([name, measured, units.volume(volume, 1)]) for name, measured, volume in lines]
+    return Table("Balance", columns, rows, drawings.missing_ground_warning, stresses_note=True)
 
 
-def _haul_table(drawings: DrawingSet) -> Table:
-    units, hauls, rows = drawings.units, drawings.hauls, []
-    volumes = np.array([haul.volume for haul in hauls]) / units.per_volume
-    kinds = np.array([haul.kind for haul in hauls], str)
-    for kind in set(kinds):
-        volumes[kinds == kind] = rounded_parts(volumes[kinds == kind], 1)
+def _haul_table(drawings: DrawingSet, hauls: list[ListedHaul]) -> Table:
+    units, rows = drawings.units, []
 
     def reach(ends: tuple[float, float] | None, otherwise: str) -> str:
         return " to ".join(units.station(end, 0) for end in ends) if ends else otherwise
 
-    for name, haul, volume in zip(haul_names(hauls), hauls, volumes, strict=True):
+    for name, haul, volume in hauls:
         places = reach(haul.source, "Borrow pit"), reach(haul.target, "Waste site")
         distance = units.length(haul.distance, 0) if haul.distance else "–"
         rows.append(Row([name, *places, number(volume, 1), distance]))
-    for kind in dict.fromkeys(sorted(kinds, key=lambda kind: (kind != "haul", kind))):
-        rows.append(Row([f"All {kind}", "", "", number(volumes[kinds == kind].sum(), 1)], "total"))
+    for kind in sorted({listed.haul.kind for listed in hauls}, key=lambda k: (k != "haul", k)):
+        total = sum(listed.volume for listed in hauls if listed.haul.kind == kind)
+        rows.append(Row([f"All {kind}", "", "", number(total, 1)], "total"))
     columns = [Column("Haul", "left"), Column("From", "left"), Column("To", "left")]
     columns += [Column(f"Volume\n{units.volume_name}"), Column(f"Mean haul\n{units.length_name}")]
     note = (
         "The cheapest allocation, by linear programme. Volumes are in place. "
-        "Earth cast from one side of the road to the other is not listed."
+        "Cut that is used as fill where it is dug is not listed."
     )
     return Table("Haul list", columns, rows, note)
 

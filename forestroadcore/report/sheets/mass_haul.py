@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,22 +13,42 @@ from forestroadcore.report.drawing.labels import Labels, Look, Spot, around
 from forestroadcore.report.drawing.paper import Box
 from forestroadcore.report.drawing.pen import THIN, Pen, Stroke, corners
 from forestroadcore.report.drawing_set import DrawingSet
+from forestroadcore.report.printed_units import number, rounded_parts
 
 _BALANCE_LINE = Stroke(0.8, symbols.BLUE, (5, 2))
 _HAULED = (0.88, 0.88, 0.88)
 
 
-def haul_names(hauls: Sequence[Haul]) -> list[str]:
-    """As H1, B1 and W1: the kind's initial, and a number among that kind."""
+class ListedHaul(NamedTuple):
+    name: str  # As H1, B1 or W1: the kind's initial, and a number among that kind
+    haul: Haul
+    volume: float  # As printed
+
+
+def listed_hauls(drawings: DrawingSet) -> list[ListedHaul]:
+    """Rounded so that each kind adds up, and without those that round to nothing."""
+    hauls = drawings.road.allocation.hauls()
+    volumes = np.array([haul.volume for haul in hauls]) / drawings.units.per_volume
+    kinds = np.array([haul.kind for haul in hauls], str)
+    for kind in set(kinds):
+        volumes[kinds == kind] = rounded_parts(volumes[kinds == kind], 1)
     counts: Counter[str] = Counter()
-    names = []
-    for haul in hauls:
-        counts[haul.kind] += 1
-        names.append(f"{haul.kind[0].upper()}{counts[haul.kind]}")
-    return names
+    listed = []
+    for haul, volume in zip(hauls, volumes.tolist(), strict=True):
+        if volume > 0:
+            initial = haul.kind[0].upper()
+            counts[initial] += 1
+            listed.append(ListedHaul(f"{initial}{counts[initial]}", haul, volume))
+    return listed
 
 
-def draw_mass_haul(drawings: DrawingSet, reach: tuple[float, float], pen: Pen, box: Box) -> None:
+def draw_mass_haul(
+    drawings: DrawingSet,
+    hauls: Sequence[ListedHaul],
+    reach: tuple[float, float],
+    pen: Pen,
+    box: Box,
+) -> None:
     allocation, units = drawings.road.allocation, drawings.units
     unit, edges = units.metres_per_length, allocation.edges
     stations = np.union1d(edges[(edges > reach[0]) & (edges < reach[1])], reach)
@@ -46,17 +67,16 @@ def draw_mass_haul(drawings: DrawingSet, reach: tuple[float, float], pen: Pen, b
     pen.shape([np.vstack([curve, line[::-1]])], _HAULED)
     title = f"Cut less fill, {units.volume_name} in place"
     axes.draw(pen, "Station", title, lambda station: units.round_station(station * unit))
-    pen.line(line, _BALANCE_LINE)
     pen.line(curve, symbols.GRADE_LINE)
+    pen.line(line, _BALANCE_LINE)
     labels = Labels(pen, axes.box.inset(1))
     labels.avoid([curve, line], 0.8)
-    named = zip(haul_names(drawings.hauls), drawings.hauls, strict=True)
-    for name, haul in sorted(named, key=lambda pair: -pair[1].volume):
+    for name, haul, volume in sorted(hauls, key=lambda listed: -listed.volume):
         ends = [station for part in (haul.source, haul.target) if part for station in part]
         within = np.flatnonzero((stations >= min(ends)) & (stations <= max(ends)))
         if len(within) < 2:
             continue
-        text = f"{name}: {units.volume(haul.volume, int(haul.volume < 10))} {units.volume_name}"
+        text = f"{name}: {number(volume, 1)} {units.volume_name}"
         if not (haul.source and haul.target):
             x, y = line[within[len(within) // 2]]
             labels.place(text, around((x, y), np.pi / 4, (10, 20, 32)), symbols.STRUCTURE)
@@ -65,7 +85,7 @@ def draw_mass_haul(drawings: DrawingSet, reach: tuple[float, float], pen: Pen, b
         deepest = within[np.abs(gaps).argmax()]
         x, y = (curve[deepest] + line[deepest]) / 2
         spanned = curve[within[np.abs(gaps) >= np.abs(gaps).max() / 2], 0]
-        spots = list(around(curve[deepest], np.copysign(np.pi / 2, gaps.sum()), (8, 16, 28)))
+        spots = list(around(curve[deepest], np.copysign(np.pi / 2, gaps.sum()), (11, 18, 28, 40)))
         if np.ptp(spanned) > 9 and np.abs(gaps).max() > 5:
             arrow = [(spanned[0], y), (spanned[-1], y)][:: 1 if haul.source < haul.target else -1]
             pen.arrow(arrow[0], arrow[1], THIN)

@@ -53,7 +53,7 @@ def inputs_table(drawings: DrawingSet) -> Table:
         pairs.append(("Search", f"Tabu search on the {what}, {method}; {priced}"))
         pairs += [("Seed", str(package.seed))] * (package.seed is not None)
     else:
-        pairs.append(("Search", "None: the design was priced and checked as it was given"))
+        pairs.append(("Search", "No record: the design was priced and checked as it stands"))
     return facts("Inputs", [*pairs, ("Program", f"Road Optimizer {__version__}")])
 
 

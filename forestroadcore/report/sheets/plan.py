@@ -215,14 +215,9 @@ class _Plan:
                 self.labels.place(lines, spots, Look() if is_turnout else symbols.STRUCTURE)
 
     def label_violations(self) -> None:
-        for number, check in enumerate(self.road.violations, 1):
-            start, end = (
-                max(check.from_station, self.reach.start),
-                min(check.to_station, self.reach.end),
-            )
-            if start <= end:
-                spots = self.level(min(max(check.station, start), end), 1)
-                self.labels.place(f"V{number}", spots, symbols.ALERT)
+        start, end, _ = self.reach
+        for station, mark in self.drawings.violation_marks(start, end, self.view.per_metre):
+            self.labels.place(mark, self.level(station, 1), symbols.ALERT)
 
     def label_other_legs(self) -> None:
         """Where the road comes back into view, say which sheet has it."""

@@ -1,5 +1,6 @@
 """Plan over profile, on as many sheets as the road needs."""
 
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -39,7 +40,10 @@ def plan_profile_sheets(drawings: DrawingSet) -> list[Sheet]:
     scale = drawings.settings.report.plan_scale or _usual_scale(drawings, plot.width)
     per_metre = drawings.paper.per_metre(scale)
     tick = _tick(drawings, per_metre)
-    room = plan_box.inset(*_LABEL_ROOM)
+    earthworks = float(road.sections.clearing().max()) * per_metre + 8
+    room = plan_box.inset(
+        _LABEL_ROOM[0], np.clip(earthworks, _LABEL_ROOM[1], 0.4 * plan_box.height)
+    )
     window = (room.width / per_metre, room.height / per_metre)
     reaches = split_into_reaches(road.alignment, tick, plot.width / per_metre, window)
 
@@ -59,7 +63,7 @@ def plan_profile_sheets(drawings: DrawingSet) -> list[Sheet]:
 
 def _usual_scale(drawings: DrawingSet, width: float) -> float:
     """A road that would fill less than half a sheet is drawn larger."""
-    choices = (120, 240, 360, 600, 1200) if drawings.units.is_us else (100, 200, 250, 500, 1000)
+    choices = (240, 360, 600, 1200) if drawings.units.is_us else (250, 500, 1000)
     fitting = (s for s in choices if drawings.road.length * drawings.paper.per_metre(s) <= width)
     return next(fitting, choices[-1])
 
@@ -82,6 +86,11 @@ def _draw(drawings: DrawingSet, scales: _Scales, reach: Reach, pen: Pen, page: B
     points = np.column_stack(drawings.road.alignment.locate(stations)[:2])
     per_metre = drawings.paper.per_metre(scales.across)
     view = MapView.centred_on(points, plan_box, per_metre, reach.direction)
+    # Over the middle of the profile, as far as there is room.
+    spare = plan_box.width / 2 - _LABEL_ROOM[0] - np.ptp(view.to_page(points)[:, 0]) / 2
+    shift = np.clip(plot_box(profile_box).centre[0] - plan_box.centre[0], 0, max(spare, 0))
+    x, y = view.to_ground((plan_box.centre[0] - shift, plan_box.centre[1]))
+    view = replace(view, centre=(x, y))
     with ground_map(drawings, pen, view, scales.across, points, scales.contour_interval) as labels:
         draw_plan(drawings, pen, view, labels, reach, scales.tick)
     draw_profile(drawings, pen, profile_box, reach, (scales.across, scales.up), scales.tick)

@@ -55,6 +55,9 @@ def draw_profile(
     labels = Labels(pen, frame.inset(2))
     stations = _band_stations(reach, tick, across)
     _draw_grid(drawings, pen, axes, frame, stations)
+    for station, x in zip(axes.across, (plot.left, plot.right), strict=True):
+        if 0 < station < drawings.road.length:
+            pen.line([(x, frame.bottom), (x, frame.top)], symbols.MATCH_LINE._replace(width=0.7))
     _draw_lines(drawings, pen, axes, labels, reach)
     _label_violations(drawings, pen, axes, labels)
     _label_grades(drawings, axes, labels)
@@ -151,9 +154,9 @@ def _on_grade(drawings: DrawingSet, axes: Axes, station: float) -> tuple[float, 
     return float(axes.x(station)), float(axes.y(drawings.road.alignment.height(station)))
 
 
-def _above_or_below(x: float, y: float, way: int) -> Iterator[Spot]:
+def _above_or_below(x: float, y: float, way: int, nearest: float = 20) -> Iterator[Spot]:
     for hand in (way, -way):
-        for gap in (20, 30, 42, 56):
+        for gap in (nearest, nearest + 6, 32, 42, 56):
             yield Spot(x, y + hand * gap, "centre", 0.0, (x, y))
     yield from around((x, y), way * math.pi / 2, (22, 34, 48, 66, 90))
 
@@ -163,7 +166,15 @@ def _label_grades(drawings: DrawingSet, axes: Axes, labels: Labels) -> None:
         start, end = max(point.station, axes.across[0]), min(following.station, axes.across[1])
         if start >= end:
             continue
-        ends = axes.points([start, end], [0.0, point.grade_out * (end - start)])
+        # The grade holds only between the vertical curves, so label it there if that is in view.
+        straight = (
+            max(start, point.station + point.curve_length / 2),
+            min(end, following.station - following.curve_length / 2),
+        )
+        is_roomy = np.diff(axes.x(straight))[0] > 20
+        if straight[0] <= straight[1] + 1e-6:
+            start, end = straight
+        ends = axes.points([0.0, 1.0], [0.0, point.grade_out])
         direction = math.atan2(*(ends[1] - ends[0])[::-1])
         places = [
             _on_grade(drawings, axes, start + share * (end - start)) for share in (0.5, 0.35, 0.65)
@@ -173,8 +184,7 @@ def _label_grades(drawings: DrawingSet, axes: Axes, labels: Labels) -> None:
             for gap in (7, 10, -8, 14, -12, 19, -17)
             for x, y in places
         )
-        is_roomy = ends[1, 0] - ends[0, 0] > 20
-        choices = chain(spots if is_roomy else [], _above_or_below(*places[0], 1))
+        choices = chain(spots if is_roomy else [], _above_or_below(*places[0], 1, nearest=11))
         labels.place(grade(point.grade_out), choices, Look(7.5, bold=True))
 
 
@@ -206,14 +216,14 @@ def _label_structures(drawings: DrawingSet, axes: Axes, labels: Labels) -> None:
 
 
 def _label_violations(drawings: DrawingSet, pen: Pen, axes: Axes, labels: Labels) -> None:
-    for number, check in enumerate(drawings.road.violations, 1):
-        start, end = max(check.from_station, axes.across[0]), min(check.to_station, axes.across[1])
-        if start <= end:
-            left, right = axes.x([start, end])
-            y = axes.box.bottom + 2
+    (first, last), y = axes.across, axes.box.bottom + 2
+    for check in drawings.road.violations:
+        if check.from_station <= last and check.to_station >= first:
+            left, right = axes.x(np.clip([check.from_station, check.to_station], first, last))
             pen.line([(left - 2, y), (right + 2, y)], symbols.BROKEN)
-            spots = around(((left + right) / 2, y), math.pi / 2, (10, 22, 34, 46))
-            labels.place(f"V{number}", spots, symbols.ALERT)
+    for station, mark in drawings.violation_marks(first, last, axes.box.width / (last - first)):
+        spots = around((float(axes.x(station)), y), math.pi / 2, (10, 22, 34, 46))
+        labels.place(mark, spots, symbols.ALERT)
 
 
 def _draw_band(drawings: DrawingSet, pen: Pen, axes: Axes, box: Box, stations: Floats) -> None:
@@ -241,18 +251,20 @@ def _draw_curves(drawings: DrawingSet, pen: Pen, axes: Axes, box: Box) -> None:
     """A step up for a curve to the right, and down for one to the left."""
     (first, last), middle = axes.across, box.centre[1]
     labels = Labels(pen, box._replace(left=box.left + _HEADINGS_WIDTH))
-    line = [(axes.box.left, middle)]
+    line = []
     for number, curve in enumerate(drawings.road.alignment.curves, 1):
         if curve.end > first and curve.start < last:
             left, right = axes.x([max(curve.start, first), min(curve.end, last)])
             way, hand = (-1, "left") if curve.turn > 0 else (1, "right")
             step = middle + 7 * way
-            line += [(left, middle), (left, step), (right, step), (right, middle)]
+            line += [(left, middle if curve.start >= first else step), (left, step)]
+            line += [(right, step), (right, middle if curve.end <= last else step)]
             radius = f"R {drawings.units.amount(curve.radius, 'm', 1)}"
             for text in (f"{number}: {radius} {hand}", radius, str(number)):
                 if pen.lettering.width(text, SMALL_SIZE) < right - left - 3:
                     spot = Spot((left + right) / 2, middle + way)
                     labels.place(text, [spot], Look(SMALL_SIZE, backing=None))
                     break
-    pen.line([*line, (axes.box.right, middle)], MEDIUM)
+    ends = (line[0][1], line[-1][1]) if line else (middle, middle)
+    pen.line([(axes.box.left, ends[0]), *line, (axes.box.right, ends[1])], MEDIUM)
     labels.draw()

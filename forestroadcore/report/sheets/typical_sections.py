@@ -38,12 +38,16 @@ def draw_typical_sections(drawings: DrawingSet, pen: Pen, box: Box) -> None:
     side_slope = min(0.3, 0.45 / max(template.cut_slope, template.fill_slope))
     depth, title = template.surfacing_depth, "Typical section on a side hill"
     _draw_section(drawings, pen, side_hill, title, -depth, -side_slope, in_full=True)
-    upper, lower = others.split_top(others.height / 2 - 3, 6)
-    if drawings.settings.section.turnouts:
-        _draw_turnout(drawings, pen, lower)
-        upper, lower = upper.columns(2, 8)
-    _draw_section(drawings, pen, upper, "In cut", 1.0 - depth, 0.0)
-    _draw_section(drawings, pen, lower, "On fill", -1.2 - depth, 0.0)
+    has_turnouts, is_tall = drawings.settings.section.turnouts, others.height > 320
+    if has_turnouts:
+        others, turnout = others.split_top(others.height * (0.67 if is_tall else 0.5), 6)
+        _draw_turnout(drawings, pen, turnout)
+    if is_tall or not has_turnouts:
+        in_cut, on_fill = others.split_top(others.height / 2 - 3, 6)
+    else:
+        in_cut, on_fill = others.columns(2, 8)
+    scale = _draw_section(drawings, pen, in_cut, "In cut", 1.0 - depth, 0.0)
+    _draw_section(drawings, pen, on_fill, "On fill", -1.0 - depth, 0.0, no_larger_than=scale)
 
 
 def _half(template: Template, way: int, ground_height: float, ground_slope: float) -> _Half:
@@ -61,14 +65,14 @@ def _half(template: Template, way: int, ground_height: float, ground_slope: floa
     return _Half(edge * mirror, shoulder * mirror, hinge * mirror, catch * mirror, is_cut)
 
 
-def _titled(
-    drawings: DrawingSet, pen: Pen, box: Box, title: str, size: Floats, room: tuple[float, float]
-) -> tuple[Box, float]:
-    """The box under a title that states the scale, and that scale's page units to a metre."""
-    scale = drawings.scale_to_fit(size, box.split_top(TITLE_HEIGHT)[1].inset(*room))
+def _scale(drawings: DrawingSet, box: Box, size: Floats, room: tuple[float, float]) -> float:
+    return drawings.scale_to_fit(size, box.split_top(TITLE_HEIGHT)[1].inset(*room))
+
+
+def _titled(drawings: DrawingSet, pen: Pen, box: Box, title: str, scale: float) -> Box:
     box = draw_title(pen, box, f"{title}, {drawings.units.scale(scale)}")
     pen.rectangle(box, None, FINE)
-    return box, drawings.paper.per_metre(scale)
+    return box
 
 
 def _draw_section(
@@ -79,7 +83,9 @@ def _draw_section(
     ground_height: float,
     ground_slope: float,
     in_full: bool = False,
-) -> None:
+    no_larger_than: float = 0.0,
+) -> float:
+    """Return the scale that it is drawn at."""
     template, units = drawings.road.sections.template, drawings.units
     halves = [_half(template, way, ground_height, ground_slope) for way in (-1, 1)]
     left, right = halves
@@ -91,7 +97,8 @@ def _draw_section(
     ground = np.column_stack([reach, ground_height + ground_slope * reach])
     everything = np.vstack([earthwork, ground, (0, 0)])
     room = (16, 46) if in_full else (6, 19)
-    box, per_metre = _titled(drawings, pen, box, title, np.ptp(everything, axis=0), room)
+    scale = max(_scale(drawings, box, np.ptp(everything, axis=0), room), no_larger_than)
+    box, per_metre = _titled(drawings, pen, box, title, scale), drawings.paper.per_metre(scale)
     origin = box.centre - (everything.min(axis=0) + everything.max(axis=0)) / 2 * per_metre
 
     def at(points: object) -> Floats:
@@ -146,13 +153,14 @@ def _draw_section(
             labels.place(f"{short_number(100 * template.cross_slope)}%", spots, _NOTE)
     if in_full:
         if template.surfacing_depth:
-            text = f"{units.small(template.surfacing_depth)} compacted surfacing"
+            lines = [units.small(template.surfacing_depth), "surfacing"]
             x, y = at((left.edge[0] * 0.6, -template.surfacing_depth * 0.8))
-            labels.place(text, around((x, y), -1.3, (24, 34, 48)), _NOTE)
+            labels.place(lines, around((x, y), -math.pi / 2, (20, 26, 34, 48)), _NOTE)
         x, y = at((ground[0] + left.catch) / 2)
         labels.place("Ground", around((x, y), -1.4, (16, 26)), _NOTE)
         labels.place("Finished grade", around(origin, 1.1, (30, 42, 20)), _NOTE)
     labels.draw()
+    return scale
 
 
 def _draw_turnout(drawings: DrawingSet, pen: Pen, box: Box) -> None:
@@ -161,7 +169,9 @@ def _draw_turnout(drawings: DrawingSet, pen: Pen, box: Box) -> None:
     whole, wide = full + section.turnout_taper, half + section.turnout_width
     end = 1.2 * whole
     size = np.array([2 * end, half + wide])
-    box, per_metre = _titled(drawings, pen, box, "Turnout in plan", size, (26, 22))
+    scale = _scale(drawings, box, size, (26, 22))
+    box = _titled(drawings, pen, box, "Turnout in plan", scale)
+    per_metre = drawings.paper.per_metre(scale)
     origin = np.array(box.centre) - (0, (wide - half) / 2 * per_metre + 8)
     widened = [
         (-end, half),
@@ -192,7 +202,8 @@ def section_notes(drawings: DrawingSet) -> list[str]:
     """What the drawings leave unsaid."""
     section, found = drawings.settings.section, []
     if section.surfacing_depth:
-        found.append(f"The surfacing's sides slope at {slope(section.surfacing_slope)}.")
+        depth, sides = drawings.units.small(section.surfacing_depth), slope(section.surfacing_slope)
+        found.append(f"Surfacing is {depth} deep when compacted, with sides at {sides}.")
     if section.ditch_depth:
         found.append("Ditch every cut side.")
     if section.curve_widening:
