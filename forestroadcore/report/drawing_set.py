@@ -109,7 +109,7 @@ class DrawingSet:
     def violation_marks(
         self, start: float, end: float, per_metre: float
     ) -> list[tuple[float, str]]:
-        """Where to mark the rules broken in a reach, as "V4"; or "V4–V6" if close on the page."""
+        """Where to mark the rules broken in a reach, and the marks. Close ones share a mark."""
         groups: list[list[tuple[float, int]]] = []
         for index, check in enumerate(self.road.violations, 1):
             if check.from_station <= end and check.to_station >= start:

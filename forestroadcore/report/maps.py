@@ -129,7 +129,8 @@ def _draw_grid(drawings: DrawingSet, pen: Pen, view: MapView, labels: Labels) ->
     eastings, northings = (multiples(step, axis.min(), axis.max()) for axis in limits.T)
     nodes = np.stack(np.meshgrid(eastings, northings), axis=-1).reshape(-1, 2)
     crosses = view.to_page(frame.to_local(nodes))
-    shown = view.shows(crosses, 5)
+    is_free = [labels.is_free(Box(x - 4, y - 4, x + 4, y + 4)) for x, y in crosses]
+    shown = view.shows(crosses, 5) & np.array(is_free, bool)
     nodes, crosses = nodes[shown], crosses[shown]
     for axis, letter in enumerate("EN"):
         direction = math.pi / 2 * (1 - axis) - view.direction

@@ -110,10 +110,14 @@ class PrintedUnits(Units):
         joint = "" if name in ("", "%") else "\u00a0"
         return short_number(value / size, decimals) + joint + name
 
-    def small(self, metres: float) -> str:
-        """A pipe's diameter or a layer's depth, with its unit."""
+    def pipe(self, diameter: float) -> str:
+        """Nominal, as pipe is sold: 450 mm is 18 in."""
+        return self.small(diameter, decimals=0)
+
+    def small(self, metres: float, decimals: int = 1) -> str:
+        """In millimetres or inches."""
         if self.is_us:
-            return f"{short_number(12 * metres / self.metres_per_length, 1)}\u00a0in"
+            return f"{short_number(12 * metres / self.metres_per_length, decimals)}\u00a0in"
         return f"{metres * 1000:.0f}\u00a0mm"
 
     def depth(self, cut: float) -> str:

@@ -42,4 +42,4 @@ class Dimensions:
         self._pen.line(ends, FINE)
         self._pen.lines([[end - 1.8, end + 1.8] for end in ends], THIN._replace(width=0.8))
         self._labels.avoid([ends, *extensions])
-        self._waiting.append((text, ends.mean(axis=0), 0.0 if axis else math.pi / 2 - 1e-9))
+        self._waiting.append((text, ends.mean(axis=0), 0.0 if axis else math.pi / 2))

@@ -26,6 +26,7 @@ from forestroadcore.report.drawing.pen import (
 )
 
 _LEADING, _PADDING = 1.1, 1.0
+_STEEPEST_DOWN = math.radians(-70)  # Steeper text is turned to read upward
 
 
 class Spot(NamedTuple):
@@ -76,6 +77,10 @@ class Labels:
         x, y = point
         self.avoid_shape(shapely.box(x - radius, y - radius, x + radius, y + radius))
 
+    def is_free(self, box: Box) -> bool:
+        shape = shapely.box(*box)
+        return not (self._words.touch(shape, box) or self._line_work.touch(shape, box))
+
     def place(self, text: str | Sequence[str], spots: Iterable[Spot], look: Look = PLAIN) -> bool:
         """False, and nothing drawn, if no spot is free."""
         lines = [text] if isinstance(text, str) else text
@@ -122,13 +127,15 @@ class Labels:
 
 def along(point: Point, direction: float) -> Spot:
     """Centred on a point and lying along a direction, the right way up."""
-    return Spot(point[0], point[1], "centre", (direction + math.pi / 2) % math.pi - math.pi / 2)
+    return Spot(
+        point[0], point[1], "centre", (direction - _STEEPEST_DOWN) % math.pi + _STEEPEST_DOWN
+    )
 
 
 def radiating(point: Point, direction: float, distance: float) -> Spot:
     """At the end of a leader from a point, and running on in the leader's direction."""
     (x, y), cos, sin = point, math.cos(direction), math.sin(direction)
-    reads_outward = cos > 1e-6 or (cos > -1e-6 and sin > 0)
+    reads_outward = (direction - _STEEPEST_DOWN) % math.tau < math.pi
     align: Align = "left" if reads_outward else "right"
     angle = direction if reads_outward else direction + math.pi
     return Spot(x + distance * cos, y + distance * sin, align, angle, (x, y))
@@ -145,6 +152,13 @@ def around(
                 cos, sin = math.cos(direction + turn), math.sin(direction + turn)
                 align: Align = "centre" if abs(cos) < 0.2 else "left" if cos > 0 else "right"
                 yield Spot(x + distance * cos, y + distance * sin, align, 0.0, (x, y))
+
+
+def anywhere(point: Point, furthest: float = 170.0) -> Iterator[Spot]:
+    """A last resort for a label that must not be left out: a close search, ever farther away."""
+    for distance in np.arange(16.0, furthest, 9.0).tolist():
+        for direction in np.linspace(0, math.tau, 36, endpoint=False).tolist():
+            yield next(around(point, direction, [distance]))
 
 
 class _Shapes:

@@ -11,7 +11,15 @@ from forestroadcore.compiled import Floats
 from forestroadcore.io.stakes import structure_names
 from forestroadcore.report import symbols
 from forestroadcore.report.drawing.chart import multiples, round_step
-from forestroadcore.report.drawing.labels import Labels, Look, Spot, along, around, radiating
+from forestroadcore.report.drawing.labels import (
+    Labels,
+    Look,
+    Spot,
+    along,
+    anywhere,
+    around,
+    radiating,
+)
 from forestroadcore.report.drawing.map_view import MapView
 from forestroadcore.report.drawing.pen import GREY, THIN, WHITE, Pen, Stroke, true_runs
 from forestroadcore.report.drawing_set import DrawingSet, Outlines
@@ -73,7 +81,8 @@ class _Plan:
     def level(self, station: float, side: int) -> Iterator[Spot]:
         (x, y), left = self.place(station)
         distances = self.half_width(station, side) + np.array([8, 16, 26, 40, 58, 80, 110])
-        return around((x, y), left + (side < 0) * math.pi, distances.tolist())
+        yield from around((x, y), left + (side < 0) * math.pi, distances.tolist())
+        yield from anywhere((x, y))
 
     def draw_road(self) -> None:
         outlines, view = self.drawings.outlines, self.view
@@ -205,7 +214,7 @@ class _Plan:
                 size = (
                     units.amount(structure.size, "m", 1)
                     if is_turnout
-                    else units.small(structure.size)
+                    else units.pipe(structure.size)
                 )
                 lines = [
                     f"{sentence(name)}, {units.station(structure.station)}",

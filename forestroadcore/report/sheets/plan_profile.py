@@ -20,7 +20,7 @@ from forestroadcore.report.sheets.plan import draw_plan
 from forestroadcore.report.sheets.profile import draw_profile, height_range, plot_box
 from forestroadcore.report.sheets.reaches import Reach, split_into_reaches
 
-_PLAN_SHARE = 0.47
+_PLAN_SHARE = 0.46
 _KEY_HEIGHT = 13.0
 _LABEL_ROOM = (34.0, 44.0)  # Round the centreline in plan
 _PROFILE_LABEL_ROOM = 44.0
@@ -47,18 +47,20 @@ def plan_profile_sheets(drawings: DrawingSet) -> list[Sheet]:
     window = (room.width / per_metre, room.height / per_metre)
     reaches = split_into_reaches(road.alignment, tick, plot.width / per_metre, window)
 
-    rise = max(np.ptp(height_range(drawings, reach)) for reach in reaches)
-    fitting = drawings.paper.per_metre(1.0) * rise / (plot.height - _PROFILE_LABEL_ROOM)
+    rises = np.array([np.ptp(height_range(drawings, reach)) for reach in reaches])
+    fitting = drawings.paper.per_metre(1.0) * rises / (plot.height - _PROFILE_LABEL_ROOM)
+    # One vertical scale for most sheets; a steep one gets its own, rather than flatten them all.
+    usual = max(np.percentile(fitting, 60, method="nearest"), scale / 10)
     sides = road.sections.sides
     side_slopes = np.abs(np.diff(sides.catch_height)[:, 0]) / sides.catch.sum(axis=1)
     slopes = np.hypot(side_slopes, road.alignment.grade(road.sections.station))
     interval = contour_interval(1.2 * slopes, per_metre, units.metres_per_length)
-    scales = _Scales(scale, units.scale_at_least(max(fitting, scale / 10)), interval, tick)
-    text = f"{units.scale(scale)}; vertical {units.scale(scales.up)}"
-    return [
-        Sheet(PLAN_TITLE, partial(_draw, drawings, scales, reach), text, (reach.start, reach.end))
-        for reach in reaches
-    ]
+    sheets = []
+    for reach, needed in zip(reaches, fitting, strict=True):
+        scales = _Scales(scale, units.scale_at_least(max(needed, usual)), interval, tick)
+        text = f"{units.scale(scale)}; vertical {units.scale(scales.up)}"
+        sheets.append(Sheet(PLAN_TITLE, partial(_draw, drawings, scales, reach), text, reach[:2]))
+    return sheets
 
 
 def _usual_scale(drawings: DrawingSet, width: float) -> float:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from itertools import chain, pairwise
+from itertools import pairwise
 
 import numpy as np
 
@@ -10,32 +10,36 @@ from forestroadcore.compiled import Floats
 from forestroadcore.io.stakes import structure_names
 from forestroadcore.report import symbols
 from forestroadcore.report.drawing.chart import Axes, multiples, round_step
-from forestroadcore.report.drawing.labels import Labels, Look, Spot, along, around
+from forestroadcore.report.drawing.labels import (
+    Labels,
+    Look,
+    Spot,
+    along,
+    anywhere,
+    around,
+    radiating,
+)
 from forestroadcore.report.drawing.paper import Box
 from forestroadcore.report.drawing.pen import (
-    FINE,
     GREY,
     HAIRLINE,
     LABEL_SIZE,
-    MEDIUM,
-    SMALL_SIZE,
     THIN,
     Pen,
     true_runs,
 )
 from forestroadcore.report.drawing_set import DrawingSet
 from forestroadcore.report.printed_units import grade, sentence
+from forestroadcore.report.sheets.data_band import BAND_HEIGHT, HEADINGS_WIDTH, draw_band
 from forestroadcore.report.sheets.reaches import Reach
 
-_HEADINGS_WIDTH, _END_ROOM = 58.0, 18.0
-_ROW, _CURVES_ROW = 10.0, 22.0
-_BAND_HEIGHT = 4 * _ROW + _CURVES_ROW
+_END_ROOM = 18.0
 
 
 def plot_box(box: Box) -> Box:
     """The most that the profile's grid can take of the box."""
-    left = box.left + _HEADINGS_WIDTH + _END_ROOM
-    return Box(left, box.bottom + _BAND_HEIGHT, box.right - _END_ROOM, box.top)
+    left = box.left + HEADINGS_WIDTH + _END_ROOM
+    return Box(left, box.bottom + BAND_HEIGHT, box.right - _END_ROOM, box.top)
 
 
 def height_range(drawings: DrawingSet, reach: Reach) -> tuple[float, float]:
@@ -60,9 +64,9 @@ def draw_profile(
             pen.line([(x, frame.bottom), (x, frame.top)], symbols.MATCH_LINE._replace(width=0.7))
     _draw_lines(drawings, pen, axes, labels, reach)
     _label_violations(drawings, pen, axes, labels)
-    _label_grades(drawings, axes, labels)
-    _label_grade_points(drawings, axes, labels)
     _label_structures(drawings, axes, labels)
+    _label_grade_points(drawings, axes, labels)
+    _label_grades(drawings, axes, labels)
     text = "Horizontal {}, vertical {}".format(*map(drawings.units.scale, scales))
     corners = [
         spot
@@ -71,7 +75,7 @@ def draw_profile(
     ]
     labels.place(text, corners, Look(colour=GREY))
     labels.draw()
-    _draw_band(drawings, pen, axes, box._replace(top=frame.bottom), stations)
+    draw_band(drawings, pen, axes, box._replace(top=frame.bottom), stations)
 
 
 def _lines(drawings: DrawingSet, reach: Reach) -> tuple[Floats, Floats, Floats]:
@@ -154,38 +158,33 @@ def _on_grade(drawings: DrawingSet, axes: Axes, station: float) -> tuple[float, 
     return float(axes.x(station)), float(axes.y(drawings.road.alignment.height(station)))
 
 
-def _above_or_below(x: float, y: float, way: int, nearest: float = 20) -> Iterator[Spot]:
+def _above_or_below(x: float, y: float, way: int) -> Iterator[Spot]:
     for hand in (way, -way):
-        for gap in (nearest, nearest + 6, 32, 42, 56):
+        for gap in (18, 26, 34, 44, 56):
             yield Spot(x, y + hand * gap, "centre", 0.0, (x, y))
-    yield from around((x, y), way * math.pi / 2, (22, 34, 48, 66, 90))
+    for hand in (way, -way):
+        for gap in (10, 22, 40):
+            yield radiating((x, y), hand * math.pi / 2, gap)
+    yield from around((x, y), way * math.pi / 2, (22, 34, 48, 66))
+    yield from anywhere((x, y))
 
 
 def _label_grades(drawings: DrawingSet, axes: Axes, labels: Labels) -> None:
+    """On the straight between the vertical curves, where there is room; the band has them all."""
     for point, following in pairwise(drawings.road.alignment.grade_points):
-        start, end = max(point.station, axes.across[0]), min(following.station, axes.across[1])
-        if start >= end:
+        start = max(point.station + point.curve_length / 2, axes.across[0])
+        end = min(following.station - following.curve_length / 2, axes.across[1])
+        if axes.x(end) - axes.x(start) < 34:
             continue
-        # The grade holds only between the vertical curves, so label it there if that is in view.
-        straight = (
-            max(start, point.station + point.curve_length / 2),
-            min(end, following.station - following.curve_length / 2),
-        )
-        is_roomy = np.diff(axes.x(straight))[0] > 20
-        if straight[0] <= straight[1] + 1e-6:
-            start, end = straight
-        ends = axes.points([0.0, 1.0], [0.0, point.grade_out])
-        direction = math.atan2(*(ends[1] - ends[0])[::-1])
-        places = [
-            _on_grade(drawings, axes, start + share * (end - start)) for share in (0.5, 0.35, 0.65)
-        ]
+        first, last = (np.array(_on_grade(drawings, axes, station)) for station in (start, end))
+        direction = math.atan2(*(last - first)[::-1])
+        above = np.array([-math.sin(direction), math.cos(direction)])
         spots = (
-            along((x - gap * math.sin(direction), y + gap * math.cos(direction)), direction)
-            for gap in (7, 10, -8, 14, -12, 19, -17)
-            for x, y in places
+            along(first + share * (last - first) + gap * above, direction)
+            for gap in (7, 10, -8, 14, -12)
+            for share in (0.5, 0.4, 0.6)
         )
-        choices = chain(spots if is_roomy else [], _above_or_below(*places[0], 1, nearest=11))
-        labels.place(grade(point.grade_out), choices, Look(7.5, bold=True))
+        labels.place(grade(point.grade_out), spots, Look(7.5, bold=True))
 
 
 def _label_grade_points(drawings: DrawingSet, axes: Axes, labels: Labels) -> None:
@@ -224,47 +223,3 @@ def _label_violations(drawings: DrawingSet, pen: Pen, axes: Axes, labels: Labels
     for station, mark in drawings.violation_marks(first, last, axes.box.width / (last - first)):
         spots = around((float(axes.x(station)), y), math.pi / 2, (10, 22, 34, 46))
         labels.place(mark, spots, symbols.ALERT)
-
-
-def _draw_band(drawings: DrawingSet, pen: Pen, axes: Axes, box: Box, stations: Floats) -> None:
-    units, sections = drawings.units, drawings.road.sections_at(stations).rows
-    subgrade = sections.height - drawings.settings.section.surfacing_depth
-    rows = {
-        "Finished grade": map(units.length, sections.height),
-        "Ground": map(units.length, sections.ground),
-        "To subgrade": map(units.depth, sections.ground - subgrade),
-        "Station": map(units.round_station, stations),
-    }
-    pen.line([(box.left + _HEADINGS_WIDTH, y) for y in (box.bottom, box.top)], THIN)
-    for heading, texts in rows.items():
-        row, box = box.split_top(_ROW)
-        pen.rectangle(row, None, FINE)
-        pen.text(row.left + 3, row.centre[1], heading, LABEL_SIZE)
-        for x, text in zip(axes.x(stations), texts, strict=True):
-            pen.text(x, row.centre[1], text, LABEL_SIZE, align="centre", bold=heading == "Station")
-    pen.rectangle(box, None, FINE)
-    pen.text(box.left + 3, box.centre[1], "Curves in plan", LABEL_SIZE)
-    _draw_curves(drawings, pen, axes, box)
-
-
-def _draw_curves(drawings: DrawingSet, pen: Pen, axes: Axes, box: Box) -> None:
-    """A step up for a curve to the right, and down for one to the left."""
-    (first, last), middle = axes.across, box.centre[1]
-    labels = Labels(pen, box._replace(left=box.left + _HEADINGS_WIDTH))
-    line = []
-    for number, curve in enumerate(drawings.road.alignment.curves, 1):
-        if curve.end > first and curve.start < last:
-            left, right = axes.x([max(curve.start, first), min(curve.end, last)])
-            way, hand = (-1, "left") if curve.turn > 0 else (1, "right")
-            step = middle + 7 * way
-            line += [(left, middle if curve.start >= first else step), (left, step)]
-            line += [(right, step), (right, middle if curve.end <= last else step)]
-            radius = f"R {drawings.units.amount(curve.radius, 'm', 1)}"
-            for text in (f"{number}: {radius} {hand}", radius, str(number)):
-                if pen.lettering.width(text, SMALL_SIZE) < right - left - 3:
-                    spot = Spot((left + right) / 2, middle + way)
-                    labels.place(text, [spot], Look(SMALL_SIZE, backing=None))
-                    break
-    ends = (line[0][1], line[-1][1]) if line else (middle, middle)
-    pen.line([(axes.box.left, ends[0]), *line, (axes.box.right, ends[1])], MEDIUM)
-    labels.draw()

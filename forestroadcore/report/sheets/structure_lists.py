@@ -16,7 +16,7 @@ def culvert_table(drawings: DrawingSet) -> Table:
     rows = []
     for (name, culvert), sides, length in zip(culverts, sections.sides, lengths, strict=True):
         outlet = "Right" if sides.catch_height[0] >= sides.catch_height[1] else "Left"
-        size = [units.small(culvert.size), number(length, 1), "0°"]
+        size = [units.pipe(culvert.size), number(length, 1), "0°"]
         cells = [sentence(name), units.station(culvert.station), *size]
         rows.append(
             Row([*cells, "–" if sides.is_missing.any() else outlet, units.volume(riprap, 1)])

@@ -34,11 +34,12 @@ class _Half(NamedTuple):
 
 def draw_typical_sections(drawings: DrawingSet, pen: Pen, box: Box) -> None:
     template = drawings.road.sections.template
-    side_hill, others = box.split_left((box.width - GUTTER) / 2, GUTTER)
+    is_tall = box.height > 320
+    side_hill, others = box.split_left((box.width - GUTTER) * (0.63 if is_tall else 0.5), GUTTER)
     side_slope = min(0.3, 0.45 / max(template.cut_slope, template.fill_slope))
     depth, title = template.surfacing_depth, "Typical section on a side hill"
     _draw_section(drawings, pen, side_hill, title, -depth, -side_slope, in_full=True)
-    has_turnouts, is_tall = drawings.settings.section.turnouts, others.height > 320
+    has_turnouts = drawings.settings.section.turnouts
     if has_turnouts:
         others, turnout = others.split_top(others.height * (0.67 if is_tall else 0.5), 6)
         _draw_turnout(drawings, pen, turnout)
