@@ -58,7 +58,7 @@ class Report(Group):
     @field_validator("plan_scale", "section_scale", mode="before")
     @classmethod
     def _scale_as_written(cls, value: Any) -> Any:
-        written = re.sub(r"\s", "", value.lower()) if isinstance(value, str) else ""
+        written = re.sub(r"\s|,(?=\d{3}\b)", "", value.lower()) if isinstance(value, str) else ""
         if ratio := _RATIO.fullmatch(written):
             return float(ratio[1])
         if feet := _INCH_TO_FEET.fullmatch(written):

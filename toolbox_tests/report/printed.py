@@ -104,7 +104,10 @@ class Page:
     def under(self, caption):
         """The entry of the title block under a caption."""
         (above,) = [text for text in self.find(caption) if text.y < 80]
-        below = [t.text for t in self.texts if abs(t.x - above.x) < 0.1 and 0 < above.y - t.y < 14]
+        reach = 30 if caption == "Sheet" else 14
+        below = [
+            t.text for t in self.texts if abs(t.x - above.x) < 0.1 and 0 < above.y - t.y < reach
+        ]
         return " ".join(below)
 
     @property

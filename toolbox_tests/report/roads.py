@@ -19,17 +19,17 @@ METRES = Frame(CRS.from_epsg(32610), (554000.0, 5068000.0), 1.0, 1.0)
 FEET = Frame(CRS.from_epsg(2285), (1370000.0, 470000.0), US_FOOT, US_FOOT)
 
 
-def hillside(points, margin=120.0, cell=2.0, hole=None):
+def hillside(points, margin=120.0, cell=2.0, hole=None, hummocks=1.2):
     """Rising 25% to the north and 4% to the east, with hummocks. `hole` is x from and to."""
     (west, south), (east, north) = np.min(points, 0) - margin, np.max(points, 0) + margin
     x, y = np.meshgrid(np.arange(west, east, cell), np.arange(south, north, cell))
-    heights = 500 + 0.04 * x + 0.25 * y + 1.2 * np.sin(x / 17) * np.cos(y / 23)
+    heights = 500 + 0.04 * x + 0.25 * y + hummocks * np.sin(x / 17) * np.cos(y / 23)
     if hole:
         heights[(x > hole[0]) & (x < hole[1])] = np.nan
     return Ground.of(heights, west, south, cell, cell)
 
 
-def road_through(points, radius, shares, *, curves=None, hole=None, frame=METRES, settings=None):
+def road_through(points, radius, shares, *, curves=None, frame=METRES, settings=None, **terrain):
     """With grade points on the ground at `shares` of its length."""
     points = np.array(points, float)
     radii = np.array([0, *[radius] * (len(points) - 2), 0], float)
@@ -39,10 +39,10 @@ def road_through(points, radius, shares, *, curves=None, hole=None, frame=METRES
     x, y, _ = price_road(level, Site(hillside(points)), chosen).alignment.locate(stations)
     design = replace(
         level,
-        grade_heights=hillside(points).sample(x, y),
+        grade_heights=hillside(points, **terrain | {"hole": None}).sample(x, y),
         vertical_curves=curves or np.zeros(len(stations)),
     )
-    site = Site(hillside(points, hole=hole))
+    site = Site(hillside(points, **terrain))
     inputs = {"dem": {"name": "hill.tif", "checksum": "sha256:" + "ab" * 32}}
     return RoadPackage("Spur 7", frame, site, chosen, price_road(design, site, chosen), inputs)
 
@@ -50,7 +50,7 @@ def road_through(points, radius, shares, *, curves=None, hole=None, frame=METRES
 def valid_road(**options):
     """About 500 m, with two curves, a vertical curve, a cross drain and a turnout."""
     points = [(0, 0), (150, 40), (330, 10), (490, 40)]
-    package = road_through(points, 170, [0, 0.2, 0.5, 1], curves=[0, 40, 30, 0], **options)
+    package = road_through(points, 170, [0, 0.12, 0.5, 1], curves=[0, 80, 0, 0], **options)
     road = package.road
     record = SearchRecord(
         first_line=road.design.points + np.array([(0, 0), (5, -15), (-10, 20), (0, 0)]),

@@ -35,6 +35,10 @@ def round_range(values: ArrayLike, steps: int = 5, least_span: float = 1.0) -> t
     return max(floor, 0.0) if low >= 0 else floor, math.ceil((high + spare) / step) * step
 
 
+def _whole(value: float) -> str:
+    return f"{value:,.0f}".replace("-", "−")
+
+
 @dataclass(frozen=True)
 class Axes:
     box: Box
@@ -62,8 +66,8 @@ class Axes:
         pen: Pen,
         across_title: str,
         up_title: str,
-        across_text: Callable[[float], str] = "{:,.0f}".format,
-        up_text: Callable[[float], str] = "{:,.0f}".format,
+        across_text: Callable[[float], str] = _whole,
+        up_text: Callable[[float], str] = _whole,
     ) -> None:
         """Ticks fall on whole numbers, far enough apart for their text."""
         box, (first, last), (low, high) = self.box, self.across, self.up

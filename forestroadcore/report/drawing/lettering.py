@@ -125,5 +125,8 @@ def _registered(path: Path) -> TTFont:
     identity = f"{path.resolve()!r} {path.stat().st_mtime_ns}"
     name = "forestroad-" + hashlib.sha256(identity.encode()).hexdigest()[:12]
     if name not in pdfmetrics.getRegisteredFontNames():
-        pdfmetrics.registerFont(TTFont(name, str(path)))
+        font = TTFont(name, str(path))
+        # ReportLab would otherwise take any earlier font that calls itself the same for this one.
+        font.face.name += name[-7:].encode()
+        pdfmetrics.registerFont(font)
     return pdfmetrics.getFont(name)

@@ -6,10 +6,11 @@ from itertools import pairwise
 
 import numpy as np
 
+from forestroadcore.compiled import Floats
 from forestroadcore.report.drawing.blocks import Column, Figure, Row, Table
 from forestroadcore.report.drawing.flow import Flow
 from forestroadcore.report.drawing_set import DrawingSet
-from forestroadcore.report.printed_units import number, rounded_parts, short_number
+from forestroadcore.report.printed_units import number, short_number
 from forestroadcore.report.sheets.mass_haul import ListedHaul, draw_mass_haul, listed_hauls
 
 _LONGEST_DIAGRAM = 2500.0
@@ -32,8 +33,12 @@ def earthwork_sheets(drawings: DrawingSet) -> list[Flow]:
 
 def _balance_table(drawings: DrawingSet) -> Table:
     road, units, earth = drawings.road, drawings.units, drawings.settings.earthwork
-    placed = road.cut + road.borrow - road.waste
-    shrinkage = short_number(road.fill / placed if placed > 1e-3 else earth.shrinkage)
+    used = road.cut + road.borrow - road.waste
+    shrinkage = short_number(road.fill / used if used > 1e-3 else earth.shrinkage)
+    cut, borrow, waste = (
+        round(v / units.per_volume, 1) for v in (road.cut, road.borrow, road.waste)
+    )
+    placed = (cut + borrow - waste) * units.per_volume  # As the printed figures add up
     lines = [
         ("Cut", "in place", road.cut),
         ("Borrow", f"in place, hauled {units.amount(earth.borrow_distance, 'm', 0)}", road.borrow),
@@ -70,13 +75,12 @@ def _haul_table(drawings: DrawingSet, hauls: list[ListedHaul]) -> Table:
 
 def _volume_table(drawings: DrawingSet) -> Table:
     road, units, sections = drawings.road, drawings.units, drawings.staked_sections
-    cut, fill = (
-        rounded_parts(np.diff(total, prepend=0.0) / units.per_volume, 1)
-        for total in road.volumes_up_to(sections.station)
-    )
-    mass = np.interp(sections.station, road.allocation.edges, road.allocation.mass_curve)
+    # Differences of rounded running totals, so that both kinds of column add up.
+    so_far = np.round(np.array(road.volumes_up_to(sections.station)) / units.per_volume, 1)
+    cut, fill = np.diff(so_far, prepend=0.0)
+    mass = _mass_ordinates(drawings, sections.station)
     areas = sections.cut_area, sections.fill_area
-    figures = zip(*areas, cut, fill, cut.cumsum(), fill.cumsum(), mass, strict=True)
+    figures = zip(*areas, cut, fill, *so_far, mass, strict=True)
     rows = []
     for stake, (cut_area, fill_area, *volumes, ordinate) in zip(
         drawings.stakes, figures, strict=True
@@ -92,6 +96,18 @@ def _volume_table(drawings: DrawingSet) -> Table:
     spacing = units.amount(drawings.settings.stations.section_spacing, "m", 1)
     note = (
         f"Cut in place and fill compacted, from the station before. They come from sections every "
-        f"{spacing}, corrected for curvature, and so differ from end areas between these stations."
+        f"{spacing}, corrected for curvature, not from the areas listed here."
     )
     return Table("Volumes", [Column("Station", "left"), *map(Column, headings)], rows, note)
+
+
+def _mass_ordinates(drawings: DrawingSet, stations: Floats) -> Floats:
+    """The allocation knows them only at the edges of its blocks; the sections fill in between."""
+    road, edges = drawings.road, drawings.road.allocation.edges
+
+    def surplus_up_to(places: Floats) -> Floats:
+        cut, fill = road.volumes_up_to(places)
+        return cut - fill / drawings.settings.earthwork.shrinkage
+
+    difference = road.allocation.mass_curve - surplus_up_to(edges)
+    return surplus_up_to(stations) + np.interp(stations, edges, difference)

@@ -11,7 +11,7 @@ from forestroadcore.report import symbols
 from forestroadcore.report.drawing.chart import Axes, KeyEntry, draw_key, round_range
 from forestroadcore.report.drawing.labels import Labels, Look, Spot, around
 from forestroadcore.report.drawing.paper import Box
-from forestroadcore.report.drawing.pen import THIN, Pen, Stroke, corners
+from forestroadcore.report.drawing.pen import THIN, Pen, Stroke, corners, true_runs
 from forestroadcore.report.drawing_set import DrawingSet
 from forestroadcore.report.printed_units import number, rounded_parts
 
@@ -84,10 +84,11 @@ def draw_mass_haul(
         gaps = (curve - line)[within, 1]
         deepest = within[np.abs(gaps).argmax()]
         x, y = (curve[deepest] + line[deepest]) / 2
-        spanned = curve[within[np.abs(gaps) >= np.abs(gaps).max() / 2], 0]
+        is_deep = gaps / gaps[np.abs(gaps).argmax()] >= 0.5 if gaps.any() else gaps == 0
+        spanned = curve[within[max(true_runs(is_deep), key=len)], 0]
         spots = list(around(curve[deepest], np.copysign(np.pi / 2, gaps.sum()), (11, 18, 28, 40)))
         if np.ptp(spanned) > 9 and np.abs(gaps).max() > 5:
-            arrow = [(spanned[0], y), (spanned[-1], y)][:: 1 if haul.source < haul.target else -1]
+            arrow = [(spanned[0], y), (spanned[-1], y)][:: 1 if gaps.sum() > 0 else -1]
             pen.arrow(arrow[0], arrow[1], THIN)
             labels.avoid([arrow], 1)
             spots = [Spot(spanned.mean(), y + gap) for gap in (-6.5, 6.5)] + spots

@@ -1,4 +1,4 @@
-"""How the design was found: the given line against the final one, and the search's record."""
+"""How the design was found: the initial line against the final one, and the search's record."""
 
 from functools import partial
 
@@ -68,11 +68,13 @@ def _draw(
 ) -> None:
     map_box, profile_box, right = _boxes(page)
     given = Alignment.of(search.fixed_plan)
-    key: list[KeyEntry] = [(_FINAL, "Final design"), (_GIVEN, "Given line, with its best profile")]
-    draw_key(pen, draw_title(pen, map_box, "Given line and final line"), key)
+    initial = "The line as drawn" if search.holds_plan else "Initial line, with its best profile"
+    key: list[KeyEntry] = [(_FINAL, "Final design"), (_GIVEN, initial)]
+    draw_key(pen, draw_title(pen, map_box, "Initial line and final line"), key)
     centre = drawings.outlines.centre
     with ground_map(drawings, pen, view, scale, np.vstack([centre, search.first_line])) as labels:
-        first = view.to_page(np.column_stack(given.locate(given.stations(2 / view.per_metre))[:2]))
+        fitted = np.column_stack(given.locate(given.stations(2 / view.per_metre))[:2])
+        first = view.to_page(search.first_line if search.holds_plan else fitted)
         final = view.to_page(np.vstack([centre[:: max(int(1 / view.per_metre), 1)], centre[-1]]))
         pen.line(final, _FINAL)
         pen.line(first, _GIVEN)
@@ -80,7 +82,8 @@ def _draw(
         for name, end, inner in [("BOP", final[0], final[1]), ("EOP", final[-1], final[-3:][0])]:
             pen.circle(end, 2.6, WHITE, MEDIUM)
             labels.place(name, around(end, np.arctan2(*(end - inner)[::-1])), symbols.BOXED)
-    _draw_profiles(drawings, given, pen, draw_title(pen, profile_box, "Profiles"))
+    profiles = [drawings.road.alignment] + [given] * (not search.holds_plan)
+    _draw_profiles(drawings, profiles, pen, draw_title(pen, profile_box, "Finished grade"))
     blocks: list[Block] = [_comparison(drawings, search)]
     if len(search.history) > 1:
         blocks.append(Figure("Search history", 70, partial(_draw_history, drawings, search)))
@@ -105,22 +108,23 @@ def _comparison(drawings: DrawingSet, search: SearchRecord) -> Table:
         change = f"{number(100 * (after / before - 1), 1, signed=True)}%" if before >= 1 else "–"
         cells = [title, number(before), number(after), change]
         rows.append(Row(cells, "total" if name == "total_cost" else "plain"))
-    columns = [Column("", "left"), *map(Column, ["Given line", "Final design", "Change"])]
+    columns = [Column("", "left"), *map(Column, ["Initial line", "Final design", "Change"])]
+    if search.holds_plan:
+        only = [Row([row.cells[0], row.cells[2]], row.kind) for row in rows]
+        return Table("The best profile on the held plan", [columns[0], columns[2]], only)
     return Table("What the search gained", columns, rows)
 
 
-def _draw_profiles(drawings: DrawingSet, given: Alignment, pen: Pen, box: Box) -> None:
+def _draw_profiles(drawings: DrawingSet, profiles: list[Alignment], pen: Pen, box: Box) -> None:
     unit, lines = drawings.units.metres_per_length, []
-    for alignment in (drawings.road.alignment, given):
+    for alignment in profiles:
         stations = alignment.stations(alignment.length / 400)
         lines.append(np.column_stack([stations, alignment.height(stations)]) / unit)
     stations, heights = np.vstack(lines).T
     axes = Axes.inside(box, (0.0, stations.max()), round_range(heights, least_span=5))
     title = f"Elevation, {drawings.units.length_name}"
-    axes.draw(
-        pen, "Station on each line", title, lambda at: drawings.units.round_station(at * unit)
-    )
-    for line, stroke in zip(lines, (_FINAL, _GIVEN), strict=True):
+    axes.draw(pen, "Station", title, lambda at: drawings.units.round_station(at * unit))
+    for line, stroke in zip(lines, (_FINAL, _GIVEN), strict=False):
         pen.line(axes.points(*line.T), stroke)
 
 
@@ -140,17 +144,23 @@ def _draw_history(drawings: DrawingSet, search: SearchRecord, pen: Pen, box: Box
     limits = round_range(np.minimum(costs, ceiling), least_span=5)
     axes = Axes.inside(box, (0.0, last), limits)
     axes.draw(pen, "Candidates priced", title)
-    steps = np.append(np.repeat(counts, 2)[1:], last), np.repeat(costs, 2)
-    with pen.clipped(axes.box):
-        pen.line(axes.points(*steps), symbols.GRADE_LINE)
+    across, up = np.append(np.repeat(counts, 2)[1:], last), np.repeat(costs, 2)
+    first = max(int((up <= limits[1]).argmax()) - 1, 0)
+    pen.line(axes.points(across, np.minimum(up, limits[1]))[first:], symbols.GRADE_LINE)
 
 
 def _draw_counts(drawings: DrawingSet, search: SearchRecord, pen: Pen, box: Box) -> None:
     found = np.array(sorted(search.cost_by_grade_points.items()), float)
     counts, (costs, title) = found[:, 0], _costs(drawings, found[:, 1])
-    axes = Axes.inside(box, (counts[0] - 0.5, counts[-1] + 0.5), round_range(costs, least_span=5))
-    axes.draw(pen, "Grade change points; the cheapest is solid", title)
-    points = axes.points(counts, costs)
-    pen.line(points, MEDIUM)
-    for index, (x, y) in enumerate(points):
-        pen.circle((x, y), 2.2, BLACK if index == costs.argmin() else WHITE, MEDIUM)
+    is_shown = costs <= max(2 * costs.min(), np.median(costs))
+    limits = round_range(costs[is_shown], least_span=5)
+    axes = Axes.inside(box, (counts[0] - 0.5, counts[-1] + 0.5), limits)
+    off_chart = "; a triangle is off the chart" * (not is_shown.all())
+    axes.draw(pen, f"Grade change points. The cheapest is solid{off_chart}", title)
+    points = axes.points(counts, np.minimum(costs, limits[1]))
+    pen.line(points[is_shown], MEDIUM)
+    for point, cost in zip(points, costs, strict=True):
+        if cost > limits[1]:
+            pen.triangle(point, 2.8, WHITE, MEDIUM)
+        else:
+            pen.circle(point, 2.2, BLACK if cost == costs.min() else WHITE, MEDIUM)

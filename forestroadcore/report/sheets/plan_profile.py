@@ -12,7 +12,7 @@ from forestroadcore.report.drawing.chart import KeyEntry, draw_key, round_step
 from forestroadcore.report.drawing.flow import Sheet
 from forestroadcore.report.drawing.map_view import MapView
 from forestroadcore.report.drawing.paper import Box
-from forestroadcore.report.drawing.pen import Pen
+from forestroadcore.report.drawing.pen import FINE, Pen
 from forestroadcore.report.drawing.relief import contour_interval
 from forestroadcore.report.drawing_set import PLAN_TITLE, DrawingSet
 from forestroadcore.report.maps import ground_map
@@ -51,6 +51,7 @@ def plan_profile_sheets(drawings: DrawingSet) -> list[Sheet]:
     fitting = drawings.paper.per_metre(1.0) * rises / (plot.height - _PROFILE_LABEL_ROOM)
     # One vertical scale for most sheets; a steep one gets its own, rather than flatten them all.
     usual = max(np.percentile(fitting, 60, method="nearest"), scale / 10)
+    usual = max(usual, fitting[fitting <= 1.5 * usual].max())
     sides = road.sections.sides
     side_slopes = np.abs(np.diff(sides.catch_height)[:, 0]) / sides.catch.sum(axis=1)
     slopes = np.hypot(side_slopes, road.alignment.grade(road.sections.station))
@@ -110,6 +111,7 @@ def _key(drawings: DrawingSet) -> list[KeyEntry]:
         (symbols.CULVERT, "Culvert"),
         (symbols.point_swatch(symbols.draw_intersection), "PI, PVI"),
         (symbols.GRADE_LINE, "Finished grade"),
+        (FINE, "Subgrade"),
         (symbols.GROUND_LINE, "Ground"),
     ]
     return entries + [(symbols.BROKEN, "Rule broken")] * (not drawings.road.is_feasible)

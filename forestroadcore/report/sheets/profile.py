@@ -21,6 +21,7 @@ from forestroadcore.report.drawing.labels import (
 )
 from forestroadcore.report.drawing.paper import Box
 from forestroadcore.report.drawing.pen import (
+    FINE,
     GREY,
     HAIRLINE,
     LABEL_SIZE,
@@ -126,6 +127,7 @@ def _draw_lines(drawings: DrawingSet, pen: Pen, axes: Axes, labels: Labels, reac
             labels.place("No ground data", spots, Look(colour=GREY))
     drawn = [axes.points(stations, ground), axes.points(stations, surface)]
     pen.line(drawn[0], symbols.GROUND_LINE)
+    pen.line(axes.points(stations, subgrade), FINE)
     pen.line(drawn[1], symbols.GRADE_LINE)
     labels.avoid(drawn, 1.2)
 

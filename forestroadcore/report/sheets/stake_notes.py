@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from forestroadcore.earthwork.measured_sections import Sections
+from forestroadcore.earthwork.sections import cut_line
 from forestroadcore.report.drawing.blocks import Column, Row, Table
 from forestroadcore.report.drawing_set import DrawingSet
 from forestroadcore.report.printed_units import PrintedUnits, short_number
@@ -26,12 +27,8 @@ def slope_stake(sections: Sections, index: int, hand: int) -> SlopeStake | None:
     rise = side.catch_height - side.shoulder_height
     if side.catch <= side.toe:
         return SlopeStake(min(rise, -1e-9), side.catch, side.catch_height, template.fill_slope)
-    foot = max(side.shoulder + template.ditch_width, side.sight)
-    ditch = side.shoulder + template.ditch_width
-    sight_height = sections.rows[index].height + template.sight_line_height
-    to_sight = max(sight_height - side.shoulder_height + template.ditch_depth, 0.0)
-    is_laid_back = side.sight > ditch + to_sight * template.cut_slope
-    slope = template.cut_slope if side.catch > (foot if is_laid_back else ditch) else None
+    foot = cut_line(template, side, sections.rows[index].height)[2]
+    slope = template.cut_slope if side.catch > foot else None
     return SlopeStake(max(rise + template.ditch_depth, 0.0), side.catch, side.catch_height, slope)
 
 
