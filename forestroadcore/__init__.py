@@ -6,6 +6,7 @@ from forestroadcore.tools.evaluate import evaluate
 from forestroadcore.tools.install_toolbox import install_toolbox
 from forestroadcore.tools.monitor import Monitor
 from forestroadcore.tools.optimize import optimize, profile
+from forestroadcore.tools.report import create_report
 from forestroadcore.tools.result import Result
 from forestroadcore.tools.settings import write_settings
 
@@ -16,6 +17,7 @@ __all__ = [
     "Monitor",
     "Result",
     "__version__",
+    "create_report",
     "demo",
     "evaluate",
     "install_toolbox",

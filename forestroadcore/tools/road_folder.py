@@ -2,8 +2,10 @@
 
 import shutil
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 
+from forestroadcore.errors import InputError
 from forestroadcore.io.design_file import DESIGN_NAME, write_design, write_json
 from forestroadcore.io.road_package import Figures, RoadPackage
 from forestroadcore.io.shapefiles import SHAPEFILE_NAMES, write_shapefiles
@@ -26,21 +28,51 @@ def check_folder(job: Job, out: PathLike, more_names: Iterable[str] = ()) -> Non
 def deliver(job: Job, package: RoadPackage, out: PathLike, copies: Sequence[Path] = ()) -> Result:
     """Write a road's folder, with `copies` of other files in it, whole or not at all."""
     names, overwrite = [*ROAD_FILE_NAMES, *(path.name for path in copies)], job.options["overwrite"]
+    fault = None
     with staged_output(out, names, overwrite=overwrite, inputs=job.input_paths) as folder:
         for path in copies:
             shutil.copyfile(path, folder / path.name)
-        package = write_road(job, package, folder)
+        try:
+            package = _with_report(job, package, folder)
+        except (InputError, OSError):
+            raise
+        except Exception as error:  # A fault in a drawing must not lose a long search
+            (folder / REPORT_NAME).unlink(missing_ok=True)
+            fault = error
+        _write_data(job, package, folder)
         names = sorted(path.name for path in folder.iterdir())
+    if fault:
+        raise RuntimeError(f"the design is in {out}, but its report failed: {fault!r}") from fault
     return result_of(package, [Path(out) / name for name in names])
 
 
 def write_road(job: Job, package: RoadPackage, folder: Path) -> RoadPackage:
     """Write into a staged folder. The package returned has the report's warnings as notices."""
+    package = _with_report(job, package, folder)
+    _write_data(job, package, folder)
+    return package
+
+
+def write_pdf(job: Job, package: RoadPackage, path: Path) -> RoadPackage:
+    job.monitor.progress("Drawing the report", 1.0)
+    from forestroadcore.report.book import write_report
+
+    warnings = write_report(package, path)
+    for warning in warnings:
+        job.monitor.notice(warning)
+    return replace(package, notices=(*package.notices, *warnings))
+
+
+def _with_report(job: Job, package: RoadPackage, folder: Path) -> RoadPackage:
+    is_wanted = job.options.get("report", True)
+    return write_pdf(job, package, folder / REPORT_NAME) if is_wanted else package
+
+
+def _write_data(job: Job, package: RoadPackage, folder: Path) -> None:
     job.monitor.progress("Writing", 1.0)
     write_shapefiles([package], folder)
     write_design(package, folder / DESIGN_NAME)
     write_json(summary_of(package), folder / SUMMARY_NAME)
-    return package
 
 
 def result_of(package: RoadPackage, files: Sequence[Path]) -> Result:
