@@ -1,6 +1,7 @@
 """Forest road design on LiDAR terrain. Each command of `forestroad` is a function here."""
 
 from forestroadcore.errors import InputError
+from forestroadcore.tools.batch import batch
 from forestroadcore.tools.demo import demo
 from forestroadcore.tools.evaluate import evaluate
 from forestroadcore.tools.install_toolbox import install_toolbox
@@ -17,6 +18,7 @@ __all__ = [
     "Monitor",
     "Result",
     "__version__",
+    "batch",
     "create_report",
     "demo",
     "evaluate",

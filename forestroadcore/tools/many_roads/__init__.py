@@ -1,0 +1,1 @@
+"""Designing many roads at once, on this machine or on a cluster."""

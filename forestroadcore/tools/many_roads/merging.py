@@ -1,0 +1,83 @@
+"""The merged layers and the summary table of many roads."""
+
+import csv
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import fiona
+from fiona.errors import FionaError
+
+from forestroadcore.errors import InputError
+from forestroadcore.io.layer_fields import LAYERS
+
+Row = dict[str, Any]
+
+FIGURES = (
+    *("length_m", "cut_m3", "fill_m3", "borrow_m3", "waste_m3"),
+    *("construction_cost", "maintenance_cost", "total_cost", "fixed_plan_cost"),
+)
+VALID, BREAKS_RULES, FAILED, NOT_RUN = "valid", "breaks rules", "failed", "not run"
+
+
+def designed_row(name: str, folder: str, summary: dict[str, Any]) -> Row:
+    problems = [violation["message"] for violation in summary["violations"]]
+    status = VALID if summary["feasible"] else BREAKS_RULES
+    figures = {key: summary[key] for key in FIGURES}
+    told = {"problems": problems, "notices": summary["notices"]}
+    return {"name": name, "status": status, **figures, "folder": folder, **told}
+
+
+def undesigned_row(name: str, fault: str | None) -> Row:
+    problems = [fault or "the run was stopped before this road; run it again to go on"]
+    told = {"problems": problems, "notices": []}
+    status = FAILED if fault else NOT_RUN
+    return {"name": name, "status": status, **dict.fromkeys(FIGURES), "folder": None, **told}
+
+
+def season_summary(rows: Sequence[Row], currency: str) -> dict[str, Any]:
+    """The keys of one road's summary, totalled over the roads that were designed."""
+    return {
+        "feasible": all(row["status"] == VALID for row in rows),
+        "violations": [
+            {"road": row["name"], "message": problem} for row in rows for problem in row["problems"]
+        ],
+        "currency": currency,
+        **{key: sum(row[key] or 0.0 for row in rows) for key in FIGURES},
+        "roads": list(rows),
+    }
+
+
+def write_table(rows: Sequence[Row], path: Path) -> None:
+    # Excel takes a file for UTF-8 only by its byte-order mark.
+    with path.open("w", encoding="utf-8-sig", errors="replace", newline="") as stream:
+        writer = csv.writer(stream)
+        writer.writerow(rows[0])
+        writer.writerows(map(_cell, row.values()) for row in rows)
+
+
+def merge_layers(sources: Sequence[Path], folder: Path) -> None:
+    """The shapefiles of each source folder, end to end."""
+    for layer in LAYERS if sources else ():
+        name = f"{layer.name}.shp"
+        schema, crs_wkt, _ = _read(sources[0] / name)
+        with fiona.open(
+            folder / name, "w", "ESRI Shapefile", schema, crs_wkt=crs_wkt, encoding="utf-8"
+        ) as merged:
+            for source in sources:
+                merged.writerecords(_read(source / name)[2])
+
+
+def _read(path: Path) -> tuple[dict[str, Any], str, list[fiona.Feature]]:
+    try:
+        with fiona.open(path) as layer:
+            return layer.schema, layer.crs_wkt, list(layer)
+    except FionaError:
+        raise InputError(f"cannot read {path}; delete that road's folder and run again") from None
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, float):
+        return f"{value:.2f}"
+    text = " | ".join(value) if isinstance(value, list) else value or ""
+    return f"'{text}" if text.startswith(("=", "+", "-", "@")) else text  # Never a formula

@@ -1,0 +1,112 @@
+"""One road's design as a task that any process, on any machine, can do."""
+
+import hashlib
+import json
+import os
+import tempfile
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from forestroadcore import __version__
+from forestroadcore.compiled import announcing_compilation
+from forestroadcore.errors import InputError
+from forestroadcore.io.checksums import describe_input
+from forestroadcore.io.lines import MapLine
+from forestroadcore.tools.job import Job, margin_of
+from forestroadcore.tools.monitor import Monitor
+from forestroadcore.tools.road_folder import write_road
+from forestroadcore.tools.running import explain
+
+# Options that change no file of a road, or only through its line or its settings
+_INCIDENTAL = (
+    *("monitor", "overwrite", "threads", "scheduler", "name", "layer", "name_field"),
+    *("standard", "settings", "overrides", "search"),
+)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A road's files, or why there are none. The caller writes them, so workers need no disk."""
+
+    files: dict[str, bytes] = field(default_factory=dict, repr=False)
+    fault: str | None = None
+
+
+@dataclass(frozen=True)
+class RoadTask:
+    job: Job
+    line: MapLine
+    hold_plan: bool
+    version: str = field(default_factory=lambda: __version__)
+
+    @classmethod
+    def of(cls, job: Job, line: MapLine, hold_plan: bool) -> "RoadTask":
+        """With a copy of the job that can travel: no monitor, and no relative path."""
+        options = {
+            key: str(Path(value).absolute())
+            if isinstance(value, str | os.PathLike) and Path(value) in job.input_paths
+            else value
+            for key, value in job.options.items()
+            if key not in _INCIDENTAL
+        }
+        dem = replace(job.dem, path=job.dem.path.absolute())
+        own = replace(job, dem=dem, options=options, monitor=Monitor(), notices=[*job.notices])
+        return cls(own, line, hold_plan)
+
+    def fingerprint(self) -> str:
+        """Of all that decides the road's files. Other lines in the layer are no part of it."""
+        job, line = self.job, self.line
+        inputs = {
+            role: described["checksum"]
+            for role, described in job.inputs.items()
+            if role not in ("dem", "line", "settings")
+        }
+        facts = [
+            self.version,
+            self.hold_plan,
+            [line.name, line.points.tolist(), line.radii.tolist()],
+            self._ground_checksum(),
+            inputs,
+            {key: value for key, value in job.options.items() if key not in job.inputs and value},
+            job.settings.model_dump(mode="json"),
+        ]
+        return hashlib.sha256(json.dumps(facts, sort_keys=True, default=str).encode()).hexdigest()
+
+    def _ground_checksum(self) -> str:
+        """The file's own would miss an edit to a large DEM, and change with a new clip."""
+        frame = self.job.dem.frame_at(*self.line.points[0])
+        points, margin = frame.to_local(self.line.points), margin_of(self.job.settings)
+        try:
+            ground = self.job.dem.read(frame, points, margin).ground
+        except InputError:
+            return ""  # The worker meets the same fault, and reports it
+        place = [frame.crs.name, frame.metres_per_unit, *(f"{value:.4f}" for value in ground[1:])]
+        return f"{place} {hashlib.sha256(ground.heights.data).hexdigest()}"
+
+
+def design(
+    task: RoadTask, threads: int = 1, on_compile: Callable[[], None] = lambda: None
+) -> Outcome:
+    """Whatever goes wrong is this road's fault alone."""
+    try:
+        _check_same_world(task)
+        job = replace(task.job, options={**task.job.options, "threads": threads})
+        with announcing_compilation(on_compile), tempfile.TemporaryDirectory() as folder:
+            write_road(job, job.design_line(task.line, hold_plan=task.hold_plan), Path(folder))
+            return Outcome({path.name: path.read_bytes() for path in Path(folder).iterdir()})
+    except Exception as error:
+        if os.environ.get("FORESTROAD_DEBUG") and not isinstance(error, InputError):
+            raise
+        return Outcome(fault=explain(error)[1])
+
+
+def _check_same_world(task: RoadTask) -> None:
+    if task.version != __version__:
+        raise InputError(
+            f"a worker has Road Optimizer {__version__}, not {task.version}; install the same one"
+        )
+    if describe_input(task.job.dem.path)["checksum"] != task.job.inputs["dem"]["checksum"]:
+        raise InputError(
+            f"a worker found another file at {task.job.dem.path}; give every machine the same DEM"
+        )
