@@ -674,6 +674,7 @@ DECLARED = json.loads(r"""{
 "tools": {
   "OptimizeRoad": {"command": "optimize", "label": "Optimize Road", "description": "Find the cheapest road near a line: plan and profile together.", "parameters": ["dem", "line", "start_design", "out", "out_name", "out_workspace", "standard", "settings", "name", "report", "geometry_max_grade", "geometry_max_adverse_grade", "geometry_min_grade", "geometry_haul_direction", "geometry_min_radius", "geometry_design_speed", "search_corridor", "section_road_width", "section_surfacing_depth", "section_cut_slope", "section_fill_slope", "section_ditch_depth", "rates_currency", "rates_clearing", "rates_excavation", "rates_haul", "rates_compaction", "rates_borrow", "rates_waste", "rates_surfacing", "rates_culvert", "report_units", "overrides", "search_effort", "search", "seed", "time_limit", "threads", "crs", "z_unit", "layer", "out_folder", "out_design", "out_report", "out_summary", "out_centerline", "out_stations", "out_intersection_points", "out_structures", "out_footprint", "total_cost", "is_valid"]},
   "OptimizeProfile": {"command": "profile", "label": "Optimize Profile", "description": "Find the cheapest profile on a line, whose plan is held.", "parameters": ["dem", "line", "start_design", "out", "out_name@OptimizeProfile", "out_workspace", "standard", "settings", "name", "report", "geometry_max_grade", "geometry_max_adverse_grade", "geometry_min_grade", "geometry_haul_direction", "geometry_min_radius", "geometry_design_speed", "search_corridor", "section_road_width", "section_surfacing_depth", "section_cut_slope", "section_fill_slope", "section_ditch_depth", "rates_currency", "rates_clearing", "rates_excavation", "rates_haul", "rates_compaction", "rates_borrow", "rates_waste", "rates_surfacing", "rates_culvert", "report_units", "overrides", "search_effort", "search", "seed", "time_limit", "threads", "crs", "z_unit", "layer", "out_folder", "out_design", "out_report", "out_summary", "out_centerline", "out_stations", "out_intersection_points", "out_structures", "out_footprint", "total_cost", "is_valid"]},
+  "OptimizeManyRoads": {"command": "batch", "label": "Optimize Many Roads", "description": "Design every road in a layer, on all cores.", "parameters": ["dem", "lines", "out", "out_name@OptimizeManyRoads", "out_workspace", "name_field", "hold_plan", "report", "standard", "settings", "geometry_max_grade", "geometry_max_adverse_grade", "geometry_min_grade", "geometry_haul_direction", "geometry_min_radius", "geometry_design_speed", "search_corridor", "section_road_width", "section_surfacing_depth", "section_cut_slope", "section_fill_slope", "section_ditch_depth", "rates_currency", "rates_clearing", "rates_excavation", "rates_haul", "rates_compaction", "rates_borrow", "rates_waste", "rates_surfacing", "rates_culvert", "report_units", "overrides", "scheduler", "search_effort", "search", "seed", "time_limit", "threads", "crs", "z_unit", "out_folder", "out_summary@OptimizeManyRoads", "out_centerline", "out_stations", "out_intersection_points", "out_structures", "out_footprint", "total_cost", "is_valid"]},
   "EvaluateDesign": {"command": "evaluate", "label": "Evaluate Design", "description": "Price and check a design.json or LandXML file as it is.", "parameters": ["dem", "design", "out", "out_name@EvaluateDesign", "out_workspace", "standard", "settings", "name", "report", "geometry_max_grade", "geometry_max_adverse_grade", "geometry_min_grade", "geometry_haul_direction", "geometry_min_radius", "geometry_design_speed", "section_road_width", "section_surfacing_depth", "section_cut_slope", "section_fill_slope", "section_ditch_depth", "rates_currency", "rates_clearing", "rates_excavation", "rates_haul", "rates_compaction", "rates_borrow", "rates_waste", "rates_surfacing", "rates_culvert", "report_units", "overrides", "crs", "z_unit", "layer", "out_folder", "out_design", "out_report", "out_summary", "out_centerline", "out_stations", "out_intersection_points", "out_structures", "out_footprint", "total_cost", "is_valid"]},
   "CreateReport": {"command": "report", "label": "Create Report", "description": "Draw the PDF report of a design.json or LandXML file.", "parameters": ["dem", "design", "out@CreateReport", "standard", "settings", "geometry_max_grade", "geometry_max_adverse_grade", "geometry_min_grade", "geometry_haul_direction", "geometry_min_radius", "geometry_design_speed", "section_road_width", "section_surfacing_depth", "section_cut_slope", "section_fill_slope", "section_ditch_depth", "rates_currency", "rates_clearing", "rates_excavation", "rates_haul", "rates_compaction", "rates_borrow", "rates_waste", "rates_surfacing", "rates_culvert", "report_units", "overrides", "crs", "z_unit", "layer"]},
   "WriteSettingsFile": {"command": "settings", "label": "Write Settings File", "description": "Print or write a commented settings file.", "parameters": ["out@WriteSettingsFile", "standard", "settings", "geometry_max_grade", "geometry_max_adverse_grade", "geometry_min_grade", "geometry_haul_direction", "geometry_min_radius", "geometry_design_speed", "search_corridor", "section_road_width", "section_surfacing_depth", "section_cut_slope", "section_fill_slope", "section_ditch_depth", "rates_currency", "rates_clearing", "rates_excavation", "rates_haul", "rates_compaction", "rates_borrow", "rates_waste", "rates_surfacing", "rates_culvert", "report_units", "overrides", "search_effort"]}
@@ -732,6 +733,12 @@ DECLARED = json.loads(r"""{
   "total_cost": {"name": "total_cost", "label": "Total cost", "role": "result_value", "datatype": "GPDouble", "direction": "Output", "type": "Derived"},
   "is_valid": {"name": "is_valid", "label": "Design is valid", "role": "result_value", "datatype": "GPBoolean", "direction": "Output", "type": "Derived"},
   "out_name@OptimizeProfile": {"name": "out_name", "label": "Output name", "role": "folder", "datatype": "GPString", "type": "Required", "default": "profile"},
+  "lines": {"name": "lines", "label": "Road lines", "role": "features", "datatype": "GPFeatureRecordSetLayer", "shapes": ["Polyline", "Point"], "needed": true, "type": "Required"},
+  "out_name@OptimizeManyRoads": {"name": "out_name", "label": "Output name", "role": "folder", "datatype": "GPString", "type": "Required", "default": "batch"},
+  "name_field": {"name": "name_field", "label": "Name field", "role": "field", "datatype": "Field", "of": "lines"},
+  "hold_plan": {"name": "hold_plan", "label": "Hold the plans", "role": "value", "datatype": "GPBoolean", "default": false},
+  "scheduler": {"name": "scheduler", "label": "Dask scheduler", "role": "value", "datatype": "GPString", "category": "Search"},
+  "out_summary@OptimizeManyRoads": {"name": "out_summary", "label": "Summary", "role": "result_file", "datatype": "DEFile", "file": "summary.json", "direction": "Output", "type": "Derived"},
   "design": {"name": "design", "label": "Design", "role": "file", "datatype": "DEFile", "suffixes": ["json", "xml", "landxml"], "type": "Required"},
   "out_name@EvaluateDesign": {"name": "out_name", "label": "Output name", "role": "folder", "datatype": "GPString", "type": "Required", "default": "evaluate"},
   "out@CreateReport": {"name": "out", "label": "Output report", "role": "out_file", "datatype": "DEFile", "direction": "Output", "suffixes": ["pdf"], "type": "Required"},
@@ -746,6 +753,10 @@ class OptimizeRoad(Tool):
 
 
 class OptimizeProfile(Tool):
+    pass
+
+
+class OptimizeManyRoads(Tool):
     pass
 
 
@@ -764,6 +775,7 @@ class WriteSettingsFile(Tool):
 TOOLS = (
     OptimizeRoad,
     OptimizeProfile,
+    OptimizeManyRoads,
     EvaluateDesign,
     CreateReport,
     WriteSettingsFile,

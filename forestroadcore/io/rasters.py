@@ -155,7 +155,7 @@ def _describe(address: str, name: str) -> Raster:
 @contextlib.contextmanager
 def _opened(address: str) -> Iterator[Any]:
     # The cache need hold only a row of blocks. GDAL's own limit is a twentieth of the memory.
-    options = {"GTIFF_REPORT_COMPD_CS": True, "GDAL_CACHEMAX": 64 * 2**20}
+    options = {"GTIFF_REPORT_COMPD_CS": True, "GDAL_CACHEMAX": 16 * 2**20}
     with rasterio.Env(**options), warnings.catch_warnings():
         warnings.simplefilter("ignore", NotGeoreferencedWarning)
         with rasterio.DatasetReader(address, driver=_DRIVERS.split()) as source:
