@@ -1,11 +1,9 @@
 """Joining the pieces of a line end to end, in whatever order and direction they were drawn."""
 
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-import shapely
 from numpy.typing import NDArray
 
 Points = NDArray[np.float64]
@@ -57,16 +55,23 @@ def _without_copies(pieces: Sequence[Points]) -> list[int]:
 
 
 def _partners(ends: Points, max_gap: float) -> dict[int, int]:
+    if len(ends) == 2:
+        return {}
+    from scipy.spatial import KDTree
+
     partners: dict[int, int] = {}
     far_end = {end: end ^ 1 for end in range(len(ends))}  # Of the chain that each free end is on
     for reach in (reach for reach in _REACHES if reach <= max_gap):
         free = [end for end in range(len(ends)) if end not in partners]
-        marks = shapely.points(ends[free])
-        near = shapely.STRtree(marks).query(marks, "dwithin", reach).T.tolist()
-        pairs = [(free[i], free[j]) for i, j in near if i < j and far_end[free[i]] != free[j]]
-        suitors = Counter(end for pair in pairs for end in pair)
-        for one, other in pairs:
-            if suitors[one] == suitors[other] == 1 and far_end[one] != other:
+        # Itself, its chain's far end and two others are enough to show a junction.
+        _, nearest = KDTree(ends[free]).query(ends[free], 4, distance_upper_bound=reach)
+        suitors = {
+            end: {free[i] for i in found if i < len(free)} - {end, far_end[end]}
+            for end, found in zip(free, nearest.tolist(), strict=True)
+        }
+        for one in (end for end in free if len(suitors[end]) == 1):
+            (other,) = suitors[one]
+            if one < other and suitors[other] == {one} and far_end[one] != other:
                 partners[one], partners[other] = other, one
                 far_end[far_end[one]], far_end[far_end[other]] = far_end[other], far_end[one]
     return partners

@@ -15,7 +15,7 @@ from forestroadcore.io.text_files import MEGABYTE
 from forestroadcore.io.vector_layers import MAX_FILE_BYTES
 
 MAX_TABLE_BYTES = 20 * MEGABYTE
-MAX_ROWS, MAX_COLUMNS = 200_000, 500
+MAX_ROWS, MAX_COLUMNS = 100_000, 500
 
 _SEPARATORS = "\t;|, "
 _SPACES = " '\u00a0\u202f\u2009\u2019"
@@ -28,6 +28,7 @@ _NUMBERS = {
     )
     for mark, other in (".,", ",.")
 }
+_PLAIN = {mark: str.maketrans(mark, ".", other + _SPACES) for mark, other in (".,", ",.")}
 
 Cell = str | float
 
@@ -68,7 +69,7 @@ def number(cell: Cell, mark: str) -> float | None:
     if not _NUMBERS[mark].fullmatch(text):
         return None
     try:
-        value = float(re.sub(rf"[^-+0-9eE{mark}]", "", text).replace(",", "."))
+        value = float(text.translate(_PLAIN[mark]))
     except ValueError:
         return None
     return value if math.isfinite(value) else None

@@ -168,6 +168,8 @@ def _faults_explained(name: str) -> Iterator[None]:
             yield
     except InputError:
         raise
+    except UnboundLocalError:  # How Fiona fails on a coordinate system that is not UTF-8
+        raise InputError(f"the coordinate system of {name} is damaged; define it again") from None
     except (FionaError, CPLE_BaseError, ShapelyError, ValueError, OSError) as error:
         cause = " ".join(str(error.__cause__ or error).split())[:200].rstrip(".")
         raise InputError(f"{name} is damaged or incomplete ({cause}); export it again") from None

@@ -112,8 +112,8 @@ def _content(tables: list[list[Row]], name: str, crs: CRS | None, placement: Pla
             return Content(shapes, crs)
         reading = _only_one(landing(r for rows in tables for r in _bare_readings(rows, name)), name)
     features = [
-        Feature(shapely.Point(point), _fields(reading.headings, row, reading.marks))
-        for point, row in zip(reading.points, reading.rows, strict=True)
+        Feature(point, _fields(reading.headings, row, reading.marks))
+        for point, row in zip(shapely.points(reading.points), reading.rows, strict=True)
     ]
     if reading.is_degrees:
         crs = candidates(reading)[0]
@@ -220,13 +220,13 @@ def _rows_of_points(
     body = [row for row in body if not re.match(r"#(?![\d#]*$|[A-Z/]+[!?]?$)", str(row.at(0)))]
     if body and all(re.fullmatch(r"[^\d#]{1,12}", str(body[0].at(c))) for c in columns):
         body = body[1:]
-    last = max((i for i, row in enumerate(body) if _has_number(row, columns)), default=-1)
+    last = next((i for i in reversed(range(len(body))) if _has_number(body[i], columns)), -1)
     rows, notices = [], []
     for i, row in enumerate(body):
         is_note = i > last and len([cell for cell in row.cells if cell != ""]) == 1
         if is_note or all(row.at(column) == "" for column in columns):
             notices.append(f"Left out line {row.line} of {name}, which has no coordinates.")
-        elif meaning(str(row.at(0))) in ("total", "totals", "sum") and i >= last:
+        elif i >= last and meaning(str(row.at(0))) in ("total", "totals", "sum"):
             notices.append(f"Left out line {row.line} of {name}, which is a total.")
         else:
             rows.append(row)

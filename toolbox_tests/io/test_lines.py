@@ -80,6 +80,13 @@ def test_a_damaged_shapefile_is_refused_and_not_read_in_part(tmp_path, dem):
         read_line(path, dem)
 
 
+def test_a_prj_that_is_not_utf8_gets_a_cause(tmp_path, dem):
+    prj = write_layer(tmp_path / "a.shp", [LINE]).with_suffix(".prj")
+    prj.write_bytes(prj.read_bytes().replace(b"UTM_Zone", b"Fuseau_\xe9").replace(b"-123", b"-122"))
+    with pytest.raises(InputError, match=r"coordinate system of a\.shp"):
+        read_line(tmp_path / "a.shp", dem)
+
+
 @pytest.mark.parametrize("crs", ["EPSG:4326", "EPSG:2927", "EPSG:3857", "EPSG:32611"])
 def test_a_line_in_another_crs_is_reprojected(tmp_path, dem, crs):
     path = write_layer(tmp_path / "a.gpkg", [moved(LINE, UTM, crs)], crs=crs)
