@@ -56,6 +56,17 @@ def test_a_shapefile_is_found_in_a_zip_or_by_any_of_its_parts(tmp_path, dem):
     assert_is_the_line(read_line(tmp_path / "a.dbf", dem))
 
 
+def test_a_folder_stands_for_its_shapefile(tmp_path, dem):
+    write_layer(tmp_path / "a.shp", [LINE])
+    assert_is_the_line(read_line(tmp_path, dem))
+
+
+@pytest.mark.parametrize("ending", ["tab", "mif"])
+def test_mapinfo_files_are_read(tmp_path, dem, ending):
+    path = write_layer(tmp_path / f"a.{ending}", [LINE], [{"name": "A"}], driver="MapInfo File")
+    assert read_line(path, dem).points == pytest.approx(LINE, abs=0.02)  # It stores whole cm
+
+
 def test_a_zipped_geodatabase_is_read(tmp_path, dem):
     files = write_layer(tmp_path / "a.gdb", [LINE], driver="OpenFileGDB").iterdir()
     assert_is_the_line(read_line(zipped(tmp_path / "a.zip", files, "a.gdb/"), dem))
