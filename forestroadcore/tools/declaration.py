@@ -28,7 +28,7 @@ class Kind(Enum):
     POINTS = auto()
     FEATURES = auto()  # Of any geometry
     FEATURES_OR_RASTER = auto()
-    FIELD = auto()  # Of the layer that `Param.of` names
+    FIELD = auto()  # Of the tool's lines
     CRS = auto()
     FILE = auto()
     OVERRIDES = auto()
@@ -55,11 +55,10 @@ class Param:
     flag: str = ""  # Where it is not the name with dashes
     metavar: str = ""
     default: Any = None  # For a key of a TypedDict of options; others use the signature's
-    group: str = ""  # Heading in --help, and collapsible group in a dialog
+    group: str = ""  # A collapsible group in a dialog
     suffixes: tuple[str, ...] = ()
     choices: Callable[[], Sequence[str]] | None = None  # Where a Literal cannot list them
     minimum: float | None = None
-    of: str = ""
     in_toolbox: bool = True
 
 

@@ -12,6 +12,7 @@ import numpy as np
 
 from forestroadcore.compiled import Floats
 from forestroadcore.cost.priced_road import price_road
+from forestroadcore.errors import InputError
 from forestroadcore.geometry.alignment import Alignment
 from forestroadcore.geometry.design import Design
 from forestroadcore.geometry.drawn_line import DrawnLine
@@ -19,6 +20,7 @@ from forestroadcore.io.checksums import describe_input
 from forestroadcore.io.dem import Dem, open_dem
 from forestroadcore.io.frame import Frame
 from forestroadcore.io.held_points import held_points
+from forestroadcore.io.input_paths import split_layer
 from forestroadcore.io.lines import MapLine
 from forestroadcore.io.road_package import Figures, RoadPackage, SearchRecord
 from forestroadcore.io.settings_file import load_settings
@@ -65,9 +67,14 @@ class Job:
 
     def add_input(self, role: str, source: object) -> None:
         """Record a file, so that design.json names it and no output replaces it."""
-        if isinstance(source, str | os.PathLike) and os.path.exists(source):  # noqa: PTH110
-            self.inputs[role] = describe_input(source)
-            self.input_paths.append(Path(source))
+        if not isinstance(source, str | os.PathLike):
+            return
+        try:
+            path, layer = split_layer(source)
+        except InputError:  # Typed coordinates
+            return
+        self.inputs[role] = describe_input(path) | ({"layer": layer} if layer else {})
+        self.input_paths.append(path)
 
     def notify(self, *notices: str) -> None:
         for notice in notices:

@@ -3,25 +3,27 @@
 from collections.abc import Mapping
 from typing import Any, Unpack
 
+from forestroadcore.errors import InputError
 from forestroadcore.tools.declaration import Makes, tool
-from forestroadcore.tools.options import DemPath, LinePath, OutFolder, PathLike, SearchOptions
+from forestroadcore.tools.options import DemPath, LineOptions, LinePath, OutFolder, PathLike
 from forestroadcore.tools.result import Result
 
 
 @tool("optimize", "Optimize Road", makes=Makes.ROAD)
 def optimize(
-    dem: DemPath, line: LinePath, *, out: OutFolder, **options: Unpack[SearchOptions]
+    dem: DemPath, line: LinePath, *, out: OutFolder, **options: Unpack[LineOptions]
 ) -> Result:
     """Find the cheapest road near a line: plan and profile together.
 
-    The ends stay where they are. Writes the design, its layers, its cost and a report.
+    The ends stay where they are. Writes the design, its layers, its cost and a report. A layer of
+    several lines gives a road for each.
     """
     return _design(dem, line, out, options, hold_plan=False)
 
 
 @tool("profile", "Optimize Profile", makes=Makes.ROAD)
 def profile(
-    dem: DemPath, line: LinePath, *, out: OutFolder, **options: Unpack[SearchOptions]
+    dem: DemPath, line: LinePath, *, out: OutFolder, **options: Unpack[LineOptions]
 ) -> Result:
     """Find the cheapest profile on a line, whose plan is held.
 
@@ -33,19 +35,25 @@ def profile(
 def _design(
     dem: PathLike, line: PathLike, out: PathLike, options: Mapping[str, Any], *, hold_plan: bool
 ) -> Result:
-    from forestroadcore.io.lines import read_line
+    from forestroadcore.io.lines import read_lines
     from forestroadcore.tools.job import Job
     from forestroadcore.tools.road_folder import check_folder, deliver
     from forestroadcore.tools.stored_roads import is_design, open_design
 
     if is_design(line):
+        if options["scheduler"]:
+            raise InputError("--scheduler is for a layer of lines; leave it out for a design")
         job, placed, _ = open_design(dem, line, options, needs_profile=False)
         check_folder(job, out)
         package = job.design_road(placed.name, placed.frame, placed.design, hold_plan=hold_plan)
     else:
         job = Job.open(dem, options)
-        drawn = read_line(line, job.dem, layer=options["layer"])
+        drawn = read_lines(line, job.dem, layer=options["layer"], name_field=options["name_field"])
         job.add_input("line", line)
+        if len(drawn) > 1 or options["scheduler"]:
+            from forestroadcore.tools.many_roads.season import design_roads
+
+            return design_roads(job, drawn, out, hold_plan=hold_plan)
         check_folder(job, out)
-        package = job.design_line(drawn, hold_plan=hold_plan)
+        package = job.design_line(drawn[0], hold_plan=hold_plan)
     return deliver(job, package, out)

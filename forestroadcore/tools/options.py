@@ -12,7 +12,7 @@ PathLike: TypeAlias = str | os.PathLike[str]
 
 DESIGN_SUFFIXES = ("json", "xml", "landxml")
 
-SETTINGS, SEARCH, SITE, READING = "Settings", "Search", "Site layers", "Reading the inputs"
+SEARCH, SITE, READING, MANY_ROADS = "Search", "Site layers", "Reading the inputs", "Many roads"
 
 
 def _standards() -> list[str]:
@@ -47,9 +47,6 @@ OutFolder = Annotated[
 Overwrite = Annotated[
     bool,
     Param("Overwrite", "Replace the files of an earlier run.", default=False, in_toolbox=False),
-]
-WithReport = Annotated[
-    bool, Param("Write the report", "Whether to write report.pdf.", default=True)
 ]
 
 
@@ -96,7 +93,7 @@ class _Reading(TypedDict, total=False):
         ),
     ]
     z_unit: Annotated[
-        Literal["m", "ft", "us-ft"] | None,
+        Literal["m", "cm", "mm", "ft", "us-ft"] | None,
         Param(
             "Height unit of the DEM",
             "The unit of the DEM's heights. By default the one it states, or else its plan's.",
@@ -121,12 +118,36 @@ class _Running(TypedDict, total=False):
     ]
 
 
-class _Writing(TypedDict, total=False):
+class _Naming(TypedDict, total=False):
     name: Annotated[
         str | None,
         Param("Road name", "The road's name in the outputs. By default that of the input."),
     ]
-    report: WithReport
+
+
+class _Reporting(TypedDict, total=False):
+    report: Annotated[bool, Param("Write the report", "Whether to write report.pdf.", default=True)]
+
+
+class _ManyRoads(TypedDict, total=False):
+    name_field: Annotated[
+        str | None,
+        Param(
+            "Name field",
+            "The field that names the roads. By default one called road or name.",
+            Kind.FIELD,
+            group=MANY_ROADS,
+        ),
+    ]
+    scheduler: Annotated[
+        str | None,
+        Param(
+            "Dask scheduler",
+            "Design the roads on the Dask cluster at this address, not on this machine.",
+            metavar="ADDRESS",
+            group=MANY_ROADS,
+        ),
+    ]
 
 
 class _Searching(TypedDict, total=False):
@@ -173,13 +194,21 @@ class JobOptions(SettingsOptions, _Reading, _Running):
     """For every tool that puts a road on a DEM."""
 
 
-class RoadOptions(SettingsOptions, _Writing, _Reading, _Running):
+class RoadOptions(SettingsOptions, _Naming, _Reporting, _Reading, _Running):
     """For tools that write a road's folder."""
 
 
-class SearchOptions(SettingsOptions, _Writing, _Searching, _Reading, _Running):
+class SearchOptions(SettingsOptions, _Naming, _Reporting, _Searching, _Reading, _Running):
     """For tools that search, and write a road's folder."""
 
 
-class DemoOptions(SettingsOptions, _Writing, _Searching, _Running):
+class LineOptions(SearchOptions, _ManyRoads):
+    """For tools whose line may be a layer of many."""
+
+
+class BatchOptions(SettingsOptions, _Reporting, _Searching, _Reading, _Running, _ManyRoads):
+    """As for one road, less its name."""
+
+
+class DemoOptions(SettingsOptions, _Naming, _Reporting, _Searching, _Running):
     """The demo reads no file of the user's but settings."""

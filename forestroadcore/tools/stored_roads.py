@@ -15,6 +15,7 @@ from forestroadcore.io import design_file
 from forestroadcore.io.checksums import describe_input
 from forestroadcore.io.design_file import DESIGN_NAME, DesignFile, ground_heights, read_design
 from forestroadcore.io.design_placing import PlacedDesign, place_design
+from forestroadcore.io.input_paths import split_layer
 from forestroadcore.io.landxml_reading import read_landxml
 from forestroadcore.io.road_package import RoadPackage
 from forestroadcore.io.text_files import read_text
@@ -109,7 +110,7 @@ def _read_as_before(
     unsaid: dict[str, str] = {
         key: own[key] for key in ("crs", "z_unit") if key in own and not options.get(key)
     }
-    if unsaid and own.get("checksum") == describe_input(dem)["checksum"]:
+    if unsaid and own.get("checksum") == describe_input(split_layer(dem)[0])["checksum"]:
         return {**options, **unsaid}
     return options
 
@@ -125,7 +126,7 @@ def _ends_off_the_ground(package: RoadPackage) -> Iterator[str]:
 
 def _other_ground(stored: DesignFile, package: RoadPackage) -> list[str]:
     own, given = stored.inputs.get("dem"), package.inputs.get("dem", {})
-    if not own or own.get("checksum") == given.get("checksum"):
+    if not own or all(own.get(key) == given.get(key) for key in ("checksum", "layer", "z_unit")):
         return []
     notice = (
         f"This DEM, {given.get('name')}, is not the {own.get('name')} that the design was made on"

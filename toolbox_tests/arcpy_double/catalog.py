@@ -8,6 +8,7 @@ import numpy as np
 import rasterio
 import shapely
 from pyproj import Transformer
+from rasterio.transform import Affine
 from rasterio.windows import Window, from_bounds
 
 from toolbox_tests.arcpy_double.data import (
@@ -117,7 +118,7 @@ class Catalog:
             step = -(-max(window.height, window.width) // (data.max_request or 10**9))
             shape = (window.height // step, window.width // step)
             cells = source.read(1, window=window, out_shape=shape)
-            transform = source.window_transform(window)
+            transform = source.transform @ Affine.translation(window.col_off, window.row_off)
             transform @= transform.scale(window.width / shape[1], window.height / shape[0])
             profile = {"crs": source.crs, "nodata": source.nodata, "dtype": cells.dtype}
         with rasterio.open(

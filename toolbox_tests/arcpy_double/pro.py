@@ -140,7 +140,8 @@ class Pro:
             links = {
                 n: dialogs[v.step].text(v.name) for n, v in values.items() if type(v) is Output
             }
-            dialogs.append((self.run if run else self.validate)(tool, set(links), **values | links))
+            derived = {"derived": {*links, *values.get("derived", ())}}
+            dialogs.append((self.run if run else self.validate)(tool, **values | links | derived))
         return dialogs
 
     def _enter(self, phase, dialog):

@@ -112,8 +112,11 @@ def _input_specs(tool: Tool, parameter: Parameter) -> Iterator[Spec]:
         return  # A map layer needs no choosing
     spec: Spec = {"name": parameter.name, "label": about.label, "help": about.help}
     spec |= _value_control(parameter) if kind is Kind.VALUE else _CONTROLS[kind]
-    extras = {"category": about.group, "suffixes": list(about.suffixes), "of": about.of}
+    extras = {"category": about.group, "suffixes": list(about.suffixes)}
     spec |= {key: value for key, value in extras.items() if value}
+    if kind is Kind.FIELD:
+        lines = (Kind.LINE_OR_DESIGN, Kind.LINES)
+        spec["of"] = next(p.name for p in tool.parameters if p.about.kind in lines)
     if parameter.default is REQUIRED and spec["role"] == "features":
         spec["needed"] = True  # Pro lets an empty sketch pass
     if kind is not Kind.LINE_OR_DESIGN and (parameter.default is REQUIRED or kind is Kind.OUT_FILE):

@@ -2,7 +2,6 @@
 
 import json
 import math
-import os
 import sys
 from pathlib import Path
 
@@ -95,7 +94,7 @@ def test_a_sketch_with_a_true_curve_keeps_its_radius_and_comma_decimals_are_read
     radius, turn = 87.25, math.radians(40)
     on_arc = [(50 + radius * math.sin(a), radius - radius * math.cos(a)) for a in (turn, turn / 2)]
     end = np.add(on_arc[0], (40 * math.cos(turn), 40 * math.sin(turn)))
-    path = [*(ORIGIN + [(0, 0), (50, 0)]).tolist(), {"c": (ORIGIN + on_arc).tolist()}]
+    path = [*np.add(ORIGIN, [(0, 0), (50, 0)]).tolist(), {"c": (ORIGIN + on_arc).tolist()}]
     sketch = FeatureSet(FeatureClass.of(CRS, Geometry(curve_path=[*path, (ORIGIN + end).tolist()])))
     settings = out / "company.toml"
     settings.write_text("[section]\nroad_width = 5\ncut_slope = 0.5\n[rates]\nexcavation = 9")
@@ -166,7 +165,7 @@ def test_cancel_during_the_search_leaves_no_process_and_no_output(pro, dem, line
         pro.run("OptimizeRoad", dem=dem, line=line, out=out, search_effort="thorough")
 
     assert children and all(child.poll() is not None for child in children)
-    assert (os.listdir(out), leftovers(pro), pro.catalog.datasets()) == ([], [], [])
+    assert (list(out.iterdir()), leftovers(pro), pro.catalog.datasets()) == ([], [], [])
 
 
 def test_a_service_that_coarsens_its_answer_is_refused(pro, dem, line, out):
@@ -174,7 +173,7 @@ def test_a_service_that_coarsens_its_answer_is_refused(pro, dem, line, out):
     pro.catalog[service] = RasterData(dem, max_request=100)
     with pytest.raises(ExecuteError, match=r"came with cells of .* not 2"):
         pro.run("OptimizeRoad", dem=pro.add_layer("Province", service), line=line, out=out)
-    assert (os.listdir(out), leftovers(pro)) == ([], [])
+    assert (list(out.iterdir()), leftovers(pro)) == ([], [])
 
 
 def test_the_checkouts_toolbox_writes_a_settings_file(out, tmp_path, monkeypatch):
