@@ -62,7 +62,7 @@ def _compile(function: Function, **options: bool) -> Function:
         # Without reference counts (_nrt), threads that share the terrain do not fight over one.
         compiler = numba.njit(
             cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True, _nrt=False,
-            **options,
+            fastmath={"contract", "nsz"}, **options,
         )  # fmt: skip
         return cast(Function, compiler(function))
     finally:

@@ -11,6 +11,9 @@ GRADE_POINT = table(
     grade=float,
     change=float,  # Positive at a sag
     half_curve=float,  # Shrunk where curves overlap, so that any profile can be priced
+    # The search's quick estimate for the line:
+    rough_cost=float,
+    rough_surplus=float,
 )
 
 

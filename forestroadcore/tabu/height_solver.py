@@ -1,16 +1,18 @@
 """The heights of grade change points that best meet their targets within the grade rules.
 
-This is a quadratic programme with five diagonals. Limits that are broken become stiff springs,
-and the set of them is revised until it settles.
+This is a quadratic programme with five diagonals. Limits that are broken become springs, soft at
+first: the set of them settles as they stiffen, where stiff springs from the start would cycle.
 """
 
 from forestroadcore.compiled import Table, inner_kernel, kernel, table
 
 # Inside each limit by more than its spring gives.
 GRADE_MARGIN, CHANGE_MARGIN = 1e-4, 2e-5
-# Where the ends are too far apart in height, the grades give way, and not the grade changes.
-_GRADE_SPRING, _CHANGE_SPRING = 4e10, 4e14
-_ROUNDS, _ROUNDS_THAT_RELEASE = 14, 7
+# Stiffness, as a multiple of the objective's. Where the ends are too far apart in height, the grades
+# give way, and not the grade changes.
+SOFT, FIRM = 1e3, 3e4
+_STIFFEST_GRADE, _STIFFEST_CHANGE = 4e7, 4e11
+_ROUNDS, _ROUNDS_THAT_RELEASE = 22, 17
 
 # A grade change point and the line after it. The objective is in `lift`, the change of height.
 KNOT = table(
@@ -39,10 +41,13 @@ def lifted_grade(knots: Table, k: int) -> float:
 
 
 @kernel
-def solve_heights(knots: Table) -> None:
-    """Set each `lift`, starting from the limits that were held last time."""
+def solve_heights(knots: Table, scale: float, stiffness: float, is_final: bool) -> None:
+    """Set each `lift`, starting from the limits held last time. `scale` is a typical `weight`.
+
+    Unless it `is_final`, the answer may break limits a little.
+    """
     for attempt in range(_ROUNDS):
-        _assemble(knots)
+        _assemble(knots, scale * min(stiffness, _STIFFEST_GRADE), scale * stiffness)
         _solve_bands(knots)
         may_release, is_settled, before = attempt < _ROUNDS_THAT_RELEASE, True, 0.0
         for k in range(len(knots) - 1):
@@ -56,12 +61,15 @@ def solve_heights(knots: Table) -> None:
             if k > 0 and held != knot.change_held and (may_release or held != 0):
                 knot.change_held, is_settled = 0 if held * knot.change_held < 0 else held, False
             before = grade
-        if is_settled:
+        if is_settled and stiffness == _STIFFEST_CHANGE:
             return
+        if not is_final and (is_settled or stiffness > FIRM):
+            return
+        stiffness = min(stiffness * (3000.0 if is_settled else 5.0), _STIFFEST_CHANGE)
 
 
 @inner_kernel
-def _assemble(knots: Table) -> None:
+def _assemble(knots: Table, grade_spring: float, change_spring: float) -> None:
     count = len(knots)
     for k in range(count):
         knot = knots[k]
@@ -75,7 +83,7 @@ def _assemble(knots: Table) -> None:
         knot, after = knots[k], knots[k + 1]
         if knot.grade_held != 0:
             miss = (knot.most_grade if knot.grade_held > 0 else knot.least_grade) - knot.grade
-            spring = _GRADE_SPRING * knot.per_metre
+            spring = grade_spring * knot.per_metre
             knot.diagonal += spring * knot.per_metre
             after.diagonal += spring * knot.per_metre
             knot.first -= spring * knot.per_metre
@@ -84,15 +92,15 @@ def _assemble(knots: Table) -> None:
         if knot.change_held != 0 and k > 0:
             before = knots[k - 1]
             limit = knot.most_change if knot.change_held > 0 else knot.least_change
-            miss = _CHANGE_SPRING * (limit - knot.grade + before.grade)
+            miss = change_spring * (limit - knot.grade + before.grade)
             a, c = before.per_metre, knot.per_metre
             b = -a - c
-            before.diagonal += _CHANGE_SPRING * a * a
-            before.first += _CHANGE_SPRING * a * b
-            before.second += _CHANGE_SPRING * a * c
-            knot.diagonal += _CHANGE_SPRING * b * b
-            knot.first += _CHANGE_SPRING * b * c
-            after.diagonal += _CHANGE_SPRING * c * c
+            before.diagonal += change_spring * a * a
+            before.first += change_spring * a * b
+            before.second += change_spring * a * c
+            knot.diagonal += change_spring * b * b
+            knot.first += change_spring * b * c
+            after.diagonal += change_spring * c * c
             before.lift += a * miss
             knot.lift += b * miss
             after.lift += c * miss

@@ -15,13 +15,15 @@ from forestroadcore.tabu.grade_points import (
     move_grade_point,
     seat_grade_points,
 )
-from forestroadcore.tabu.height_solver import GRADE_MARGIN
+from forestroadcore.tabu.height_solver import FIRM, GRADE_MARGIN, SOFT
 from forestroadcore.tabu.plan_moves import move_points, repair_plan, reshape
+from forestroadcore.tabu.plane_section import PlaneSection
 from forestroadcore.tabu.profile_fit import (
     aim_at_ground,
     choose_signs,
+    estimate_lines,
     keep_sign,
-    sample_ground,
+    probe_ground,
     set_limits,
     solve_with_holds,
 )
@@ -32,7 +34,9 @@ MOVE = table(
     step=float,
     earth_price=float,  # What one more m3 of surplus is taken to cost
     is_whole=bool,  # Refit the whole profile to the plan as it is
-    kind=int,  # Set by make_move
+    # Set by make_move:
+    kind=int,
+    is_estimated=bool,
 )
 PLAN, RESHAPE, REFIT, HEIGHT, GRADE_POINT = range(5)
 KINDS = 5
@@ -41,8 +45,9 @@ KINDS = 5
 class Bench(NamedTuple):
     """Where a profile is fitted."""
 
+    section: PlaneSection
     knots: Table
-    samples: Table
+    blocks: Table
 
 
 @kernel
@@ -97,6 +102,7 @@ def make_move(
     start, end = old[kept].station, old[resumed].station + length - old_length
     room = len(new.profile) - (len(old) - resumed)
     seats, between = new.profile[kept + 1 : room], old[kept + 1 : resumed]
+    is_seated = False
     if move.kind == GRADE_POINT:
         resumed, end = kept + 2, old[kept + 2].station
         seats = new.profile[kept + 1 : len(new.profile) - (len(old) - resumed)]
@@ -105,6 +111,7 @@ def make_move(
         seated = carry_grade_points(tactics, old_plan, between, plan, start, end, seats)
     else:
         seated = seat_grade_points(rules, tactics, plan, start, end, chance, seats)
+        is_seated = True
         for n in range(seated):
             seats[n].height = old[kept].height
     if seated < 0 or end - start < 1.0:
@@ -116,9 +123,11 @@ def make_move(
     for k in range(resumed, len(old)):
         point = profile[k - len(old) + len(profile)]
         point.station, point.height = old[k].station + length - old_length, old[k].height
+        point.rough_cost, point.rough_surplus = old[k].rough_cost, old[k].rough_surplus
     profile[len(profile) - 1].station = length
 
-    _fit_heights(model, tactics, plan, profile, old, kept, seated, move, is_fine, bench, chance)
+    move.is_estimated = not is_fine
+    _fit_heights(model, tactics, plan, profile, old, kept, seated, move, is_seated, bench, chance)
     size_vertical_curves(profile, rules)
     return True
 
@@ -133,12 +142,12 @@ def _fit_heights(
     kept: int,
     seated: int,
     move: Row,
-    is_fine: bool,
+    is_seated: bool,
     bench: Bench,
     chance: Stream,
 ) -> None:
     """Solve the heights of the `seated` points after `kept`, and of a few on each side."""
-    rules, last = model.rules, len(profile) - 1
+    rules, last, is_fine = model.rules, len(profile) - 1, not move.is_estimated
     length, old_length = profile[last].station, old[len(old) - 1].station
     spread = 1 + int(uniform(chance) ** 3 * 5.0) + is_fine
     first_free, last_free = max(kept + 1 - spread, 1), min(kept + seated + spread, last - 1)
@@ -180,7 +189,7 @@ def _fit_heights(
             is_turned = turn_from <= middle <= turn_to and knot.is_free and knots[n + 1].is_free
             keep_sign(rules, knot, turn_up if is_turned else was > 0.0)
 
-    samples = bench.samples[:0]
+    first_line, last_line, blocks = max(first_free - 1, 0), max(last_free, 0), bench.blocks[:0]
     if is_fine:
         lift = bell(chance) * any_scale(chance, 0.005, 0.4) if move.kind == HEIGHT else 0.0
         tilt = lift * bell(chance) if seated > 1 and uniform(chance) < 0.4 else 0.0
@@ -190,12 +199,20 @@ def _fit_heights(
             share = (profile[first + n].station - start) / (end - start) - 0.5
             knots[n].pull = knots[n].weight * (lift + 3.0 * tilt * share) * is_moved
     else:
-        samples = bench.samples[: sample_ground(model, plan, profile, first, knots, bench.samples)]
-    for attempt in range(1 if is_fine else 3):
+        count = probe_ground(model, bench.section, plan, profile, first_line, last_line, bench.blocks)
+        blocks = bench.blocks[:count]
+    from_ground = is_seated or move.step > 3.0
+    attempts = 1 if is_fine else 5 if move.is_whole else 2 + (from_ground and follows_ground)
+    for attempt in range(attempts):
         if not is_fine:
-            aim_at_ground(model, samples, move.earth_price, attempt == 0, knots)
-        solve_with_holds(model, plan, profile, first, knots)
+            aim_at_ground(
+                bench.section, blocks, move.earth_price, from_ground and attempt == 0, profile, first, knots
+            )
+        stiffness = SOFT if attempt == 0 else FIRM
+        solve_with_holds(model, plan, profile, first, knots, stiffness, attempt == attempts - 1)
         if attempt == 0 and follows_ground and rules.min_grade > 0.0:
             choose_signs(rules, knots, 0.8 * uniform(chance))
     for n in range(len(knots)):
         profile[first + n].height += knots[n].lift
+    if not is_fine:
+        estimate_lines(bench.section, blocks, profile, first_line, last_line)

@@ -12,7 +12,8 @@ from forestroadcore.geometry.plan import (
     plan_index,
 )
 from forestroadcore.geometry.rules import Rules
-from forestroadcore.geometry.sight import smallest_radius
+from forestroadcore.geometry.sight import curve_speed, sight_distance, smallest_radius
+from forestroadcore.geometry.widening import widen_curves
 from forestroadcore.tabu.chance import Stream, bell, uniform
 
 _SLACK = 2e-3  # Metres left over each rule
@@ -135,6 +136,7 @@ def repair_plan(model: Model, steepest: float, plan: Table, first: int, last: in
             turn = max(abs(point.turn), 1e-6)
             radius = smallest_radius(rules, turn, steepest) + (point.spare + _SLACK) / turn
             point.radius = max(radius, rules.min_radius)
+            point.sight_distance = sight_distance(rules, curve_speed(rules, point.radius), 0.0)
         if attempt == 7:
             break
         moved_first, moved_last = _make_room(rules, plan, low - 1, high, first, last, attempt > 2)
@@ -145,6 +147,7 @@ def repair_plan(model: Model, steepest: float, plan: Table, first: int, last: in
             break
         first, last = min(first, moved_first), max(last, moved_last)
     place_curves(plan)
+    widen_curves(plan, model.template.vehicle_length, model.template.spare_width)
     is_sound = True
     for i in range(max(first - 1, 1), min(last + 2, end)):
         is_sound &= plan[i].held or _LEAST_TURN < abs(plan[i].turn) < _MOST_TURN

@@ -6,32 +6,29 @@ prices the result in full.
 
 import math
 
-from forestroadcore.compiled import Row, Table, inner_kernel, kernel, table
+from forestroadcore.compiled import Row, Table, inner_kernel, kernel
 from forestroadcore.cost.model import Model
-from forestroadcore.earthwork.template import Template
 from forestroadcore.geometry.plan import nearest_station, place_on_plan, plan_index
 from forestroadcore.geometry.rules import Rules
 from forestroadcore.geometry.sight import greatest_grade_change, sight_distance
+from forestroadcore.geometry.widening import share_of_curve
 from forestroadcore.tabu.height_solver import (
     CHANGE_MARGIN,
     GRADE_MARGIN,
     lifted_grade,
     solve_heights,
 )
-from forestroadcore.terrain.ground import height_at
-
-_SAMPLE_SPACING = 6.0
-_HELD_WEIGHT = 1e8
-
-GROUND_SAMPLE = table(
-    knot=int,
-    share=float,  # Of the way to the next knot
-    length=float,
-    rise=float,  # Of the subgrade over the ground, before lifting
-    tilt=float,  # Of the ground, from the centreline to a shoulder
-    fill_run=float,  # Per metre of height, on the low side
-    cut_run=float,  # On the high side
+from forestroadcore.tabu.plane_section import (
+    PROBES,
+    PlaneSection,
+    price_block,
+    probe,
+    sight_envelope,
 )
+
+_BLOCK_LENGTH = 32.0
+_TRIAL_LIFT = 0.3
+_HELD_WEIGHT = 1e5
 
 
 @kernel
@@ -98,93 +95,99 @@ def choose_signs(rules: Rules, knots: Table, patience: float) -> None:
 
 
 @kernel
-def sample_ground(
-    model: Model, plan: Table, profile: Table, first: int, knots: Table, samples: Table
+def probe_ground(
+    model: Model, section: PlaneSection, plan: Table, profile: Table, first: int, last: int, blocks: Table
 ) -> int:
-    template, ground, count, i = model.template, model.site.ground, 0, 0
-    shoulder = _shoulder(template)
-    offset = 0.7 * shoulder
-    subgrade = template.surfacing_depth + template.cross_slope * shoulder / 2
-    for n in range(len(knots) - 1):
-        if not (knots[n].is_free or knots[n + 1].is_free):
-            continue
-        point, after = profile[first + n], profile[first + n + 1]
-        run = after.station - point.station
-        steps = min(math.ceil(run / _SAMPLE_SPACING), len(samples) - count)
-        for step in range(steps):
-            share = (step + 0.5) / steps
-            station = point.station + share * run
-            i = plan_index(plan, station, i)
-            x, y, cos, sin = place_on_plan(plan, i, station)
-            left = height_at(ground, x - offset * sin, y + offset * cos)
-            right = height_at(ground, x + offset * sin, y - offset * cos)
-            if math.isnan(left + right):
-                continue
-            sample, slope = samples[count], abs(left - right) / (2.0 * offset)
-            sample.knot, sample.share, sample.length = n, share, run / steps
-            height = point.height + share * (after.height - point.height)
-            sample.rise = height - subgrade - (left + right) / 2.0
-            sample.tilt = slope * shoulder + 0.05
-            sample.fill_run = template.fill_slope / max(1.0 - slope * template.fill_slope, 0.15)
-            sample.cut_run = template.cut_slope / max(1.0 - slope * template.cut_slope, 0.15)
-            if slope > 0.9 * template.full_bench_slope:
-                sample.fill_run = 300.0
-            count += 1
+    """Fill blocks along grade lines `first` to `last`, and return their number."""
+    count, i = 0, 0
+    for k in range(first, last + 1):
+        start, run = profile[k].station, profile[k + 1].station - profile[k].station
+        parts = min(math.ceil(run / _BLOCK_LENGTH), len(blocks) - count)
+        for part in range(parts):
+            block, is_whole = blocks[count], True
+            block.line, block.length = k, run / (parts * PROBES)
+            for n in range(PROBES):
+                share = (part * PROBES + n + 0.5) * block.length / run
+                station = start + share * run
+                i = plan_index(plan, station, i)
+                x, y, cos, sin = place_on_plan(plan, i, station)
+                curve = plan[i + (2.0 * station > plan[i].end + plan[i + 1].start)]
+                widening = envelope = 0.0
+                if curve.widening > 0.0:
+                    widening = math.copysign(curve.widening * share_of_curve(curve, station), curve.turn)
+                if model.template.sight_clearance and curve.end > curve.start:
+                    inside, length = min(station - curve.start, curve.end - station), curve.end - curve.start
+                    envelope = sight_envelope(inside, length, curve.built_radius, curve.sight_distance)
+                    envelope = math.copysign(envelope, curve.turn)
+                block.share[n] = block.share[n + PROBES] = share
+                is_whole &= probe(model.site.ground, section, x, y, cos, sin, widening, envelope, block, n)
+            count += is_whole
     return count
-
-
-@inner_kernel
-def _shoulder(template: Template) -> float:
-    return template.half_width + template.surfacing_depth * template.surfacing_slope
 
 
 @kernel
 def aim_at_ground(
-    model: Model, samples: Table, earth_price: float, is_first: bool, knots: Table
-) -> None:
-    """Set the knots' objective to a parabola for the earthwork's cost near their present lift.
-
-    `earth_price` is what one more m3 of surplus costs. The first aim starts from the ground.
-    """
-    template, costs = model.template, model.costs
-    floor = 0.1 * (costs.cut + costs.fill) + 0.01
-    cut_price = max(costs.cut + earth_price, floor)
-    fill_price = max(costs.fill - earth_price / template.shrinkage, floor)
-    shoulder, ditch_depth = _shoulder(template), template.ditch_depth
-    per_ditch = template.ditch_width / max(ditch_depth, 1e-9)
+    section: PlaneSection, blocks: Table, earth_price: float, from_ground: bool, profile: Table,
+    first: int, knots: Table,
+) -> None:  # fmt: skip
+    """Set the knots' objective to a parabola for the cost near their lift, or near the ground."""
     for k in range(len(knots)):
         knots[k].weight, knots[k].coupling, knots[k].pull = 1e-3, 0.0, 0.0
-    for n in range(len(samples)):
-        sample = samples[n]
-        knot, after, share = knots[sample.knot], knots[sample.knot + 1], sample.share
-        lift = -sample.rise if is_first else knot.lift + share * (after.lift - knot.lift)
-        rise, tilt = sample.rise + lift, sample.tilt
-        # Raising the road adds fill over the width that is in fill, and saves cut over the rest.
-        in_fill = shoulder * min(max(1.0 + rise / tilt, 0.0), 2.0)
-        low, high = ditch_depth - rise - tilt, ditch_depth - rise + tilt
-        fill_width = in_fill + max(rise + tilt, 0.0) * sample.fill_run
-        fill_width += max(rise - tilt, 0.0) * template.fill_slope
-        cut_width = 2.0 * shoulder - in_fill + max(high, 0.0) * sample.cut_run
-        cut_width += max(low, 0.0) * template.cut_slope
-        cut_width += per_ditch * (
-            min(max(low, 0.0), ditch_depth) + min(max(high, 0.0), ditch_depth)
-        )
-        slope = fill_price * fill_width - cut_price * cut_width
-        roadbed = (shoulder + template.ditch_width / 2) / max(tilt, abs(rise), 0.3)
-        bend = (fill_price + cut_price) * roadbed + cut_price * sample.cut_run
-        bend += fill_price * (sample.fill_run if rise + tilt > -0.1 else 0.0)
-        weight, pull = bend * sample.length, (bend * lift - slope) * sample.length
-        knot.weight += weight * (1.0 - share) ** 2
-        knot.coupling += weight * share * (1.0 - share)
-        after.weight += weight * share * share
-        knot.pull += pull * (1.0 - share)
-        after.pull += pull * share
+    least_bend = 0.1 * (section.per_cut + section.per_fill)
+    for b in range(len(blocks)):
+        block = blocks[b]
+        knot, after = knots[block.line - first], knots[block.line - first + 1]
+        start, end = profile[block.line].height, profile[block.line + 1].height
+        lifted_start, lifted_end = start + knot.lift, end + after.lift
+        for lane in range(2 * PROBES):
+            height = lifted_start + block.share[lane] * (lifted_end - lifted_start)
+            height = block.ground[lane] if from_ground else height
+            block.low[lane], block.high[lane] = height - _TRIAL_LIFT, height + _TRIAL_LIFT
+            block.middle[lane] = height
+        price_block(section, earth_price, block)
+        for n in range(PROBES):
+            share, other = block.share[n], n + PROBES
+            height = block.ground[n] if from_ground else lifted_start + share * (lifted_end - lifted_start)
+            low, high = block.low[n] + block.low[other], block.high[n] + block.high[other]
+            slope = (high - low) * (0.5 / _TRIAL_LIFT)
+            bend = (high + low - 2.0 * (block.middle[n] + block.middle[other])) * _TRIAL_LIFT**-2
+            # Where the cost is nearly straight, step no farther than to the ground.
+            bend = max(bend, abs(slope) / (abs(height - block.ground[n]) + 0.6), least_bend)
+            weight = bend * block.length
+            pull = weight * (height - start - share * (end - start)) - slope * block.length
+            knot.weight += weight * (1.0 - share) ** 2
+            knot.coupling += weight * share * (1.0 - share)
+            after.weight += weight * share * share
+            knot.pull += pull * (1.0 - share)
+            after.pull += pull * share
 
 
 @kernel
-def solve_with_holds(model: Model, plan: Table, profile: Table, first: int, knots: Table) -> None:
+def estimate_lines(section: PlaneSection, blocks: Table, profile: Table, first: int, last: int) -> None:
+    """Set the rough cost and surplus of grade lines `first` to `last`, along which `blocks` lie."""
+    for k in range(first, last + 1):
+        profile[k].rough_cost = section.per_metre * (profile[k + 1].station - profile[k].station)
+        profile[k].rough_surplus = 0.0
+    for b in range(len(blocks)):
+        block = blocks[b]
+        line, rise = profile[block.line], profile[block.line + 1].height - profile[block.line].height
+        for lane in range(2 * PROBES):
+            block.low[lane] = block.middle[lane] = block.high[lane] = line.height + block.share[lane] * rise
+        price_block(section, 0.0, block)
+        cost = surplus = 0.0
+        for lane in range(2 * PROBES):
+            cost, surplus = cost + block.middle[lane], surplus + block.surplus[lane]
+        line.rough_cost += cost * block.length
+        line.rough_surplus += surplus * block.length
+
+
+@kernel
+def solve_with_holds(model: Model, plan: Table, profile: Table, first: int, knots: Table, stiffness: float, is_final: bool) -> None:
     """Add the heights and grades that the user holds to the knots' objective, and solve."""
-    rules, last = model.rules, len(knots) - 2
+    rules, last, scale = model.rules, len(knots) - 2, 0.0
+    for n in range(len(knots)):
+        scale += knots[n].weight / len(knots)
+    firmly = _HELD_WEIGHT * scale
     for n, grade, is_end in (
         (0, rules.start_grade, first == 0),
         (last, rules.end_grade, first + len(knots) == len(profile)),
@@ -201,9 +204,9 @@ def solve_with_holds(model: Model, plan: Table, profile: Table, first: int, knot
             share = (station - point.station) * knot.per_metre
             if 0.0 <= share < 1.0:
                 miss = held.height - point.height - knot.grade * (station - point.station)
-                knot.weight += _HELD_WEIGHT * (1.0 - share) ** 2
-                knot.coupling += _HELD_WEIGHT * share * (1.0 - share)
-                after.weight += _HELD_WEIGHT * share * share
-                knot.pull += _HELD_WEIGHT * miss * (1.0 - share)
-                after.pull += _HELD_WEIGHT * miss * share
-    solve_heights(knots)
+                knot.weight += firmly * (1.0 - share) ** 2
+                knot.coupling += firmly * share * (1.0 - share)
+                after.weight += firmly * share * share
+                knot.pull += firmly * miss * (1.0 - share)
+                after.pull += firmly * miss * share
+    solve_heights(knots, scale, stiffness, is_final)

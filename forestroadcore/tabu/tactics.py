@@ -22,6 +22,7 @@ class Tactics(NamedTuple):
     seat_spacing: float  # Between the grade change points of a refitted profile
     seat_inset: float  # From a horizontal curve to the nearest of them
     steepest: float  # Of all grade limits
+    screen: float = 4.0  # Not priced: a candidate estimated this many tolerances too dear
     frozen_before: float = 0.0  # Metres at each end that must not change
     frozen_after: float = 0.0
     focus_from: float = 0.0  # The share of the road on which moves start

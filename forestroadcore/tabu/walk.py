@@ -12,10 +12,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from forestroadcore.compiled import Floats, Row, Table, inner_kernel, kernel, table
+from forestroadcore.cost.drainage import place_culverts
 from forestroadcore.cost.evaluator import price
 from forestroadcore.cost.model import Model, Road, Workspace
 from forestroadcore.tabu.chance import Stream, any_scale, bell, uniform
 from forestroadcore.tabu.moves import Bench, make_move
+from forestroadcore.tabu.profile_fit import estimate_lines, probe_ground
 from forestroadcore.tabu.tactics import Tactics
 
 PLACE_LENGTH = 40.0  # Of road that one entry of the tabu memory covers
@@ -56,6 +58,25 @@ def _charged(tactics: Tactics, totals: Row) -> float:
     return totals.cost + tactics.point_charge * (2 * totals.points + totals.grade_points)
 
 
+@inner_kernel
+def _estimate_afresh(model: Model, bench: Bench, road: Road) -> None:
+    totals = road.totals[0]
+    plan, profile, last = road.plan[: totals.points], road.profile[: totals.grade_points], totals.grade_points - 2
+    count = probe_ground(model, bench.section, plan, profile, 0, last, bench.blocks)
+    estimate_lines(bench.section, bench.blocks[:count], profile, 0, last)
+
+
+@inner_kernel
+def _estimate(model: Model, bench: Bench, road: Road, work: Workspace) -> tuple[float, float]:
+    """A road's rough cost before borrow and waste, and its rough surplus."""
+    profile = road.profile[: road.totals[0].grade_points]
+    culverts = place_culverts(model.drain_spacing, profile, model.run_before, model.run_after, work.culverts)
+    cost, surplus = bench.section.per_culvert * culverts, 0.0
+    for k in range(len(profile) - 1):
+        cost, surplus = cost + profile[k].rough_cost, surplus + profile[k].rough_surplus
+    return cost, surplus
+
+
 @kernel
 def walk(model: Model, tactics: Tactics, walker: Walker, refits: int) -> None:
     """Walk on from `now`, which is priced. The first `refits` moves refit its whole profile."""
@@ -63,12 +84,14 @@ def walk(model: Model, tactics: Tactics, walker: Walker, refits: int) -> None:
     move, progress, chance, costs = walker.move[0], walker.progress[0], walker.chance, model.costs
     copy_road(walker.now, walker.best)
     iteration, refusals, least_refused, refused_kind, refused_place = 0, 0, math.inf, 0, 0
-    tolerance = largest_step = 0.0
+    tolerance = largest_step = rough_cost = rough_surplus = 0.0
     earth_spread = 0.2 * (costs.cut + costs.fill)
     for candidate in range(tactics.candidates):
         if candidate % 64 == 0:
             if walker.stop[0] and candidate >= refits:
                 break
+            _estimate_afresh(model, walker.bench, walker.now)
+            rough_cost, rough_surplus = _estimate(model, walker.bench, walker.now, walker.work)
             done = candidate / tactics.candidates
             tolerance = tactics.first_tolerance ** (1.0 - done) * tactics.last_tolerance**done
             largest_step = tactics.first_step ** (1.0 - done) * tactics.last_step**done
@@ -86,6 +109,14 @@ def walk(model: Model, tactics: Tactics, walker: Walker, refits: int) -> None:
         move.is_whole = candidate < refits or (now.breach > 0.0 and uniform(chance) < 0.01)
         if not make_move(model, tactics, walker.now, walker.tried, move, walker.bench, chance):
             continue
+        allowed = -tolerance * math.log(1.0 - uniform(chance))
+        if move.is_estimated and now.breach == 0.0 and not model.stray_cost:
+            cost, surplus = _estimate(model, walker.bench, walker.tried, walker.work)
+            surplus += now.surplus - rough_surplus
+            cost += max(costs.waste * surplus, -costs.borrow * surplus)
+            cost -= max(costs.waste * now.surplus, -costs.borrow * now.surplus)
+            if cost - rough_cost > allowed + tactics.screen * tactics.least_penalty:
+                continue
         progress.evaluations += 1
         most_breach = now.breach + (0.02 * now.cost + 5.0 * tolerance) / progress.penalty
         if not price(model, walker.tried, walker.now, walker.work, most_breach):
@@ -104,7 +135,7 @@ def walk(model: Model, tactics: Tactics, walker: Walker, refits: int) -> None:
         dearer = score - _charged(tactics, now) - progress.penalty * now.breach
         is_tabu = walker.tabu_until[move.kind, place] > iteration and not is_best
         kind, taken = move.kind, walker.tried
-        if is_tabu or not dearer < -tolerance * math.log(1.0 - uniform(chance)):
+        if is_tabu or not dearer < allowed:
             refusals += 1
             if not is_tabu and score < least_refused:
                 least_refused, refused_kind, refused_place = score, kind, place
@@ -113,5 +144,6 @@ def walk(model: Model, tactics: Tactics, walker: Walker, refits: int) -> None:
                 continue
             kind, place, taken = refused_kind, refused_place, walker.chosen
         copy_road(taken, walker.now)
+        rough_cost, rough_surplus = _estimate(model, walker.bench, walker.now, walker.work)
         iteration, refusals, least_refused = iteration + 1, 0, math.inf
         walker.tabu_until[kind, place] = iteration + tactics.tenure

@@ -14,7 +14,7 @@ from forestroadcore.geometry.sight import smallest_radius
 from forestroadcore.tabu.chance import Stream
 from forestroadcore.tabu.height_solver import KNOT
 from forestroadcore.tabu.moves import KINDS, MOVE, Bench
-from forestroadcore.tabu.profile_fit import GROUND_SAMPLE
+from forestroadcore.tabu.plane_section import PROBE_BLOCK, plane_section
 from forestroadcore.tabu.tactics import Tactics
 from forestroadcore.tabu.walk import PLACE_LENGTH, PROGRESS, Walker, walk
 
@@ -66,13 +66,14 @@ def walk_from(
         length,
     )
     now, tried, chosen, best = (capacity.road(model) for _ in range(4))
+    section, blocks = plane_section(model), rows(PROBE_BLOCK, 2 * capacity.grade_points)
     walker = Walker(
         now,
         tried,
         chosen,
         best,
         capacity.workspace(model),
-        Bench(rows(KNOT, capacity.grade_points), rows(GROUND_SAMPLE, int(length / 2))),
+        Bench(section, rows(KNOT, capacity.grade_points), blocks),
         rows(MOVE, 1),
         rows(PROGRESS, 1),
         np.zeros((KINDS, int(length / PLACE_LENGTH)), np.int64),
