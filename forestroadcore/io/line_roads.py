@@ -128,6 +128,10 @@ def _joined(chain: Chain, pieces: list[MapLine]) -> MapLine:
 def roads_of_points(
     parts: list[tuple[int, Feature]], field: str | None, layer: str, dem: Dem
 ) -> Iterator[MapLine]:
+    if {"pc_station", "pt_station"} <= set(headings_of([mark for _, mark in parts[:1]])):
+        raise InputError(
+            f"{layer} holds a design's curves, without the road's two ends; give its design.json"
+        )
     for name, marks in by_road([mark for _, mark in parts], field).items():
         name = name or layer
         try:

@@ -29,7 +29,8 @@ _NEW, _ARRIVING, _OLD = "new", "arriving", "old"
 _SEALS = ("design.json", "summary.json")
 # A GIS adds these to a shapefile, and would draw the next one by them.
 _SPATIAL_INDEXES = (".qix", ".sbn", ".sbx")
-_FULL_BELOW = 64 * 1024  # Bytes free
+_PROBE_BYTES = 16 * 1024
+_NO_ROOM = (errno.ENOSPC, errno.EFBIG, errno.EDQUOT)
 
 
 def check_output(
@@ -79,7 +80,7 @@ def staged_output(
         except Exception:
             _check_room(work)  # Each library has its own error for a full disk
             raise
-        _check_room(work)  # And some have none
+        _check_room(work)  # And GDAL may cut a file short with none
         written = list((work / _NEW).iterdir())
         for path in filter(Path.is_file, written):
             with path.open("rb+") as stream:
@@ -193,10 +194,14 @@ def _nearest_existing(folder: Path) -> Path:
     return next((path for path in [folder, *folder.parents] if os.path.lexists(path)), folder)
 
 
-def _check_room(folder: Path) -> None:
-    usage = shutil.disk_usage(folder)
-    if usage.total and usage.free < _FULL_BELOW:  # Some network drives report nothing
-        raise OSError(errno.ENOSPC, "No space left")
+def _check_room(work: Path) -> None:
+    """Write a little past the largest file's size: free space shows no quota or size limit."""
+    largest = max((path.stat().st_size for path in (work / _NEW).iterdir()), default=0)
+    with (work / "probe").open("wb") as probe:
+        probe.seek(largest)
+        probe.write(os.urandom(_PROBE_BYTES))  # Zeros would take no room on a compressing disk
+        probe.flush()
+        os.fsync(probe.fileno())
 
 
 @contextlib.contextmanager
@@ -222,7 +227,7 @@ def _write_faults_explained(folder: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        if error.errno in (errno.ENOSPC, errno.EFBIG, getattr(errno, "EDQUOT", errno.ENOSPC)):
+        if error.errno in _NO_ROOM:
             cause = "the disk is full; free some space"
         elif isinstance(error, PermissionError) and error.filename:
             cause = f"{Path(error.filename).name} is read-only or open in a program; close it"

@@ -85,18 +85,24 @@ def _layers(address: str, file: Path, near: Placement | None) -> list[Layer]:
 
 def _dimensions(source: Any) -> frozenset[int]:
     kind = str(source.schema["geometry"])
-    if kind == "None" or not len(source):
+    if kind == "None" or _count(source) == 0:
         return frozenset()
     declared = [dimension for word, dimension in _DIMENSIONS.items() if word in kind]
     sample = (_geometry_of(row) for row in islice(source, 1000))
     return frozenset(declared) or dimensions_of(g for g in sample if g is not None)
 
 
+def _count(source: Any) -> int | None:
+    with contextlib.suppress(TypeError):  # Some formats cannot say without being read
+        return len(source)
+    return None
+
+
 def _load(opener: Any, layer: str, name: str, near: Placement | None) -> Content:
     with _faults_explained(name), opener(layer=layer) as source:
         crs = stated_crs(source.crs_wkt)
         box = _box_in(crs, near) if crs and near else None
-        check_feature_count(0 if box else len(source), name)
+        check_feature_count(0 if box else _count(source) or 0, name)
         with _logged_faults_raised():
             rows = list(islice(source.filter(bbox=box) if box else source, MAX_FEATURES + 1))
         check_feature_count(len(rows), name)

@@ -9,6 +9,7 @@ from pyproj import CRS
 from forestroadcore import InputError
 from forestroadcore.io import lines as lines_module
 from forestroadcore.io.dem import open_dem
+from forestroadcore.io.layer_fields import INTERSECTION_POINTS
 from forestroadcore.io.lines import read_line, read_lines, read_points
 from toolbox_tests.io.input_samples import (
     LINE,
@@ -360,6 +361,12 @@ def test_a_point_layer_gives_a_line_in_its_order_with_its_radii(tmp_path, dem):
     line = read_line(write_layer(tmp_path / "a.shp", LINE[[2, 0, 3, 1]], fields, "Point"), dem)
     assert_is_the_line(line)
     assert np.array_equal(line.radii, [np.nan, 25, np.nan, np.nan], equal_nan=True)
+
+
+def test_a_designs_layer_of_curves_is_not_taken_for_the_whole_road(tmp_path, dem):
+    fields = [{field.name: 1.0 for field in INTERSECTION_POINTS.fields}] * 2
+    with pytest.raises(InputError, match="without the road's two ends"):
+        read_line(write_layer(tmp_path / "a.shp", LINE[1:3], fields, "Point"), dem)
 
 
 def test_points_named_start_and_end_go_first_and_last(tmp_path, dem):

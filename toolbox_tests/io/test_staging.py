@@ -1,5 +1,5 @@
 import errno
-import shutil
+import os
 import signal
 import subprocess
 import sys
@@ -9,6 +9,7 @@ import pytest
 
 from forestroadcore import InputError
 from forestroadcore.io.staging import check_output, staged_file, staged_output
+from toolbox_tests.io.input_samples import LINE, write_layer
 
 NAMES = ("centerline.shp", "design.json", "report.pdf", "summary.json")
 OLD = dict.fromkeys(NAMES, "old") | {"notes.txt": "mine"}
@@ -89,15 +90,32 @@ def test_a_failure_while_writing_leaves_everything_as_it_was(out):
 
 @pytest.mark.parametrize("error", [OSError(errno.ENOSPC, "No space"), RuntimeError("GDAL"), None])
 def test_a_full_disk_is_named_however_the_writer_takes_it(out, monkeypatch, error):
-    full = shutil.disk_usage(out)._replace(free=0)
+    def no_room(_):
+        raise OSError(errno.ENOSPC, "No space")
+
+    monkeypatch.setattr(os, "fsync", no_room)
     with (
         pytest.raises(InputError, match="the disk is full"),
-        staged_output(out, NAMES, overwrite=True) as folder,
+        staged_output(out, NAMES, overwrite=True),
     ):
-        (folder / "design.json").write_text("ne")
-        monkeypatch.setattr(shutil, "disk_usage", lambda _: full)
         if error:
             raise error
+    assert contents(out) == OLD
+
+
+@pytest.mark.parametrize("room", [20_000, 24_576, 32_768])
+def test_a_shapefile_that_the_system_cuts_short_is_never_delivered(out, room):
+    resource = pytest.importorskip("resource")
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (room, limits[1]))
+    try:
+        with (
+            pytest.raises(InputError, match="the disk is full"),
+            staged_output(out, NAMES, overwrite=True) as folder,
+        ):
+            write_layer(folder / "centerline.shp", [LINE[0]] * 420, [{"name": "A"}] * 420, "Point")
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
     assert contents(out) == OLD
 
 
