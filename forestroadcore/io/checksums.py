@@ -22,7 +22,7 @@ def describe_input(path: str | os.PathLike[str]) -> dict[str, str]:
         files = _files_of(path)
         is_sampled = sum(file.stat().st_size for file in files) > WHOLE_UP_TO
         samples = max(4, _SAMPLES // max(len(files), 1)) if is_sampled else None
-        digest = hashlib.sha256((layer or "").lower().encode())
+        digest = hashlib.sha256()
         for file in files:
             digest.update(_content(file, samples))
     except OSError as error:

@@ -13,7 +13,14 @@ from forestroadcore import InputError, Monitor, batch, optimize
 from forestroadcore.tools.many_roads import local_workers, season
 from forestroadcore.tools.many_roads.ledger import Ledger
 from forestroadcore.tools.many_roads.task import design
-from toolbox_tests.io.input_samples import SOUTH, WEST, heights_on, write_layer, write_raster
+from toolbox_tests.io.input_samples import (
+    SOUTH,
+    WEST,
+    heights_on,
+    write_geodatabase_raster,
+    write_layer,
+    write_raster,
+)
 
 QUICK = {"overrides": ["search.effort=quick", "search.corridor=10"], "report": False}
 SPUR = np.array([(WEST + 40, SOUTH + 40), (WEST + 40, SOUTH + 110)])
@@ -102,6 +109,14 @@ def test_a_road_gets_the_design_that_it_would_get_alone(first_run, tmp_path):
     alone = json.loads((tmp_path / "alone" / "design.json").read_bytes())
     together = json.loads(designs(first_run[0])["North"])
     assert alone | {"inputs": None} == together | {"inputs": None}
+
+
+def test_a_dem_and_a_layer_may_be_named_inside_their_geodatabase(first_run, tmp_path, designed):
+    database = write_geodatabase_raster(tmp_path / "forest.gdb", "bare", heights_on())
+    write_layer(database, [SPUR], [{"name": "North"}], driver="OpenFileGDB", layer="spurs")
+    result = batch(database / "bare", database / "spurs", out=tmp_path / "out", **QUICK)
+    from_files = first_run[1].summary["roads"][0]
+    assert result.summary["total_cost"] == pytest.approx(from_files["total_cost"], rel=0.001)
 
 
 def test_a_rerun_designs_only_what_is_not_finished(folder, designed):

@@ -45,7 +45,7 @@ class RoadTask:
         """With a copy of the job that can travel: no monitor, and no relative path."""
         options = {
             key: str(Path(value).absolute())
-            if isinstance(value, str | os.PathLike) and Path(value) in job.input_paths
+            if key in job.inputs and isinstance(value, str | os.PathLike)
             else value
             for key, value in job.options.items()
             if key not in _INCIDENTAL
@@ -58,7 +58,7 @@ class RoadTask:
         """Of all that decides the road's files. Other lines in the layer are no part of it."""
         job, line = self.job, self.line
         inputs = {
-            role: described["checksum"]
+            role: [described["checksum"], described.get("layer")]
             for role, described in job.inputs.items()
             if role not in ("dem", "line", "settings")
         }
