@@ -20,6 +20,7 @@ import subprocess
 import sys
 import tempfile
 import threading
+import time
 from pathlib import Path
 
 import arcpy
@@ -28,6 +29,7 @@ HERE = Path(__file__).resolve().parent
 IS_WINDOWS = os.name == "nt"
 
 POLL_SECONDS = 0.2
+PATIENCE_SECONDS = 30  # For a request that has no Cancel button
 MAX_STAGED_CELLS = 1e9
 
 # -I shuts out PYTHONPATH, so the folders of a checkout or of `pip --user` come as arguments.
@@ -135,7 +137,7 @@ def ask_core(request, scratch, on_event=None):
 
 def follow(child, on_event):
     """Relay the child's events until it ends, and return the last. Only this thread uses arcpy."""
-    lines, last = queue.SimpleQueue(), {}
+    lines, last, started = queue.SimpleQueue(), {}, time.monotonic()
 
     def read():
         with child.stdout:
@@ -147,6 +149,8 @@ def follow(child, on_event):
     while True:
         if on_event and "answer" not in last:  # Once it is written, the result stands
             stop_if_cancelled()
+        if not on_event and time.monotonic() - started > PATIENCE_SECONDS:
+            raise Failure(f"The core gave no answer in {PATIENCE_SECONDS} seconds.")
         try:
             line = lines.get(timeout=POLL_SECONDS)
         except queue.Empty:
@@ -454,7 +458,8 @@ def stage_features(spec, parameter, messages):
     fields = [field.name for field in described.fields if field.type not in unwanted]
     with arcpy.da.SearchCursor(parameter.value, ["SHAPE@", "OID@", *fields]) as rows:
         for shape, number, *values in rows:
-            stop_if_cancelled()
+            if len(features) % 200 == 0:
+                stop_if_cancelled()
             if shape is None or not shape.pointCount:
                 messages.addWarningMessage(f"{spec['label']}: feature {number} has no shape.")
                 continue
@@ -479,10 +484,10 @@ def plain_file(parameter):
     if not (path.lower().endswith((".tif", ".tiff")) and Path(path).is_file()):
         return None
     shown = arcpy.Raster(parameter.valueAsText)
-    is_plain = not getattr(shown, "functions", None) and grid_of(shown) == grid_of(
-        arcpy.Raster(path)
-    )
-    return path if is_plain else None
+    with contextlib.suppress(AttributeError, RuntimeError):  # Not every raster has the property
+        if shown.functions:
+            return None
+    return path if grid_of(shown) == grid_of(arcpy.Raster(path)) else None
 
 
 def stage_raster(spec, parameter, request, scratch, messages):

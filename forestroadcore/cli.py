@@ -10,7 +10,7 @@ import typer
 
 from forestroadcore import __version__
 from forestroadcore.tools.declaration import REQUIRED, Kind, Parameter, Tool, all_tools
-from forestroadcore.tools.running import BAD_INPUT
+from forestroadcore.tools.running import BAD_INPUT, INTERRUPTED
 
 _METAVARS = {Kind.OUT_FOLDER: "DIR", Kind.CRS: "CRS", Kind.FIELD: "FIELD"}
 _VALUE_METAVARS = {int: "N", float: "NUMBER", str: "TEXT"}
@@ -34,6 +34,8 @@ def run(arguments: Sequence[str]) -> int:
     command = typer.main.get_command(build_app())
     try:
         return int(command.main(list(arguments), "forestroad", standalone_mode=False) or 0)
+    except (KeyboardInterrupt, typer.Abort):
+        return INTERRUPTED
     except Exception as error:
         # Usage errors have no public base class that is the same in every typer release.
         if not hasattr(error, "format_message"):

@@ -14,7 +14,12 @@ from forestroadcore.geometry.design import Design
 from forestroadcore.geometry.drawn_line import DrawnLine
 from forestroadcore.geometry.plan import plan_table
 from forestroadcore.tabu.first_plan import chosen_radii
-from forestroadcore.geometry.sight import curve_speed, greatest_grade_change, sight_distance, smallest_radius
+from forestroadcore.geometry.sight import (
+    curve_speed,
+    greatest_grade_change,
+    sight_distance,
+    smallest_radius,
+)
 from forestroadcore.geometry.widening import off_tracking, taper_length
 from forestroadcore.tabu import lattice
 from forestroadcore.tabu.plane_section import PROBE_BLOCK, PROBES, plane_section, sight_envelope
@@ -64,8 +69,12 @@ def fresh_line(
         start, goal = goal.reversed(), start.reversed()
     section = plane_section(model)
     # Within these, neither cut nor fill pays for itself.
-    earth_price = min(max(earth_price, -0.8 * section.per_cut), 0.8 * section.per_fill * section.shrinkage)
-    cell = max(8.0, math.sqrt(min(2 * model.corridor, np.ptp(extent, axis=0).max()) / _CELLS_PER_METRE))
+    earth_price = min(
+        max(earth_price, -0.8 * section.per_cut), 0.8 * section.per_fill * section.shrinkage
+    )
+    cell = max(
+        8.0, math.sqrt(min(2 * model.corridor, np.ptp(extent, axis=0).max()) / _CELLS_PER_METRE)
+    )
     corner = extent[0] - draw.uniform(0, cell, 2)
     columns, row_count = (np.ceil((extent[1] - corner) / cell)).astype(int)
     sight = sight_distance(rules, rules.speed, tactics.steepest)
@@ -196,4 +205,6 @@ def _noise(extent: Floats, size: float, draw: np.random.Generator) -> Ground:
     cell = 30.0
     columns, row_count = (np.ptp(extent, axis=0) / cell).astype(int) + 8
     field = gaussian_filter(draw.normal(size=(row_count, columns)), 2.0)
-    return Ground.of(size * np.clip(field / field.std() + 2, 0, 4), *(extent[0] - 3 * cell), cell, cell)
+    return Ground.of(
+        size * np.clip(field / field.std() + 2, 0, 4), *(extent[0] - 3 * cell), cell, cell
+    )

@@ -98,13 +98,21 @@ def grow_roads(
             lattice.grown[slot] += 1
             lattice.least_cost[slot] = min(lattice.least_cost[slot], end.cost)
         cos, sin = math.cos(end.heading), math.sin(end.heading)
-        finished = end.cost + _finishing_cost(ground, section, growth, lattice.block[0], end, cos, sin)
+        finished = end.cost + _finishing_cost(
+            ground, section, growth, lattice.block[0], end, cos, sin
+        )
         if finished < best_cost:
             best, best_cost = index, finished
         for p in range(len(pieces)):
             piece = pieces[p]
-            x, y = end.x + piece.ahead * cos - piece.left * sin, end.y + piece.ahead * sin + piece.left * cos
-            column, row = int((x - growth.west) / growth.cell), int((y - growth.south) / growth.cell)
+            x, y = (
+                end.x + piece.ahead * cos - piece.left * sin,
+                end.y + piece.ahead * sin + piece.left * cos,
+            )
+            column, row = (
+                int((x - growth.west) / growth.cell),
+                int((y - growth.south) / growth.cell),
+            )
             if not (0 <= column < growth.columns and 0 <= row < growth.rows):
                 continue
             on_ground = height_at(ground, x, y) + section.depth
@@ -112,13 +120,22 @@ def grow_roads(
                 continue
             heading = end.heading + piece.turn
             facing = int(heading * (HEADINGS / math.tau) + 1000 * HEADINGS) % HEADINGS
-            low, high = -min(growth.most_fall, piece.steepest), min(growth.most_rise, piece.steepest)
+            low, high = (
+                -min(growth.most_fall, piece.steepest),
+                min(growth.most_rise, piece.steepest),
+            )
             if not math.isnan(end.grade):
-                low, high = max(low, end.grade - growth.most_change), min(high, end.grade + growth.most_change)
+                low, high = (
+                    max(low, end.grade - growth.most_change),
+                    min(high, end.grade + growth.most_change),
+                )
             landing = min(max((on_ground - end.height) / piece.length, low), high)
             is_open, last_grade = False, math.nan
             for c in range(3):
-                choice, grade = choices[c], min(max(landing + (c - 1) * 0.5 * growth.most_change, low), high)
+                choice, grade = (
+                    choices[c],
+                    min(max(landing + (c - 1) * 0.5 * growth.most_change, low), high),
+                )
                 if abs(grade) < growth.least_grade:
                     grade = math.copysign(growth.least_grade, grade)
                     grade = grade if low <= grade <= high else -grade
@@ -127,7 +144,9 @@ def grow_roads(
                 if grade == last_grade or not (low <= grade <= high and 0 <= depth < DEPTHS):
                     continue
                 last_grade, slot = grade, (row * growth.columns + column) * DEPTHS + depth
-                choice.cost = end.cost + piece.length * (section.per_metre + growth.per_drain_metre * abs(grade))
+                choice.cost = end.cost + piece.length * (
+                    section.per_metre + growth.per_drain_metre * abs(grade)
+                )
                 if end.grade < 0.0 < grade:
                     choice.cost += 0.7 * section.per_culvert  # It also saves part of a cross drain
                 if _is_beaten(growth, lattice, slot, choice.cost):
@@ -140,10 +159,14 @@ def grow_roads(
             _add_earthwork(ground, surcharge, section, growth, lattice, piece, end, cos, sin)
             for c in range(3):
                 choice = choices[c]
-                if choice.bin < 0 or _is_beaten(growth, lattice, choice.bin // HEADINGS, choice.cost):
+                if choice.bin < 0 or _is_beaten(
+                    growth, lattice, choice.bin // HEADINGS, choice.cost
+                ):
                     continue
                 rival = lattice.end_in_bin[choice.bin] - 1
-                if not choice.cost < (ends[rival].cost if rival >= 0 else math.inf) or queued == len(queue):
+                if not choice.cost < (
+                    ends[rival].cost if rival >= 0 else math.inf
+                ) or queued == len(queue):
                     continue
                 if rival < 0:
                     if count == len(ends):
@@ -180,7 +203,12 @@ def _add_earthwork(
     piece: Row, end: Row, cos: float, sin: float,
 ) -> None:  # fmt: skip
     """Add to the cost of each choice of grade; NaN over missing ground."""
-    block, low, middle, high = lattice.block[0], lattice.choices[0], lattice.choices[1], lattice.choices[2]
+    block, low, middle, high = (
+        lattice.block[0],
+        lattice.choices[0],
+        lattice.choices[1],
+        lattice.choices[2],
+    )
     length = piece.length / (piece.blocks * PROBES)
     for b in range(piece.blocks):
         for n in range(PROBES):
@@ -206,7 +234,13 @@ def _add_earthwork(
 
 @inner_kernel
 def _finishing_cost(
-    ground: Ground, section: PlaneSection, growth: Growth, block: Row, end: Row, cos: float, sin: float
+    ground: Ground,
+    section: PlaneSection,
+    growth: Growth,
+    block: Row,
+    end: Row,
+    cos: float,
+    sin: float,
 ) -> float:
     east, north = growth.goal_x - end.x, growth.goal_y - end.y
     length = math.sqrt(east * east + north * north)
@@ -225,7 +259,18 @@ def _finishing_cost(
     for b in range(2):
         for n in range(PROBES):
             share = (b * PROBES + n + 0.5) / (2 * PROBES)
-            probe(ground, section, end.x + share * east, end.y + share * north, cos, sin, 0.0, 0.0, block, n)
+            probe(
+                ground,
+                section,
+                end.x + share * east,
+                end.y + share * north,
+                cos,
+                sin,
+                0.0,
+                0.0,
+                block,
+                n,
+            )
             block.middle[n] = block.middle[n + PROBES] = end.height + grade * share * length
         price_block(section, growth.earth_price, block)
         for lane in range(2 * PROBES):

@@ -199,14 +199,22 @@ def _fit_heights(
             share = (profile[first + n].station - start) / (end - start) - 0.5
             knots[n].pull = knots[n].weight * (lift + 3.0 * tilt * share) * is_moved
     else:
-        count = probe_ground(model, bench.section, plan, profile, first_line, last_line, bench.blocks)
+        count = probe_ground(
+            model, bench.section, plan, profile, first_line, last_line, bench.blocks
+        )
         blocks = bench.blocks[:count]
     from_ground = is_seated or move.step > 3.0
     attempts = 1 if is_fine else 5 if move.is_whole else 2 + (from_ground and follows_ground)
     for attempt in range(attempts):
         if not is_fine:
             aim_at_ground(
-                bench.section, blocks, move.earth_price, from_ground and attempt == 0, profile, first, knots
+                bench.section,
+                blocks,
+                move.earth_price,
+                from_ground and attempt == 0,
+                profile,
+                first,
+                knots,
             )
         stiffness = SOFT if attempt == 0 else FIRM
         solve_with_holds(model, plan, profile, first, knots, stiffness, attempt == attempts - 1)

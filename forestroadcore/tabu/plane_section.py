@@ -156,9 +156,13 @@ def _half_section(
     ditch, foot = _plus(at_ditch), _plus(at_ditch - climb)
     benched = (ditch - foot) * (bench / climb)
     top = foot * (section.cut_slope / (0.1 + _plus(0.9 - slope * section.cut_slope)))
-    cut += 0.5 * (section.ditch_width * (_plus(-at_shoulder) + ditch) + benched * (ditch + foot) + foot * top)
+    cut += 0.5 * (
+        section.ditch_width * (_plus(-at_shoulder) + ditch) + benched * (ditch + foot) + foot * top
+    )
     too_far = _plus(top + 1.0 - section.longest_cut) + _plus(toe - section.longest_fill)
     cost = section.per_cut * cut + section.per_fill * fill + section.per_metre * too_far
-    cost += section.per_slope * (toe + benched + top) + section.per_width * (shoulder - section.shoulder)
+    cost += section.per_slope * (toe + benched + top) + section.per_width * (
+        shoulder - section.shoulder
+    )
     cost += section.per_ditch_depth * (ditch - _plus(ditch - section.ditch_depth))
     return cost, cut - fill * (1.0 / section.shrinkage)

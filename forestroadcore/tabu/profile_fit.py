@@ -96,7 +96,13 @@ def choose_signs(rules: Rules, knots: Table, patience: float) -> None:
 
 @kernel
 def probe_ground(
-    model: Model, section: PlaneSection, plan: Table, profile: Table, first: int, last: int, blocks: Table
+    model: Model,
+    section: PlaneSection,
+    plan: Table,
+    profile: Table,
+    first: int,
+    last: int,
+    blocks: Table,
 ) -> int:
     """Fill blocks along grade lines `first` to `last`, and return their number."""
     count, i = 0, 0
@@ -114,13 +120,22 @@ def probe_ground(
                 curve = plan[i + (2.0 * station > plan[i].end + plan[i + 1].start)]
                 widening = envelope = 0.0
                 if curve.widening > 0.0:
-                    widening = math.copysign(curve.widening * share_of_curve(curve, station), curve.turn)
+                    widening = math.copysign(
+                        curve.widening * share_of_curve(curve, station), curve.turn
+                    )
                 if model.template.sight_clearance and curve.end > curve.start:
-                    inside, length = min(station - curve.start, curve.end - station), curve.end - curve.start
-                    envelope = sight_envelope(inside, length, curve.built_radius, curve.sight_distance)
+                    inside, length = (
+                        min(station - curve.start, curve.end - station),
+                        curve.end - curve.start,
+                    )
+                    envelope = sight_envelope(
+                        inside, length, curve.built_radius, curve.sight_distance
+                    )
                     envelope = math.copysign(envelope, curve.turn)
                 block.share[n] = block.share[n + PROBES] = share
-                is_whole &= probe(model.site.ground, section, x, y, cos, sin, widening, envelope, block, n)
+                is_whole &= probe(
+                    model.site.ground, section, x, y, cos, sin, widening, envelope, block, n
+                )
             count += is_whole
     return count
 
@@ -147,7 +162,11 @@ def aim_at_ground(
         price_block(section, earth_price, block)
         for n in range(PROBES):
             share, other = block.share[n], n + PROBES
-            height = block.ground[n] if from_ground else lifted_start + share * (lifted_end - lifted_start)
+            height = (
+                block.ground[n]
+                if from_ground
+                else lifted_start + share * (lifted_end - lifted_start)
+            )
             low, high = block.low[n] + block.low[other], block.high[n] + block.high[other]
             slope = (high - low) * (0.5 / _TRIAL_LIFT)
             bend = (high + low - 2.0 * (block.middle[n] + block.middle[other])) * _TRIAL_LIFT**-2
@@ -163,16 +182,23 @@ def aim_at_ground(
 
 
 @kernel
-def estimate_lines(section: PlaneSection, blocks: Table, profile: Table, first: int, last: int) -> None:
+def estimate_lines(
+    section: PlaneSection, blocks: Table, profile: Table, first: int, last: int
+) -> None:
     """Set the rough cost and surplus of grade lines `first` to `last`, along which `blocks` lie."""
     for k in range(first, last + 1):
         profile[k].rough_cost = section.per_metre * (profile[k + 1].station - profile[k].station)
         profile[k].rough_surplus = 0.0
     for b in range(len(blocks)):
         block = blocks[b]
-        line, rise = profile[block.line], profile[block.line + 1].height - profile[block.line].height
+        line, rise = (
+            profile[block.line],
+            profile[block.line + 1].height - profile[block.line].height,
+        )
         for lane in range(2 * PROBES):
-            block.low[lane] = block.middle[lane] = block.high[lane] = line.height + block.share[lane] * rise
+            block.low[lane] = block.middle[lane] = block.high[lane] = (
+                line.height + block.share[lane] * rise
+            )
         price_block(section, 0.0, block)
         cost = surplus = 0.0
         for lane in range(2 * PROBES):
@@ -182,7 +208,15 @@ def estimate_lines(section: PlaneSection, blocks: Table, profile: Table, first: 
 
 
 @kernel
-def solve_with_holds(model: Model, plan: Table, profile: Table, first: int, knots: Table, stiffness: float, is_final: bool) -> None:
+def solve_with_holds(
+    model: Model,
+    plan: Table,
+    profile: Table,
+    first: int,
+    knots: Table,
+    stiffness: float,
+    is_final: bool,
+) -> None:
     """Add the heights and grades that the user holds to the knots' objective, and solve."""
     rules, last, scale = model.rules, len(knots) - 2, 0.0
     for n in range(len(knots)):

@@ -61,7 +61,11 @@ def _charged(tactics: Tactics, totals: Row) -> float:
 @inner_kernel
 def _estimate_afresh(model: Model, bench: Bench, road: Road) -> None:
     totals = road.totals[0]
-    plan, profile, last = road.plan[: totals.points], road.profile[: totals.grade_points], totals.grade_points - 2
+    plan, profile, last = (
+        road.plan[: totals.points],
+        road.profile[: totals.grade_points],
+        totals.grade_points - 2,
+    )
     count = probe_ground(model, bench.section, plan, profile, 0, last, bench.blocks)
     estimate_lines(bench.section, bench.blocks[:count], profile, 0, last)
 
@@ -70,7 +74,9 @@ def _estimate_afresh(model: Model, bench: Bench, road: Road) -> None:
 def _estimate(model: Model, bench: Bench, road: Road, work: Workspace) -> tuple[float, float]:
     """A road's rough cost before borrow and waste, and its rough surplus."""
     profile = road.profile[: road.totals[0].grade_points]
-    culverts = place_culverts(model.drain_spacing, profile, model.run_before, model.run_after, work.culverts)
+    culverts = place_culverts(
+        model.drain_spacing, profile, model.run_before, model.run_after, work.culverts
+    )
     cost, surplus = bench.section.per_culvert * culverts, 0.0
     for k in range(len(profile) - 1):
         cost, surplus = cost + profile[k].rough_cost, surplus + profile[k].rough_surplus

@@ -9,6 +9,7 @@ import shapely
 from pyproj import CRS, Geod, Transformer
 
 from forestroadcore.compiled import Floats
+from forestroadcore.io.coordinate_systems import parse_crs
 from forestroadcore.io.design_file import read_design
 from forestroadcore.io.design_placing import own_frame
 from forestroadcore.io.landxml_reading import read_alignment
@@ -26,7 +27,7 @@ def needed_extent(
     tool: Tool, arguments: Mapping[str, Any], raster_crs: Mapping[str, Any] | None
 ) -> list[float] | None:
     """West, south, east and north in the raster's CRS; None where only all of it will do."""
-    crs = crs_from_arcpy(raster_crs) or (arguments.get("crs") and CRS(arguments["crs"]))
+    crs = crs_from_arcpy(raster_crs) or (arguments.get("crs") and parse_crs(arguments["crs"]))
     if not crs or crs.geodetic_crs is None:
         return None
     road = next(

@@ -2,9 +2,11 @@
 
 import json
 import os
+import re
 import sys
 import textwrap
 from pathlib import Path
+from unittest import mock
 
 import pytest
 from filelock import FileLock, Timeout
@@ -82,6 +84,40 @@ def test_a_crash_fails_the_tool_with_its_last_words(moved, out):
     pro = with_core(moved, "sys.stderr.buffer.write(b'first\\nno \\xff memory'); os._exit(9)")
     with pytest.raises(ExecuteError, match=r"exit code 9\. no \ufffd memory"):
         write_settings(pro, out)
+
+
+def test_a_core_that_hangs_does_not_hang_the_dialog(moved, out):
+    pro = with_core(moved, "time.sleep(60)")
+    pro.module.PATIENCE_SECONDS = 0
+    dialog = pro.validate("WriteSettingsFile", out=out / "s.toml", geometry_max_grade=12)
+    assert dialog.errors == {} and "no answer" in "".join(dialog.warnings.values())
+
+
+def test_on_windows_the_core_has_no_console_and_is_ended_with_its_tree(moved, out):
+    pro, no_window = with_core(moved, "pass"), 0x08000000
+    windows = mock.Mock(CREATE_NO_WINDOW=no_window)
+    child = windows.Popen.return_value
+    child.configure_mock(pid=4242, **{"poll.return_value": None})
+    child.stdout = mock.MagicMock()
+    pro.module.IS_WINDOWS, pro.module.subprocess = True, windows
+    pro.cancel_when(lambda: True)
+    with pytest.raises(ExecuteError):
+        write_settings(pro, out)
+    started, ended = windows.Popen.call_args_list[0], windows.run.call_args_list[0]
+    assert started.args[0][:2] == [sys.executable, "-I"] and "shell" not in started.kwargs
+    assert started.kwargs["creationflags"] == ended.kwargs["creationflags"] == no_window
+    assert not started.kwargs["start_new_session"]
+    assert ended.args[0][1:] == ["/F", "/T", "/PID", "4242"] and child.wait.called
+
+
+def test_the_core_calls_nothing_that_windows_lacks():
+    posix_only = re.compile(
+        r"\b(os\.(fork|killpg|setsid|getuid|mkfifo|symlink)|import (fcntl|resource|pwd|termios)"
+        r"|signal\.(SIGKILL|SIGHUP|SIGALRM|SIGUSR|alarm|pthread))|[\"']fork(server)?[\"']"
+    )
+    sources = list(Path(forestroadcore.__file__).parent.rglob("*.py"))
+    found = [path.name for path in sources if posix_only.search(path.read_text(encoding="utf-8"))]
+    assert len(sources) > 50 and found == []
 
 
 def test_stray_bytes_are_passed_over_and_pros_own_libraries_are_hidden(moved, out, monkeypatch):
