@@ -4,6 +4,7 @@ from forestroadcore.errors import InputError
 from forestroadcore.tools.batch import batch
 from forestroadcore.tools.demo import demo
 from forestroadcore.tools.evaluate import evaluate
+from forestroadcore.tools.export import export
 from forestroadcore.tools.install_toolbox import install_toolbox
 from forestroadcore.tools.monitor import Monitor
 from forestroadcore.tools.optimize import optimize, profile
@@ -22,6 +23,7 @@ __all__ = [
     "create_report",
     "demo",
     "evaluate",
+    "export",
     "install_toolbox",
     "optimize",
     "profile",

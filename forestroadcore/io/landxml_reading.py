@@ -1,5 +1,6 @@
 """A road designed in CAD, read from LandXML or Inframodel."""
 
+import contextlib
 import math
 import os
 from dataclasses import dataclass
@@ -7,14 +8,20 @@ from pathlib import Path
 from xml.etree.ElementTree import Element
 
 import numpy as np
-from pyproj import CRS, Transformer
-from pyproj.exceptions import CRSError, ProjError
+from pyproj import CRS
+from pyproj.exceptions import CRSError
 
 from forestroadcore.compiled import Floats
 from forestroadcore.errors import InputError
 from forestroadcore.geometry.alignment import Alignment
 from forestroadcore.geometry.design import Design
 from forestroadcore.geometry.plan import plan_table
+from forestroadcore.io.coordinate_systems import (
+    horizontal,
+    metres_per_unit,
+    reproject,
+    reprojection_notice,
+)
 from forestroadcore.io.dem import Dem
 from forestroadcore.io.frame import Frame
 from forestroadcore.io.landxml_plan import read_plan
@@ -119,9 +126,8 @@ def _read(root: Element, layer: str | None, stem: str) -> CadAlignment:
     if profile is not None:
         grade_points, more = read_profile(profile, unit, height_unit, start, length)
         notices += more
-    crs, more = _stated_crs(root)
     name = " ".join(alignment.get("name", "").split()) or stem
-    return CadAlignment(name, points, radii, grade_points, crs, unit, (*notices, *more))
+    return CadAlignment(name, points, radii, grade_points, _stated_crs(root), unit, tuple(notices))
 
 
 def _choose(root: Element, layer: str | None) -> tuple[Element, Element | None]:
@@ -159,50 +165,43 @@ def _units(root: Element) -> tuple[float, float]:
     return unit, unit if _is_near(unit, height_unit) else height_unit
 
 
-def _stated_crs(root: Element) -> tuple[CRS | None, list[str]]:
+def _stated_crs(root: Element) -> CRS | None:
     system = root.find("CoordinateSystem")
     stated = {} if system is None else system.attrib
-    code, wkt = stated.get("epsgCode", "").strip(), stated.get("ogcWktCode", "").strip()
-    for text, parse in [(code.upper().removeprefix("EPSG:"), CRS.from_epsg), (wkt, CRS.from_wkt)]:
-        try:
-            if text and (crs := parse(text).to_2d()).is_projected:
-                return crs, []
-        except CRSError:
-            continue
-    if code or wkt:
-        return None, ["The file's coordinate system is not a known projection; assumed the DEM's."]
-    return None, ["The file states no coordinate system; assumed the DEM's."]
+    code = stated.get("epsgCode", "").strip().upper().removeprefix("EPSG:")
+    for text, parse in [(code, CRS.from_epsg), (stated.get("ogcWktCode", ""), CRS.from_wkt)]:
+        with contextlib.suppress(CRSError):
+            if text and (crs := horizontal(parse(text))).is_projected:
+                return crs
+    return None
 
 
 def _on_dem_grid(found: CadAlignment, dem: Dem, file_name: str) -> tuple[Floats, list[str]]:
-    crs, notices = found.crs or dem.crs, []
-    grid_unit = crs.axis_info[0].unit_conversion_factor
-    # Programs often call survey feet "foot". Converting would shift a state plane grid by metres.
-    unit = found.metres_per_unit if _is_near(found.metres_per_unit, grid_unit) else grid_unit
-    points, swapped = found.points / unit, found.points[:, ::-1] / unit
-    if not crs.equals(dem.crs, ignore_axis_order=True):
-        try:
-            move = Transformer.from_crs(crs, dem.crs, always_xy=True).transform
-        except ProjError:
-            raise InputError(
-                f"{file_name} cannot be moved from {crs.name} to the DEM's {dem.crs.name}; "
-                "export it in the DEM's coordinate system"
-            ) from None
-        before = points
-        points, swapped = (np.column_stack(move(*each.T)) for each in (points, swapped))
-        if not np.allclose(points, before, rtol=0, atol=1e-3):
-            notices.append(f"Moved {file_name} from {crs.name} to the DEM's {dem.crs.name}.")
-    if not _ends_within(points, dem) and _ends_within(swapped, dem):
+    assumed = [crs for crs in dem.placement.assumed if crs.is_projected] or [dem.crs]
+    candidates = [found.crs] if found.crs else assumed
+
+    def placed(points: Floats, crs: CRS) -> Floats:
+        own, grid = found.metres_per_unit, metres_per_unit(crs)
+        # Programs often call survey feet "foot". Converting would shift a state plane by metres.
+        return reproject(points / (own if _is_near(own, grid) else grid), crs, dem.crs)
+
+    def landing(ends: Floats) -> CRS | None:
+        return next(
+            (crs for crs in candidates if dem.placement.covers(placed(ends, crs)).any()), None
+        )
+
+    ends = found.points[[0, -1]]
+    crs = landing(ends)
+    if crs is None and landing(ends[:, ::-1]):
         raise InputError(
             f"{file_name} gives eastings first, where LandXML puts northings; export it again"
         )
-    dem.check_covers(points[[0, -1]], f"the alignment in {file_name}")
-    return points, notices
-
-
-def _ends_within(points: Floats, dem: Dem) -> bool:
-    ends = points[[0, -1]]
-    return bool(((ends >= dem.bounds[:2]) & (ends <= dem.bounds[2:])).all())
+    crs = crs or candidates[0]
+    dem.check_covers(placed(ends, crs), f"the alignment in {file_name}")
+    notices = reprojection_notice(file_name, crs, dem.crs, ends[0] / metres_per_unit(crs))
+    if found.crs is None:
+        notices.insert(0, f"{file_name} states no known map projection; assumed {crs.name}.")
+    return placed(found.points, crs), notices
 
 
 def _is_near(unit: float, other: float) -> bool:

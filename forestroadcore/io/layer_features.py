@@ -12,8 +12,10 @@ from shapely.geometry import mapping
 from forestroadcore.errors import InputError
 from forestroadcore.io import layer_fields
 from forestroadcore.io.layer_fields import Layer
-from forestroadcore.io.outlines import centerline, footprint, unit_name
+from forestroadcore.io.outlines import centerline, edges, footprint, section_on_map, unit_name
+from forestroadcore.io.plain_text import one_line
 from forestroadcore.io.road_package import RoadPackage
+from forestroadcore.io.slope_stakes import centre_cut
 from forestroadcore.io.stakes import stakes, structure_names, units_of
 
 Feature = tuple[shapely.Geometry, dict[str, Any]]
@@ -33,7 +35,7 @@ def write_layer(
         "properties": {field.name: _FIELD_TYPES[field.kind] for field in layer.fields},
     }
     with fiona.open(
-        path, "w", driver=driver, schema=schema, crs_wkt=crs.to_wkt(), **options
+        path, "w", driver=driver, layer=layer.name, schema=schema, crs_wkt=crs.to_wkt(), **options
     ) as collection:
         for package in packages:
             collection.writerecords(_records(layer, package))
@@ -41,7 +43,7 @@ def write_layer(
 
 def _records(layer: Layer, package: RoadPackage) -> Iterator[fiona.Feature]:
     common = {
-        "name": package.name,
+        "name": one_line(package.name),
         "unit": unit_name(package.frame.metres_per_unit),
         "z_unit": unit_name(package.frame.metres_per_height_unit),
     }
@@ -94,7 +96,7 @@ def _stations(package: RoadPackage) -> Iterator[Feature]:
                 "label": stake.label,
                 "road_z": row.height / z_unit,
                 "ground_z": row.ground / z_unit,
-                "cut_fill": (row.ground - row.height + sections.template.surfacing_depth) / z_unit,
+                "cut_fill": centre_cut(sections, n) / z_unit,
                 "grade": 100 * grades[n],
                 "left_off": left.catch / unit,
                 "left_z": left.catch_height / z_unit,
@@ -145,6 +147,20 @@ def _structures(package: RoadPackage) -> Iterator[Feature]:
         )
 
 
+def _cross_sections(package: RoadPackage) -> Iterator[Feature]:
+    staked = stakes(package)
+    sections = package.road.sections_at([stake.station for stake in staked])
+    for n, stake in enumerate(staked):
+        line = section_on_map(package.frame, sections, n, sections.earthwork_line(n))
+        station = stake.station / package.frame.metres_per_unit
+        yield shapely.LineString(line), {"station": station, "sta_text": stake.text}
+
+
+def _edges(package: RoadPackage) -> Iterator[Feature]:
+    for edge in edges(package):
+        yield shapely.LineString(edge.points), {"kind": edge.kind, "side": edge.side}
+
+
 def _footprint(package: RoadPackage) -> Iterator[Feature]:
     area = footprint(package)
     yield area, {"area_m2": area.area * package.frame.metres_per_unit**2}
@@ -156,4 +172,6 @@ _FEATURES: dict[str, Callable[[RoadPackage], Iterator[Feature]]] = {
     layer_fields.INTERSECTION_POINTS.name: _intersection_points,
     layer_fields.STRUCTURES.name: _structures,
     layer_fields.FOOTPRINT.name: _footprint,
+    layer_fields.CROSS_SECTIONS.name: _cross_sections,
+    layer_fields.EDGES.name: _edges,
 }

@@ -128,3 +128,26 @@ FOOTPRINT = Layer(
 )
 
 LAYERS = (CENTERLINE, STATIONS, INTERSECTION_POINTS, STRUCTURES, FOOTPRINT)
+
+CROSS_SECTIONS = Layer(
+    "cross_sections",
+    "Polyline",
+    True,
+    "The subgrade and its slopes at each stake, from the left catch point to the right",
+    (_NAME, _STATION, _STATION_TEXT, _UNIT, _Z_UNIT),
+)
+
+EDGES = Layer(
+    "edges",
+    "Polyline",
+    True,
+    "Lines along the road",
+    (
+        _NAME,
+        Field("kind", "text", "Road edge, subgrade edge, ditch, cut, fill or clearing limit"),
+        Field("side", "text", "Left or right"),
+        _Z_UNIT,
+    ),
+)
+
+GEOPACKAGE_LAYERS = (*LAYERS, CROSS_SECTIONS, EDGES)

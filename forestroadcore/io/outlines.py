@@ -1,6 +1,8 @@
 """A road's lines and areas on the map."""
 
 import math
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -13,6 +15,12 @@ from forestroadcore.io.road_package import RoadPackage
 
 _VERTEX_SPACING = 0.9  # In plan, so that vertices are within 1 m along the steepest slope too
 _UNIT_NAMES = {"m": 1.0, "ft": 0.3048, "us-ft": 1200 / 3937}
+
+
+class Edge(NamedTuple):
+    kind: str
+    side: str
+    points: Floats  # (x, y, z) on the map
 
 
 def unit_name(metres_per_unit: float) -> str:
@@ -42,6 +50,45 @@ def catch_lines(frame: Frame, sections: Sections) -> tuple[Floats, Floats]:
         on_map(frame, sections.places(-left.catch), left.catch_height),
         on_map(frame, sections.places(right.catch), right.catch_height),
     )
+
+
+def section_on_map(frame: Frame, sections: Sections, index: int, line: Floats) -> Floats:
+    """(x, y, z) on the map of a section's line of (signed offset, height)."""
+    row = sections.rows[index]
+    return on_map(
+        frame, np.outer(line[:, 0], (row.sin, -row.cos)) + np.array([row.x, row.y]), line[:, 1]
+    )
+
+
+def edges(package: RoadPackage) -> Iterator[Edge]:
+    """The lines along the road, each broken off where there is none or the ground is missing."""
+    sections = package.road.sections
+    template, clearing = sections.template, sections.clearing()
+    for hand, (side_name, sign) in enumerate([("left", -1), ("right", 1)]):
+        side = sections.sides[:, hand]
+        is_known, is_cut = ~side.is_missing, side.catch > side.toe
+        cleared_ground = sections.ground.sample(*sections.places(sign * clearing[:, hand]).T)
+        ditch = side.shoulder + template.ditch_width, side.shoulder_height - template.ditch_depth
+        for kind, offsets, heights, is_there in [
+            ("road edge", side.edge, sections.rows.height - side.fall * side.edge, True),
+            ("subgrade edge", side.shoulder, side.shoulder_height, True),
+            ("ditch", *ditch, side.ditch > 0),
+            ("cut limit", side.catch, side.catch_height, is_known & is_cut),
+            ("fill limit", side.catch, side.catch_height, is_known & ~is_cut),
+            ("clearing limit", clearing[:, hand], cleared_ground, is_known),
+        ]:
+            points = on_map(package.frame, sections.places(sign * offsets), heights)
+            for run in runs(is_there & np.isfinite(heights)):
+                # Cut and fill limits join up, to make one catch line.
+                end = run.stop + (kind in ("cut limit", "fill limit"))
+                if len(points[run.start : end]) > 1:
+                    yield Edge(kind, side_name, points[run.start : end])
+
+
+def runs(is_in: ArrayLike) -> list[slice]:
+    """Each unbroken run of true values."""
+    changes = np.flatnonzero(np.diff(np.pad(np.asarray(is_in, int), 1)))
+    return [slice(int(start), int(stop)) for start, stop in changes.reshape(-1, 2)]
 
 
 def footprint(package: RoadPackage) -> shapely.MultiPolygon:

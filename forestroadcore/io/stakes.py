@@ -33,6 +33,24 @@ class Units:
     def length_name(self) -> str:
         return "ft" if self.is_us else "m"
 
+    def unit(self, metric: str) -> tuple[str, float]:
+        """What stands for a unit of the core's, as "m3", and how many of those it holds."""
+        foot = self.metres_per_length
+        cubic_yard, mile = (3 * foot) ** 3, 5280 * foot / 1000
+        in_us = {
+            "m": ("ft", foot),
+            "km": ("mi", mile),
+            "km/h": ("mph", mile),
+            "m2": ("ft²", foot**2),
+            "ha": ("acre", 43560 * foot**2 / 1e4),
+            "m3": ("yd³", cubic_yard),
+            "m3.km": ("yd³·mi", cubic_yard * mile),
+            "t": ("ton", 0.90718474),
+        }
+        if self.is_us and metric in in_us:
+            return in_us[metric]
+        return metric.translate(str.maketrans("23.", "²³·")), 1.0
+
     def station(self, metres: float, decimals: int = 1) -> str:
         return station_text(metres, self.is_us, decimals, foot=self.metres_per_length)
 

@@ -1,0 +1,195 @@
+"""quantities.xlsx: the estimate with live formulas, and the quantities behind it."""
+
+import io
+import math
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xlsxwriter
+
+from forestroadcore.cost.items import CostItem, present_value_factor
+from forestroadcore.io.plain_text import warning_of
+from forestroadcore.io.road_package import RoadPackage
+from forestroadcore.io.stakes import stakes, structure_names, units_of
+from forestroadcore.io.worksheets import (
+    TENTHS,
+    THOUSANDTHS,
+    WHOLE,
+    Cell,
+    Column,
+    Formula,
+    Input,
+    Sheet,
+)
+
+# The present value of a payment every E years of the road's life.
+_REPEATS = "INT(Life/E{row}+0.000000001)"
+_DISCOUNT = (
+    f"IF(DiscountRate=0,{_REPEATS},"
+    f"(1-(1+DiscountRate/100)^(-E{{row}}*{_REPEATS}))/((1+DiscountRate/100)^E{{row}}-1))"
+)
+
+
+def write_quantities(package: RoadPackage, path: Path) -> None:
+    data = io.BytesIO()
+    with xlsxwriter.Workbook(data, {"in_memory": True}) as book:
+        workbook = _Workbook(package, book)
+        summary = workbook.sheet(
+            "Summary", Column("Road", 34), Column(package.name, 22), Column("Unit", 12)
+        )
+        workbook.fill_summary(summary, workbook.add_costs())
+        workbook.add_earthwork()
+        workbook.add_hauls()
+        workbook.add_structures()
+    path.write_bytes(data.getvalue())
+
+
+class _Workbook:
+    def __init__(self, package: RoadPackage, book: Any) -> None:
+        self.package, self.road, self.book = package, package.road, book
+        self.units, self.currency = units_of(package), package.settings.rates.currency
+        self.shows_prices = not package.settings.report.blank_prices
+        self.length_name, self.metres = self.units.unit("m")
+        self.volume_name, self.cubic_metres = self.units.unit("m3")
+
+    def sheet(self, name: str, *columns: Column) -> Sheet:
+        return Sheet(self.book, name, columns, warning_of(self.package))
+
+    def add_costs(self) -> dict[str, Formula]:
+        """Return a reference to the total of each group of items."""
+        sheet = self.sheet(
+            "Costs",
+            Column("Item", 34),
+            Column("Quantity", 14, THOUSANDTHS),
+            Column("Unit", 9),
+            Column(f"Rate, {self.currency}"),
+            Column("Every, years", 9, "General"),
+            Column("Discount factor", 10, THOUSANDTHS),
+            Column(f"Amount, {self.currency}", 16),
+            *[Column("Rate is", 10), Column("Basis of the rate", 70)] * self.shows_prices,
+        )
+        totals = {}
+        for group in dict.fromkeys(item.group for item in self.road.items):
+            items = [item for item in self.road.items if item.group == group]
+            rows = [sheet.add(*self._cost_cells(item)) for item in items]
+            total = sum(item.amount for item in items) * self.shows_prices
+            added = Formula(f"SUM(G{rows[0]}:G{rows[-1]})", total)
+            row = sheet.add(group.capitalize(), *[None] * 5, added, bold=True)
+            totals[group.capitalize()] = Formula(f"Costs!G{row}", total)
+            sheet.add()
+        return totals
+
+    def _cost_cells(self, item: CostItem) -> list[Cell]:
+        unit, size = self.units.unit(item.unit)
+        upkeep, factor = self.package.settings.maintenance, item.discount_factor
+        repeats = item.interval and math.isclose(
+            present_value_factor(upkeep, item.interval), factor
+        )
+        return [
+            item.description,
+            item.quantity / size,
+            unit,
+            Input(item.rate * size if self.shows_prices else None),
+            Input(item.interval) if repeats else item.interval,
+            Formula(_DISCOUNT, factor) if repeats else factor,
+            Formula("B{row}*D{row}*F{row}", item.amount * self.shows_prices),
+            *[item.basis, item.note] * self.shows_prices,
+        ]
+
+    def fill_summary(self, sheet: Sheet, totals: dict[str, Formula]) -> None:
+        road, upkeep = self.road, self.package.settings.maintenance
+        length = road.length / self.metres
+        length_row = sheet.add("Length", length, self.length_name)
+        for name, volume in [
+            ("Cut, in place", road.cut),
+            ("Fill, compacted", road.fill),
+            ("Borrow, in place", road.borrow),
+            ("Waste, in place", road.waste),
+        ]:
+            sheet.add(name, volume / self.cubic_metres, self.volume_name)
+        sheet.add()
+        for name, label, value, unit in [
+            ("Life", "Years of upkeep", upkeep.life, "years"),
+            ("DiscountRate", "Discount rate", upkeep.discount_rate, "%"),
+        ]:
+            self.book.define_name(name, f"=Summary!$B${sheet.add(label, Input(value), unit)}")
+        sheet.add()
+        rows = [sheet.add(name, total, self.currency) for name, total in totals.items()]
+        total = sum(total.value for total in totals.values())
+        added = Formula(f"SUM(B{rows[0]}:B{rows[-1]})", total)
+        total_row = sheet.add("Total", added, self.currency, bold=True)
+        per_length = Formula(f"B{total_row}/B{length_row}", total / length)
+        sheet.add(f"Total per {self.length_name}", per_length, self.currency)
+        sheet.add()
+        sheet.add("Change the shaded cells here and on the Costs sheet; the amounts follow.")
+        sheet.add("Amounts for work that repeats are discounted to the day of construction.")
+        if self.shows_prices and any(item.basis != "user" for item in road.items):
+            sheet.add("Sourced and assumed rates are illustrative. Put in local prices to bid.")
+        for violation in road.violations:
+            sheet.add(str(violation), bold=True)
+
+    def add_earthwork(self) -> None:
+        area_name, square_metres = self.units.unit("m2")
+        volumes = (
+            "Cut from the last station",
+            "Fill from the last station",
+            "Cut so far",
+            "Fill so far",
+        )
+        sheet = self.sheet(
+            "Earthwork",
+            Column("Station", 12),
+            Column("Point", 26),
+            *(Column(f"{name} area, {area_name}") for name in ("Cut", "Fill")),
+            *(Column(f"{name}, {self.volume_name}", 16, TENTHS) for name in volumes),
+        )
+        staked = stakes(self.package)
+        sections = self.road.sections_at([stake.station for stake in staked])
+        areas = np.column_stack([sections.cut_area, sections.fill_area]) / square_metres
+        so_far = np.column_stack(self.road.volumes_up_to(sections.station)) / self.cubic_metres
+        between, first = np.diff(so_far, axis=0, prepend=0.0), sheet.last_row + 1
+        for n, stake in enumerate(staked):
+            sums = [
+                Formula(f"SUM({letter}${first}:{letter}{{row}})", total)
+                for letter, total in zip("EF", so_far[n], strict=True)
+            ]
+            sheet.add(stake.text, stake.label, *areas[n], *between[n], *sums)
+        sums = [
+            Formula(f"SUM({letter}{first}:{letter}{sheet.last_row})", total)
+            for letter, total in zip("EF", so_far[-1], strict=True)
+        ]
+        sheet.add("Total", None, None, None, *sums, bold=True)
+
+    def add_hauls(self) -> None:
+        sheet = self.sheet(
+            "Hauls",
+            Column("Kind", 10),
+            Column("From", 24),
+            Column("To", 24),
+            Column(f"Volume in place, {self.volume_name}", 16, TENTHS),
+            Column(f"Mean haul, {self.length_name}", 14, WHOLE),
+        )
+
+        def reach(ends: tuple[float, float] | None, otherwise: str) -> str:
+            return " to ".join(self.units.station(end, 0) for end in ends) if ends else otherwise
+
+        for haul in self.road.allocation.hauls():
+            places = reach(haul.source, "Borrow pit"), reach(haul.target, "Waste site")
+            volume, distance = haul.volume / self.cubic_metres, haul.distance / self.metres
+            sheet.add(haul.kind.capitalize(), *places, volume, distance or None)
+
+    def add_structures(self) -> None:
+        sheet = self.sheet(
+            "Structures",
+            Column("Structure", 24),
+            Column("Station", 12),
+            Column("Side", 8),
+            Column(f"Length, {self.length_name}"),
+            Column(f"Diameter or width, {self.length_name}"),
+        )
+        for structure, name in zip(
+            self.road.structures, structure_names(self.package), strict=True
+        ):
+            sizes = structure.length / self.metres, structure.size / self.metres
+            sheet.add(name, self.units.station(structure.station), structure.side, *sizes)

@@ -1,0 +1,122 @@
+"""The tool that hands a design to CAD, the GPS and the machine."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal, Unpack
+
+from forestroadcore.tools.declaration import Param, tool
+from forestroadcore.tools.options import DemPath, DesignPath, JobOptions, OutFolder
+from forestroadcore.tools.result import Result
+
+if TYPE_CHECKING:
+    from forestroadcore.io.road_package import RoadPackage
+
+Format = Literal["landxml", "dxf", "csv", "gpx", "kml", "gpkg", "geotiff", "xlsx"]
+
+FILE_NAMES = {
+    "landxml": "alignment.xml",
+    "dxf": "drawing.dxf",
+    "csv": "stakeout.csv",
+    "gpx": "stakeout.gpx",
+    "kml": "road.kml",
+    "gpkg": "road.gpkg",
+    "geotiff": "surface.tif",
+    "xlsx": "quantities.xlsx",
+}
+_COARSEST_FOR_VOLUMES = 0.5  # Metres
+
+
+@tool("export", "Export Design")
+def export(
+    dem: DemPath,
+    design: DesignPath,
+    *,
+    out: OutFolder,
+    formats: Annotated[
+        Sequence[Format] | None,
+        Param("Formats", "What to write; all by default.", flag="--format"),
+    ] = None,
+    cell_size: Annotated[
+        float | None,
+        Param(
+            "Cell size of the surface (metres)",
+            "Of surface.tif. By default 0.25 m, or 1 ft on a DEM in feet.",
+            metavar="METRES",
+            minimum=0.05,
+        ),
+    ] = None,
+    allow_invalid: Annotated[
+        bool,
+        Param(
+            "Export even if a rule is broken",
+            "Export a design that breaks a rule. Each file is marked as not valid.",
+        ),
+    ] = False,
+    **options: Unpack[JobOptions],
+) -> Result:
+    """Write a design as LandXML, DXF, stakeout, GPS, GIS, surface and quantity files.
+
+    A design that breaks a rule is refused, unless you pass --allow-invalid.
+    """
+    from forestroadcore.io.staging import staged_output
+    from forestroadcore.tools.road_folder import result_of
+    from forestroadcore.tools.stored_roads import load_road
+
+    chosen = [key for key in FILE_NAMES if not formats or key in _listed(formats)]
+    job, package = load_road(dem, design, options)
+    if package.road.violations and not allow_invalid:
+        job.notify(
+            "Nothing was exported. To export a design that breaks a rule, pass --allow-invalid."
+        )
+        return result_of(replace(package, notices=tuple(job.notices)), [])
+    job.notify(*_cautions(package, chosen, cell_size))
+    names, writers = [FILE_NAMES[key] for key in chosen], _writers(cell_size)
+    with staged_output(
+        out, names, overwrite=options["overwrite"], inputs=job.input_paths
+    ) as folder:
+        for done, (key, name) in enumerate(zip(chosen, names, strict=True)):
+            job.monitor.progress(f"Writing {name}", done / len(names))
+            writers[key](package, folder / name)
+    package = replace(package, notices=tuple(job.notices))
+    return result_of(package, [Path(out) / name for name in names])
+
+
+def _listed(formats: Sequence[str]) -> Sequence[str]:
+    return [formats] if isinstance(formats, str) else formats
+
+
+def _writers(cell_size: float | None) -> dict[str, Callable[["RoadPackage", Path], None]]:
+    from forestroadcore.io.drawing_dxf import write_dxf
+    from forestroadcore.io.field_maps import write_gpx, write_kml
+    from forestroadcore.io.geopackage import write_geopackage
+    from forestroadcore.io.landxml_writing import write_landxml
+    from forestroadcore.io.quantities import write_quantities
+    from forestroadcore.io.stakeout import write_stakeout
+    from forestroadcore.io.surface_raster import write_surface
+
+    return {
+        "landxml": write_landxml,
+        "dxf": write_dxf,
+        "csv": write_stakeout,
+        "gpx": write_gpx,
+        "kml": write_kml,
+        "gpkg": write_geopackage,
+        "geotiff": partial(write_surface, cell_size_m=cell_size),
+        "xlsx": write_quantities,
+    }
+
+
+def _cautions(package: "RoadPackage", chosen: list[str], cell_size: float | None) -> list[str]:
+    from forestroadcore.io.coordinate_systems import WGS84, reprojection_notice
+
+    cautions, frame = [], package.frame
+    if {"csv", "gpx", "kml"} & set(chosen):
+        cautions += reprojection_notice("latitudes and longitudes", frame.crs, WGS84, frame.origin)
+    if "geotiff" in chosen and (cell_size or 0) > _COARSEST_FOR_VOLUMES:
+        cautions.append(
+            f"Cells of {cell_size:g} m are too coarse to check volumes by; use "
+            f"{_COARSEST_FOR_VOLUMES} m or less for that."
+        )
+    return cautions
