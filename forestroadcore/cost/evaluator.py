@@ -137,7 +137,7 @@ def _size_culverts(
 
 @inner_kernel
 def _add_up(model: Model, stretches: Table, work: Workspace, totals: Row) -> None:
-    cut = fill = cleared = running = surfacing = slopes = ditch = stray = breach = 0.0
+    cut = fill = cleared = running = surfacing = slopes = ditch = stray = breach = cost = 0.0
     count, costs, shrinkage = len(stretches), model.costs, model.template.shrinkage
     for n in range(count):
         stretch = stretches[n]
@@ -146,7 +146,18 @@ def _add_up(model: Model, stretches: Table, work: Workspace, totals: Row) -> Non
         slopes, ditch = slopes + stretch.slope_area, ditch + stretch.ditch_length
         stray, breach = stray + stretch.stray, breach + stretch.breach
         work.centres[n] = (stretch.start + stretch.end) / 2.0
-        work.surplus[n] = stretch.cut - stretch.fill / shrinkage
+        work.surplus[n] = stretch.surplus = stretch.cut - stretch.fill / shrinkage
+        stretch.cost = (
+            costs.length * (stretch.end - stretch.start)
+            + costs.cut * stretch.cut
+            + costs.fill * stretch.fill
+            + costs.cleared_area * stretch.cleared_area
+            + costs.running_area * stretch.running_area
+            + costs.surfacing * stretch.surfacing
+            + costs.slope_area * stretch.slope_area
+            + costs.ditch_length * stretch.ditch_length
+        )
+        cost += stretch.cost
     work.surplus[0] += model.surplus_before
     work.surplus[count - 1] += model.surplus_after
     totals.length, totals.cut, totals.fill = stretches[count - 1].end, cut, fill
@@ -155,14 +166,7 @@ def _add_up(model: Model, stretches: Table, work: Workspace, totals: Row) -> Non
     totals.surplus = cut - fill / shrinkage + model.surplus_before + model.surplus_after
     totals.breach += breach
     totals.cost = (
-        costs.length * totals.length
-        + costs.cut * cut
-        + costs.fill * fill
-        + costs.cleared_area * cleared
-        + costs.running_area * running
-        + costs.surfacing * surfacing
-        + costs.slope_area * slopes
-        + costs.ditch_length * ditch
+        cost
         + costs.culverts * totals.culverts
         + costs.culvert_length * totals.culvert_length
         + model.stray_cost * stray

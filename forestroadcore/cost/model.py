@@ -22,6 +22,7 @@ from forestroadcore.geometry.rules import Rules, rules_of
 from forestroadcore.geometry.sight_lines import SIGHT_LINE
 from forestroadcore.settings.model import Settings
 from forestroadcore.terrain.ground import Ground
+from forestroadcore.terrain.layer_tables import Layers
 from forestroadcore.terrain.site import Site
 
 _ANYWHERE = Ground.of(np.zeros((2, 2)), -1e9, -1e9, 2e9, 2e9)
@@ -42,6 +43,7 @@ class Model(NamedTuple):
     run_after: float = 0.0
     surplus_before: float = 0.0
     surplus_after: float = 0.0
+    layers: Layers | None = None  # None for a job with no site layer and no timber
 
 
 def search_model(site: Site, settings: Settings) -> Model:

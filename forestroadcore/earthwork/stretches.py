@@ -38,6 +38,9 @@ STRETCH = table(
     ditch_length=float,
     stray=float,  # Area between the road and the given line
     breach=float,
+    # Set by every pricing:
+    cost=float,  # All but moving earth, the ditch's culverts, sediment and straying
+    surplus=float,  # Usable cut, less the cut that its fill takes
 )
 
 

@@ -1,0 +1,127 @@
+"""Where the centreline crosses streams. The places are exact, whatever the spacing of sections."""
+
+import math
+
+from forestroadcore.compiled import Row, Table, inner_kernel, kernel, table
+from forestroadcore.geometry.plan import place_on_plan
+from forestroadcore.terrain.ground import Ground, height_at
+from forestroadcore.terrain.layer_tables import BUCKET, Layers
+
+LEAST_SQUARENESS = math.cos(math.radians(70.0))  # No pipe is laid nearer to the road's own course
+
+CROSSING = table(
+    station=float,
+    point=int,  # Of the plan, whose curve or following tangent it is on
+    reach=int,
+    x=float,
+    y=float,
+    skew=float,  # Radians from square; positive where the left end lies up-station
+    bed=float,
+    bed_slope=float,  # Rise to the left, per metre square to the road
+    least_height=float,  # Of the road's surface, if the road has its normal width there
+    # Set by the evaluator:
+    cover=float,
+    left_length=float,
+    right_length=float,
+)
+
+
+@kernel
+def find_crossings(
+    layers: Layers | None, ground: Ground, template: Row, plan: Table, crossings: Table
+) -> int:
+    """List them by station and return their number, or -1 if they do not fit the table."""
+    if layers is None:
+        return 0
+    count, buckets, terms = 0, layers.buckets, layers.terms
+    for element in range(2 * len(plan) - 2 if len(layers.reaches) else 0):
+        i, on_curve = element // 2, element % 2 == 0
+        point = plan[i]
+        start, end = (point.start, point.end) if on_curve else (point.end, plan[i + 1].start)
+        pieces = math.ceil((end - start) / BUCKET)
+        for piece in range(pieces):
+            half = (end - start) / (2 * pieces)
+            middle = start + (2 * piece + 1) * half
+            x, y, cos, sin = place_on_plan(plan, i, middle)
+            row, column = (y - terms.south) / BUCKET, (x - terms.west) / BUCKET
+            if not (0.0 <= row < buckets.shape[0] and 0.0 <= column < buckets.shape[1]):
+                continue
+            bend = math.copysign(1.0 / point.built_radius, point.turn) if on_curve else 0.0
+            for r in range(buckets[int(row), int(column), 0], buckets[int(row), int(column), 1]):
+                for along in _meetings(layers.reaches[r], x, y, cos, sin, bend, half):
+                    if not abs(along) <= half + 1e-9:
+                        continue
+                    if count == len(crossings):
+                        return -1
+                    n, count = count, count + 1
+                    while n > 0 and crossings[n - 1].station > middle + along:
+                        crossings[n] = crossings[n - 1]
+                        n -= 1
+                    found = crossings[n]
+                    found.station, found.point, found.reach = middle + along, i, r
+    kept = 0
+    for n in range(count):
+        # A meander or a confluence under the road needs one pipe: the largest.
+        if kept == 0 or crossings[n].station - crossings[kept - 1].station > terms.shared_within:
+            kept += 1
+        elif _size(layers, crossings[n]) <= _size(layers, crossings[kept - 1]):
+            continue
+        crossings[kept - 1] = crossings[n]
+    for n in range(kept):
+        _find_bed(layers, ground, template, plan, crossings[n])
+    return kept
+
+
+@inner_kernel
+def _meetings(
+    reach: Row, x: float, y: float, cos: float, sin: float, bend: float, within: float
+) -> tuple[float, float]:
+    """How far ahead a tangent or arc through a place meets a reach, twice; NaN if it does not."""
+    ahead = (reach.x - x) * cos + (reach.y - y) * sin
+    left = (reach.y - y) * cos - (reach.x - x) * sin
+    forward, leftward = reach.east * cos + reach.north * sin, reach.north * cos - reach.east * sin
+    # The road is bend (ahead^2 + left^2) = 2 left, and the reach runs from share 0 to share 1.
+    a = bend * (forward * forward + leftward * leftward)
+    b = bend * (ahead * forward + left * leftward) - leftward
+    c = bend * (ahead * ahead + left * left) - 2.0 * left
+    if b * b < a * c or min(ahead, ahead + forward) > within + 1e-9:
+        return math.nan, math.nan
+    q = -b - math.copysign(math.sqrt(b * b - a * c), b)
+    first = second = math.nan
+    for share in (c / q, q / a):
+        if -1e-9 <= share <= 1.0 + 1e-9:
+            first, second = ahead + share * forward, first
+            if bend != 0.0:
+                first = math.atan2(bend * first, 1.0 - bend * (left + share * leftward)) / bend
+    return first, second
+
+
+@inner_kernel
+def _size(layers: Layers, crossing: Row) -> float:
+    diameter = layers.reaches[crossing.reach].diameter
+    return diameter if diameter > 0.0 else math.inf
+
+
+@inner_kernel
+def _find_bed(layers: Layers, ground: Ground, template: Row, plan: Table, crossing: Row) -> None:
+    """A mapped stream may lie on its bank, so the bed is the lowest ground near it."""
+    reach = layers.reaches[crossing.reach]
+    x, y, cos, sin = place_on_plan(plan, crossing.point, crossing.station)
+    ahead, left = reach.cos * cos + reach.sin * sin, reach.sin * cos - reach.cos * sin
+    crossing.x, crossing.y, crossing.skew = x, y, math.atan(ahead / left)
+    bed, at = height_at(ground, x, y), 0.0
+    for step in range(-6, 7):
+        along = layers.terms.bed_search * step / 6.0
+        height = height_at(ground, x + along * cos, y + along * sin)
+        if height < bed:
+            bed, at = height, along
+    x, y = x + at * cos, y + at * sin
+    shoulder = template.half_width + template.surfacing_depth * template.surfacing_slope
+    span = math.copysign(shoulder / max(abs(left), LEAST_SQUARENESS), left)
+    rise = height_at(ground, x + span * reach.cos, y + span * reach.sin)
+    rise -= height_at(ground, x - span * reach.cos, y - span * reach.sin)
+    rise = 0.0 if math.isnan(rise) else rise / 2.0
+    crossing.bed, crossing.bed_slope = bed, rise / shoulder
+    # The cover is least under the shoulder at the inlet, which is lower on a grade if it is skewed.
+    above_subgrade = template.surfacing_depth + template.cross_slope * shoulder
+    crossing.least_height = bed + abs(rise) + reach.diameter + reach.cover + above_subgrade

@@ -1,0 +1,98 @@
+"""The site layers and timber transport as kernels read them.
+
+A job with none of them has `None` in their place. A kernel that takes `layers` as an argument and
+tests it against None is compiled without the code that it does not need.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from forestroadcore.compiled import Row, Table, inner_kernel, table
+
+FAR = 255  # Metres: no distance on the grid is greater
+BUCKET = 20.0  # The side of a square of the stream index, which also lists what is half as far off
+
+# Rows run south to north. The cells on the edge stand for all the ground beyond.
+CELL = table(
+    clearance=np.float32,  # To forbidden ground; negative inside it
+    price=np.float32,  # Per m2 of footprint
+    rock_depth=np.float32,
+    delivery=np.float32,  # Share of the sediment let out here that reaches a stream
+    crossing_cost=np.float32,  # A culvert's cost, spread over the metres of road beside its stream
+    least_rise=np.float32,  # Of the road above the ground there, to cover that culvert
+    material=np.uint8,
+    to_avoided=np.uint8,  # No more than the distance to priced, riparian or forbidden ground
+)
+MATERIAL = table(
+    surcharge=float,  # On the job's excavation rate
+    dig_factor=float,  # All that a m3 of it costs, against common earth
+    cut_slope=float,
+    fill_slope=float,
+    fills=float,  # The m3 of common earth that one of it replaces in a fill; 0 if it is unusable
+    swell=float,
+    erodibility=float,
+    rock=int,  # The material below the depth to rock
+)
+# A straight piece of a stream. `cos` and `sin` give the channel's course over a pipe's length.
+REACH = table(
+    x=float, y=float, east=float, north=float, cos=float, sin=float, stream=int,
+    diameter=float,  # 0 for a structure that is designed separately
+    cover=float,  # Over the pipe; for such a structure, over the bed
+    per_metre=float,
+    lump_sum=float,
+)  # fmt: skip
+PIT = table(x=float, y=float, is_borrow=bool, capacity=float, price=float, extra_haul=float)
+
+
+class Terms(NamedTuple):
+    west: float  # x of the centres of the grid's first column
+    south: float
+    per_cell: float  # Cells in a metre
+    has_soils: bool = False
+    has_avoided: bool = False
+    margin: float = 0.0  # Kept from forbidden ground, for what lies between samples
+    bed_search: float = 0.0
+    shared_within: float = 0.0
+    max_skew: float = np.inf
+    # Earth, by the m3 in place. Haul is per loose m3 and metre.
+    haul: float = 0.0
+    swell: float = 1.0
+    excavation: float = 0.0
+    waste: float = 0.0
+    waste_distance: float = 0.0
+    borrow: float = 0.0  # With its digging and haul
+    sidecast_room: float = 0.0  # Per metre of road
+    sidecast_slope: float = 0.0
+    sidecast: float = 0.0
+    # Trucks. A pace is seconds per metre; those of a truck are per unit of resistance.
+    per_second: float = 0.0  # What one more second on every round trip costs
+    least_pace: float = 0.0
+    curve_pace: float = 0.0  # Times the root of the curvature
+    rolling: float = 0.0
+    loaded_way: float = 1.0  # -1 where loaded trucks drive towards the start
+    loaded_climb: float = 0.0
+    loaded_descent: float = 0.0
+    empty_climb: float = 0.0
+    empty_descent: float = 0.0
+    # Sediment
+    sediment: float = 0.0  # Tonnes a year for each metre that a ditch falls
+    per_tonne: float = 0.0  # What one more tonne in every year costs
+
+
+class Layers(NamedTuple):
+    terms: Terms
+    cells: Table
+    materials: Table  # The first is common earth, which lies wherever no other is mapped
+    pits: Table
+    reaches: Table  # Bucket by bucket, so one may be listed many times
+    buckets: NDArray[np.int32]  # By row and column: its first reach, and the one after its last
+
+
+@inner_kernel
+def cell_at(layers: Layers, x: float, y: float) -> Row:
+    terms, cells = layers.terms, layers.cells
+    column = min(max((x - terms.west) * terms.per_cell + 0.5, 0.0), cells.shape[1] - 1.0)
+    row = min(max((y - terms.south) * terms.per_cell + 0.5, 0.0), cells.shape[0] - 1.0)
+    return cells[np.uint32(row), np.uint32(column)]
