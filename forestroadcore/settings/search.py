@@ -37,6 +37,13 @@ class Search(Group):
     )
     max_grade_points: int = setting("Paper: the last count of points", default=7, ge=1, le=200)
     stride: int = setting("Paper: points added at each step", default=1, ge=1, le=200)
+    station_spacing: float = setting(
+        "Paper: between the stations that a grade change point may take",
+        "m",
+        default=30.0,
+        ge=1,
+        le=500,
+    )
     tenure: int = setting("Paper: iterations that a variable stays tabu", default=3, ge=0, le=1000)
     refining_iterations: int = setting("Paper: iterations on heights alone", default=100, ge=0)
 

@@ -18,6 +18,7 @@ from forestroadcore.tabu.first_plan import (
     first_design,
     intersection_points,
 )
+from forestroadcore.tabu.paper import paper_search
 from forestroadcore.tabu.result import SearchResult
 from forestroadcore.tabu.walking import priced
 from forestroadcore.terrain.site import Site
@@ -43,6 +44,8 @@ def solve(
         first = first_design(line, model, radii)
         if crowding(line, radii, model).any():
             first = first_design(intersection_points(line, model, 6.0), model)
+    if settings.search.method == "paper":
+        return paper_search(first, line, site, settings, hold_plan=hold_plan, control=crew.control)
     crew.begin("Profile on the given plan", 20)
     fixed = best = Searcher(model, settings, crew).best_profile(priced(model, first))
     if not hold_plan:
