@@ -83,7 +83,9 @@ def reprojection_notice(name: str, source: CRS, target: CRS, point: ArrayLike) -
     """Says that `name` was reprojected, and how well if a change of datum blurs its place."""
     if horizontal(source).equals(target, ignore_axis_order=True):
         return []
-    reproject(point, source, target)  # PROJ picks the operation by the place
+    moved = reproject(point, source, target)  # PROJ picks the operation by the place
+    if source.name == target.name != "unknown" and np.allclose(moved, point, rtol=0, atol=1e-3):
+        return []  # One system, as two programs spell it
     try:
         accuracy = transformer(source, target).get_last_used_operation().accuracy
     except ProjError:

@@ -22,7 +22,7 @@ from forestroadcore.io.placement import Placement
 from forestroadcore.io.rasters import Raster, find_rasters
 from forestroadcore.terrain.ground import Ground
 
-MAX_WINDOW_CELLS = 500_000_000
+MAX_WINDOW_CELLS, MAX_BACKDROP_CELLS = 500_000_000, 30_000_000
 COARSE_CELL = 3.1  # Metres. Cells wider than 10 ft cannot show a ditch or a bench.
 FINE_CELL, AVERAGED_CELL = 0.24, 0.5  # Finer cells cost memory and add nothing to earthwork
 NOTICED_SCALE_ERROR, MAX_SCALE_ERROR = 0.002, 0.005
@@ -92,6 +92,15 @@ class Dem:
         sides = (width * self.metres_per_unit, height * self.metres_per_unit)
         notices = self._window_notices(heights, repairs, corners.mean(axis=0))
         return DemWindow(Ground.of(heights, west, south, *sides), tuple(notices))
+
+    def read_backdrop(self, frame: Frame, corners: ArrayLike, cell_size_m: float) -> Ground | None:
+        """Coarse ground for a map to show; None if there is none, or it would be slow to read."""
+        if np.prod(np.ptp(corners, axis=0)) > MAX_BACKDROP_CELLS * self.cell_size**2:
+            return None
+        try:
+            return self.read(frame, corners, cell_size_m, cell_size_m=cell_size_m).ground
+        except InputError:  # A damaged tile far from the road must not cost the report
+            return None
 
     def _step(self, cell_size_m: float | None) -> int:
         cell = max(self.grid.cell_width, self.grid.cell_height) * self.metres_per_unit

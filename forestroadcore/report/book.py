@@ -16,7 +16,7 @@ from forestroadcore.io.road_package import RoadPackage
 from forestroadcore.report.drawing.flow import Flow, SetFlow, Sheet
 from forestroadcore.report.drawing.lettering import printable
 from forestroadcore.report.drawing.pen import Pen
-from forestroadcore.report.drawing_set import DrawingSet
+from forestroadcore.report.drawing_set import Backdrop, DrawingSet
 from forestroadcore.report.sheets.costs import cost_sheets
 from forestroadcore.report.sheets.cover import cover_sheets
 from forestroadcore.report.sheets.criteria import criteria_sheets
@@ -46,19 +46,23 @@ _THIN = 0.45  # Of a page: tables that fill less go under the next sheet's diagr
 _ONE_AT_A_TIME = threading.Lock()
 
 
-def write_report(package: RoadPackage, path: str | os.PathLike[str]) -> list[str]:
+def write_report(
+    package: RoadPackage, path: str | os.PathLike[str], backdrop: Backdrop | None = None
+) -> list[str]:
     """Write the drawing set. Return warnings, such as of characters that could not be printed."""
-    return write_sheets(package, path, [_MAKERS[name] for name in package.settings.report.sheets])
+    makers = [_MAKERS[name] for name in package.settings.report.sheets]
+    return write_sheets(package, path, makers, backdrop)
 
 
 def write_sheets(
     package: RoadPackage,
     path: str | os.PathLike[str],
     makers: Sequence[Callable[[DrawingSet], Sequence[Part]]],
+    backdrop: Backdrop | None = None,
 ) -> list[str]:
     """Any sheets, under the package's title block, paper and units."""
     with _ONE_AT_A_TIME, _binary_streams():
-        drawings = DrawingSet(package)
+        drawings = DrawingSet(package, backdrop)
         parts = [part for make in makers for part in make(drawings)]
         if not parts:
             drawings.warnings.append("report.sheets names nothing to print; printed the cover.")

@@ -1,5 +1,6 @@
 """What the sheets of one report share."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -16,10 +17,14 @@ from forestroadcore.report.drawing.lettering import Lettering
 from forestroadcore.report.drawing.paper import PAPERS, Box, Paper
 from forestroadcore.report.printed_units import PrintedUnits, number
 from forestroadcore.settings.model import Settings
+from forestroadcore.terrain.ground import Ground
 
 TITLE_BLOCK_HEIGHT, WARNING_HEIGHT = 38.0, 15.0
 CRITERIA_TITLE, PLAN_TITLE = "Design criteria", "Plan and profile"  # Other sheets refer to them
 _MARGIN = 8.0
+
+# Gives the ground between some local corners, in cells of at most a size
+Backdrop = Callable[[Floats, float], Ground | None]
 
 
 class Outlines(NamedTuple):
@@ -36,6 +41,7 @@ class Outlines(NamedTuple):
 @dataclass(eq=False)
 class DrawingSet:
     package: RoadPackage
+    backdrop: Backdrop | None = None  # For maps that reach past the ground that the design read
     sheets: list[Sheet] = field(default_factory=list)  # All of them, before any is drawn
     warnings: list[str] = field(default_factory=list)
 

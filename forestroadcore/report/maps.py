@@ -28,6 +28,7 @@ from forestroadcore.report.drawing.pen import (
 from forestroadcore.report.drawing.relief import Relief, contour_interval
 from forestroadcore.report.drawing_set import DrawingSet
 from forestroadcore.report.printed_units import number, short_number
+from forestroadcore.terrain.ground import Ground
 
 _PANEL = (172.0, 40.0)
 _OVERVIEW_MARGIN = (40.0, 28.0)
@@ -65,7 +66,7 @@ def ground_map(
     The north arrow and scale bar take the corner farthest from the `subject`'s points.
     """
     box, unit = view.box, drawings.units.metres_per_length
-    relief = Relief(drawings.package.site.ground, view)
+    relief = Relief(_ground_in(drawings, view), view)
     interval = interval or contour_interval(relief.slopes, view.per_metre, unit)
     labels, panel = Labels(pen, box.inset(2)), _emptiest_corner(box, view.to_page(subject))
     labels.reserve(panel)
@@ -83,6 +84,14 @@ def ground_map(
     caption = f"{drawings.units.scale(scale)}, contours {short_number(interval)}"
     draw_scale_bar(drawings, pen, bar.inset(5, 3), scale, f"{caption} {drawings.units.length_name}")
     pen.rectangle(box, None, THIN)
+
+
+def _ground_in(drawings: DrawingSet, view: MapView) -> Ground:
+    own, shown = drawings.package.site.ground, view.to_ground(corners(view.box))
+    is_covered = ((shown >= (own.west, own.south)) & (shown <= (own.east, own.north))).all()
+    if is_covered or not drawings.backdrop:
+        return own
+    return drawings.backdrop(shown, 1 / view.per_metre) or own
 
 
 def draw_scale_bar(drawings: DrawingSet, pen: Pen, box: Box, scale: float, caption: str) -> None:

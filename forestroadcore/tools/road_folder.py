@@ -3,6 +3,7 @@
 import shutil
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from forestroadcore.errors import InputError
@@ -10,6 +11,7 @@ from forestroadcore.io.design_file import DESIGN_NAME, write_design, write_json
 from forestroadcore.io.road_package import Figures, RoadPackage
 from forestroadcore.io.shapefiles import SHAPEFILE_NAMES, write_shapefiles
 from forestroadcore.io.staging import check_output, staged_output
+from forestroadcore.io.stakes import units_of
 from forestroadcore.io.summary import SUMMARY_NAME, summary_of
 from forestroadcore.tools.job import Job
 from forestroadcore.tools.options import PathLike
@@ -17,6 +19,9 @@ from forestroadcore.tools.result import Result
 
 REPORT_NAME = "report.pdf"
 ROAD_FILE_NAMES = (DESIGN_NAME, SUMMARY_NAME, REPORT_NAME, *SHAPEFILE_NAMES)
+_TABLE_UNITS = {"total_cost": "", "length": "m"} | dict.fromkeys(
+    ("cut", "fill", "borrow", "waste"), "m3"
+)
 
 
 def check_folder(job: Job, out: PathLike, more_names: Iterable[str] = ()) -> None:
@@ -57,7 +62,7 @@ def write_pdf(job: Job, package: RoadPackage, path: Path) -> RoadPackage:
     job.monitor.progress("Drawing the report", 1.0)
     from forestroadcore.report.book import write_report
 
-    warnings = write_report(package, path)
+    warnings = write_report(package, path, partial(job.dem.read_backdrop, package.frame))
     for warning in warnings:
         job.monitor.notice(warning)
     return replace(package, notices=(*package.notices, *warnings))
@@ -93,19 +98,13 @@ def _table(package: RoadPackage) -> tuple[tuple[str, ...], ...]:
         columns = {"Fixed plan": own}
     else:
         columns = {"Fixed plan": search.fixed_plan_figures, "Optimised": own}
-    labels = {
-        "total_cost": f"Total cost ({package.settings.rates.currency})",
-        "length": "Length (m)",
-        "cut": "Cut (m3)",
-        "fill": "Fill (m3)",
-        "borrow": "Borrow (m3)",
-        "waste": "Waste (m3)",
-    }
+    units, rows = units_of(package), []
+    for key, metric in _TABLE_UNITS.items():
+        unit, size = units.unit(metric) if metric else (package.settings.rates.currency, 1.0)
+        label = f"{key.replace('_', ' ').capitalize()} ({unit.replace('³', '3')})"
+        rows.append((label, *(f"{getattr(f, key) / size:,.0f}" for f in columns.values())))
     return (
         (package.name, *columns),
-        *(
-            (label, *(f"{getattr(figures, key):,.0f}" for figures in columns.values()))
-            for key, label in labels.items()
-        ),
+        *rows,
         ("Keeps the rules", *("yes" if f.is_feasible else "NO" for f in columns.values())),
     )

@@ -1,4 +1,5 @@
 import json
+import re
 import struct
 
 import ezdxf
@@ -8,6 +9,7 @@ from pyproj import CRS
 
 from forestroadcore import InputError
 from forestroadcore.io import lines as lines_module
+from forestroadcore.io.coordinate_systems import reprojection_notice
 from forestroadcore.io.dem import open_dem
 from forestroadcore.io.layer_fields import INTERSECTION_POINTS
 from forestroadcore.io.lines import read_line, read_lines, read_points
@@ -103,6 +105,19 @@ def test_a_prj_that_is_not_utf8_gets_a_cause(tmp_path, dem):
 def test_a_line_in_another_crs_is_reprojected(tmp_path, dem, crs):
     path = write_layer(tmp_path / "a.gpkg", [moved(LINE, UTM, crs)], crs=crs)
     assert "Reprojected a.gpkg" in assert_is_the_line(read_line(path, dem))
+
+
+def test_one_system_in_two_spellings_is_no_change_of_datum():
+    esri, point = CRS("EPSG:2927"), (1_313_000.0, 1_075_000.0)
+    unlisted = CRS(
+        re.sub(r",AUTHORITY\[.*?\]", "", esri.to_wkt("WKT1_GDAL")).replace(
+            "NAD83_High_Accuracy_Reference_Network", "North_American_1983_HARN"
+        )
+    )
+    shifted = CRS(unlisted.to_wkt().replace("1640416.667", "1640426.667"))
+    assert not esri.equals(unlisted) and shifted.name == esri.name
+    assert reprojection_notice("a.shp", esri, unlisted, point) == []
+    assert "Reprojected a.shp" in reprojection_notice("a.shp", esri, shifted, point)[0]
 
 
 def test_heights_and_measures_are_ignored(tmp_path, dem):

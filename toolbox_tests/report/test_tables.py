@@ -140,7 +140,7 @@ def test_slope_stakes_on_a_plane_are_where_geometry_puts_them(print_report):
 
 def test_shipped_rates_are_called_illustrative_and_a_user_s_are_marked(print_report, metric_report):
     for page in (metric_report.pages[0], metric_report.titled("Cost estimate")[0]):
-        assert "illustrative, and all rates here are those" in page.text
+        assert "All rates are the program's illustrative ones" in page.text
     report = print_report(roads.short_road(settings={"rates.surfacing": 31}), sheets="costs")
     assert starting(cost_rows(report, "C"), "C10")[0][1:3] == ["Surfacing", "User"]
     count = len(cost_rows(report, "[CM]"))

@@ -9,13 +9,15 @@ import tomllib
 from pathlib import Path
 
 import fiona
+import numpy as np
 import pytest
 
 import forestroadcore
 from forestroadcore import InputError, Monitor, cli
 from forestroadcore.tools import job
 from forestroadcore.tools.declaration import all_tools
-from toolbox_tests.tools.small_job import CRS, LINE, QUICK, QUICK_FLAGS, write_line
+from toolbox_tests.report.printed import Report
+from toolbox_tests.tools.small_job import CRS, LINE, ORIGIN, QUICK, QUICK_FLAGS, write_line
 
 ROOT = Path(__file__).parents[2]
 
@@ -87,6 +89,30 @@ def test_profile_holds_the_plan_of_a_line_or_of_a_design(dem, line, designed, tm
     forestroadcore.profile(dem, designed / "design.json", out=tmp_path / "b", report=False)
     again, before = read(tmp_path / "b", "design.json"), read(designed, "design.json")
     assert (again["plan"], again["settings"]) == (before["plan"], before["settings"])
+
+
+def test_the_result_table_is_in_the_reports_units(dem, designed, tmp_path):
+    us = {"report.units": "us"}
+    result = forestroadcore.evaluate(dem, designed, out=tmp_path, report=False, overrides=us)
+    table = dict(result.table)
+    assert table["Length (ft)"] == f"{result.summary['length_m'] / 0.3048:,.0f}"
+    assert table["Cut (yd3)"] == f"{result.summary['cut_m3'] / 0.9144**3:,.0f}"
+
+
+def test_the_location_map_shows_ground_beyond_the_jobs_window(dem, tmp_path, monkeypatch):
+    northward = write_line(tmp_path / "north.shp", np.add(ORIGIN, [(0, -350), (0, 350)]))
+    cover = QUICK | {"report.sheets": "cover", "geometry.max_grade": 25}
+
+    def says_no_data(name):
+        forestroadcore.profile(dem, northward, out=tmp_path / name, overrides=cover)
+        report = Report(tmp_path / name / "report.pdf")
+        text = report.text
+        report.close()
+        return "No ground data" in text
+
+    assert not says_no_data("whole")
+    monkeypatch.setattr("forestroadcore.io.dem.MAX_BACKDROP_CELLS", 100)
+    assert says_no_data("too large to read")
 
 
 def test_a_design_that_breaks_a_rule_is_written_marked_and_exits_3(

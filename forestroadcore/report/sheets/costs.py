@@ -31,11 +31,8 @@ def rates_statement(road: PricedRoad) -> str:
     shipped = sum(item.basis != "user" for item in road.items)
     if not shipped:
         return "Every rate was set for this job."
-    which = "all" if shipped == len(road.items) else f"{shipped} of the {len(road.items)}"
-    return (
-        f"The rates shipped with the program are illustrative, and {which} rates here are those. "
-        "Put in local prices before anyone bids."
-    )
+    which = "All" if shipped == len(road.items) else f"{shipped} of the {len(road.items)}"
+    return f"{which} rates are the program's illustrative ones. Put in local prices before bidding."
 
 
 def cost_sheets(drawings: DrawingSet) -> list[Flow]:
@@ -72,7 +69,7 @@ def _item_table(drawings: DrawingSet) -> Table:
 def _item_cells(drawings: DrawingSet, item: CostItem, amount: float) -> list[str]:
     unit, size = drawings.units.unit(item.unit)
     interval = short_number(item.interval) if item.interval else ""
-    measured = [interval, _quantity(item.quantity / size, unit), unit]
+    measured = [interval, _quantity(item.quantity / size, unit, item.rate * size), unit]
     if not drawings.shows_prices:
         return [item.description, *measured, BLANK, BLANK]
     factor = number(item.discount_factor, 3) if item.group == "maintenance" else ""
@@ -80,13 +77,14 @@ def _item_cells(drawings: DrawingSet, item: CostItem, amount: float) -> list[str
     return [item.description, sentence(item.basis), sentence(item.note), *measured, *priced]
 
 
-def _quantity(value: float, unit: str) -> str:
+def _quantity(value: float, unit: str, rate: float) -> str:
     """Enough figures that quantity times rate comes close to the amount."""
     if unit == "each":
         return short_number(value)
-    return number(
-        value, 4 if 0 < value < 1 else 3 if 0 < value < 10 else 2 if 0 < value < 100 else 1
-    )
+    if value < 0.05 and value * rate < 0.5:  # What a balanced design leaves over
+        return number(0, 1)
+    decimals = 4 if value < 1 else 3 if value < 10 else 2 if value < 100 else 1
+    return number(value, 1 if value == round(value, 1) else decimals)
 
 
 def _rate(value: float) -> str:

@@ -105,6 +105,7 @@ def _comparison(drawings: DrawingSet, search: SearchRecord) -> Table:
     rows = [Row(["Design rules", *("Met" if road.is_feasible else "Broken" for road in both)])]
     for title, name, size in lines:
         before, after = (getattr(road, name) / size for road in both)
+        after *= after >= 0.5  # Printed as 0, so the change is all of it
         change = f"{number(100 * (after / before - 1), 1, signed=True)}%" if before >= 1 else "–"
         cells = [title, number(before), number(after), change]
         rows.append(Row(cells, "total" if name == "total_cost" else "plain"))

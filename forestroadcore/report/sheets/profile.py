@@ -69,10 +69,10 @@ def draw_profile(
     _label_grade_points(drawings, axes, labels)
     _label_grades(drawings, axes, labels)
     text = "Horizontal {}, vertical {}".format(*map(drawings.units.scale, scales))
-    corners = [
+    corners = [  # Between the match lines
         spot
         for y in (frame.top - 8, frame.bottom + 8)
-        for spot in (Spot(frame.left + 5, y, "left"), Spot(frame.right - 5, y, "right"))
+        for spot in (Spot(plot.left + 5, y, "left"), Spot(plot.right - 5, y, "right"))
     ]
     labels.place(text, corners, Look(colour=GREY))
     labels.draw()

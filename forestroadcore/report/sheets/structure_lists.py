@@ -12,17 +12,17 @@ def culvert_table(drawings: DrawingSet) -> Table:
     units, culverts = drawings.units, _named(drawings, turnouts=False)
     riprap = drawings.settings.drainage.riprap_per_culvert
     sections = drawings.road.sections_at([culvert.station for _, culvert in culverts])
-    lengths = rounded_parts([c.length / units.metres_per_length for _, c in culverts], 1)
+    lengths = rounded_parts([c.length / units.metres_per_length for _, c in culverts], 2)
     rows = []
     for (name, culvert), sides, length in zip(culverts, sections.sides, lengths, strict=True):
         outlet = "Right" if sides.catch_height[0] >= sides.catch_height[1] else "Left"
-        size = [units.pipe(culvert.size), number(length, 1), "0°"]
+        size = [units.pipe(culvert.size), number(length, 2), "0°"]
         cells = [sentence(name), units.station(culvert.station), *size]
         rows.append(
             Row([*cells, "–" if sides.is_missing.any() else outlet, units.volume(riprap, 1)])
         )
     if rows:
-        totals = [number(lengths.sum(), 1), "", "", units.volume(riprap * len(rows), 1)]
+        totals = [number(lengths.sum(), 2), "", "", units.volume(riprap * len(rows), 1)]
         rows.append(Row(["Total", "", "", *totals], "total"))
     columns = [
         Column("Culvert", "left"),
