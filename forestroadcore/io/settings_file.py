@@ -42,6 +42,13 @@ def load_settings(
     return combine(_layer(stored), named, _layer(settings), layer_of(overrides or ()))
 
 
+def encoding_notices(settings: object) -> list[str]:
+    """A settings file's names go into the title block, so say when their letters were guessed."""
+    if not isinstance(settings, str | os.PathLike) or not Path(settings).is_file():
+        return []
+    return read_text(settings, MAX_BYTES).notices(Path(settings).name)
+
+
 def _layer(source: str | os.PathLike[str] | Mapping[str, Any] | Settings | None) -> Layer:
     if source is None:
         return {}

@@ -23,7 +23,7 @@ from forestroadcore.io.held_points import held_points
 from forestroadcore.io.input_paths import split_layer
 from forestroadcore.io.lines import MapLine
 from forestroadcore.io.road_package import Figures, RoadPackage, SearchRecord
-from forestroadcore.io.settings_file import load_settings
+from forestroadcore.io.settings_file import encoding_notices, load_settings
 from forestroadcore.settings.layers import combine
 from forestroadcore.settings.model import Settings
 from forestroadcore.tabu.control import Control
@@ -62,7 +62,7 @@ class Job:
         job.add_input("dem", dem)
         job.inputs["dem"] |= {key: str(value) for key, value in reading.items()}
         job.add_input("settings", options.get("settings"))
-        job.notify(*opened.notices)
+        job.notify(*opened.notices, *encoding_notices(options.get("settings")))
         return job
 
     def add_input(self, role: str, source: object) -> None:

@@ -27,15 +27,16 @@ def write_settings(
 
     It holds every rule and rate with its unit. Edit it, and give it to the other tools.
     """
-    from forestroadcore.io.settings_file import load_settings
+    from forestroadcore.io.settings_file import encoding_notices, load_settings
     from forestroadcore.io.staging import staged_file
     from forestroadcore.settings.printing import as_toml
 
     source = options["settings"]
     text = as_toml(load_settings(options["standard"], source, options["overrides"]))
+    notices = tuple(encoding_notices(source))
     if out is None:
-        return Result(text=text)
+        return Result(text=text, notices=notices)
     inputs = [source] if isinstance(source, str | Path) else []
     with staged_file(out, overwrite=overwrite, inputs=inputs) as path:
         path.write_text(text, encoding="utf-8")
-    return Result(files=(Path(out),))
+    return Result(files=(Path(out),), notices=notices)

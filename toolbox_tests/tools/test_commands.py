@@ -115,6 +115,17 @@ def test_the_location_map_shows_ground_beyond_the_jobs_window(dem, tmp_path, mon
     assert says_no_data("too large to read")
 
 
+@pytest.mark.parametrize("encoding", ["cp1250", "utf-8"])
+def test_a_settings_file_whose_letters_are_guessed_gets_a_note(dem, designed, tmp_path, encoding):
+    ours = tmp_path / "ours.toml"
+    ours.write_text('[report]\nproject = "Łąka"', encoding=encoding)
+    for result in (
+        forestroadcore.write_settings(settings=ours),
+        forestroadcore.evaluate(dem, designed, out=tmp_path / "out", settings=ours, report=False),
+    ):
+        assert ("ours.toml is not UTF-8" in " ".join(result.notices)) == (encoding == "cp1250")
+
+
 def test_a_design_that_breaks_a_rule_is_written_marked_and_exits_3(
     forestroad, dem, designed, tmp_path
 ):
