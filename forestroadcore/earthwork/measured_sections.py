@@ -104,5 +104,6 @@ class Sections:
         is_left_alone = np.append(ground[:-1] < dug[:-1], False)
         needed = np.isin(offsets, corners) | (np.convolve(is_left_alone, [1, 1, 1])[1:-1] > 0)
         needed[-1] = True
+        needed[0] |= side.toe > side.shoulder  # A ditch is flatter than the fill above it
         heights = np.where(is_left_alone, ground, dug)
         return np.vstack([line, np.column_stack([offsets, heights])[needed]])

@@ -83,19 +83,25 @@ def reprojection_notice(name: str, source: CRS, target: CRS, point: ArrayLike) -
     """Says that `name` was reprojected, and how well if a change of datum blurs its place."""
     if horizontal(source).equals(target, ignore_axis_order=True):
         return []
-    moved = reproject(point, source, target)  # PROJ picks the operation by the place
+    moved = reproject(point, source, target)
     if source.name == target.name != "unknown" and np.allclose(moved, point, rtol=0, atol=1e-3):
         return []  # One system, as two programs spell it
+    notice = f"Reprojected {name} from {source.name} to {target.name}."
+    return [f"{notice} {datum_caution(source, target, point)}".strip()]
+
+
+def datum_caution(source: CRS, target: CRS, point: ArrayLike) -> str:
+    """A sentence, unless the two systems agree at the point to a metre."""
+    reproject(point, source, target)  # PROJ picks the operation by the place
     try:
         accuracy = transformer(source, target).get_last_used_operation().accuracy
     except ProjError:
         accuracy = transformer(source, target).accuracy
-    notice = f"Reprojected {name} from {source.name} to {target.name}."
     if accuracy < 0 and source.datum != target.datum:
-        notice += " No shift between their datums is known, so check its position."
-    elif accuracy > 1:
-        notice += f" The shift between their datums is good to about {accuracy:g} m."
-    return [notice]
+        return "No shift between their datums is known, so check its position."
+    if accuracy > 1:
+        return f"The shift between their datums is good to about {accuracy:g} m."
+    return ""
 
 
 def ground_distance(crs: CRS, start: ArrayLike, end: ArrayLike) -> float:

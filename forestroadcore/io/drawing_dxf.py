@@ -5,14 +5,16 @@ import math
 from pathlib import Path
 
 import numpy as np
+import shapely
 from ezdxf import zoom
 from ezdxf.enums import TextEntityAlignment
 from ezdxf.filemanagement import new
 
-from forestroadcore.io.outlines import centerline, edges, section_on_map, unit_name
+from forestroadcore.io.drawing_labels import LabelRoom
+from forestroadcore.io.outlines import centerline, edges, in_one_unit, section_on_map, unit_name
 from forestroadcore.io.plain_text import dxf_text, warning_of
 from forestroadcore.io.road_package import RoadPackage
-from forestroadcore.io.stakes import Stake, stakes, units_of
+from forestroadcore.io.stakes import stakes, units_of
 
 _TEXT_HEIGHT = 2.0  # Metres: 2 mm at 1:1000
 _DRAWING_UNITS = {"m": 6, "ft": 2, "us-ft": 21}
@@ -39,6 +41,7 @@ _STRUCTURE_COLOUR = 5
 
 
 def write_dxf(package: RoadPackage, path: Path) -> None:
+    package = in_one_unit(package)
     drawing = _Drawing(package)
     drawing.add_centreline()
     for edge in edges(package):
@@ -59,6 +62,10 @@ class _Drawing:
         self.document = new("R2013", units=_DRAWING_UNITS.get(self.unit_name, 0))
         self.document.styles.add("ROAD", font="arial.ttf")  # The default lacks most alphabets
         self.space = self.document.modelspace()
+        sections = self.road.sections
+        left, right = (sections.places(side) for side in (sections.clearing() * (-1, 1)).T)
+        across = shapely.multilinestrings(np.stack([left, right], axis=1))
+        self.room = LabelRoom(across, _TEXT_HEIGHT)
 
     def on(self, kind: str) -> dict[str, str]:
         layer = kind.upper().replace(" ", "-")
@@ -90,6 +97,15 @@ class _Drawing:
         anchor = TextEntityAlignment.MIDDLE_LEFT if is_upright else TextEntityAlignment.MIDDLE_RIGHT
         entity.set_placement(self._on_map(place), align=anchor)
 
+    def _label(self, kind: str, text: str, station: float, hand: int) -> None:
+        """Beyond the clearing, on the left (-1) or the right (1) unless there is no room."""
+        (place, right), (widths,) = self._at(station), self.road.sections_at(station).clearing()
+        sides = [(place - right * widths[0], -right), (place + right * widths[1], right)]
+        spot = self.room.take(text, sides[::-hand])
+        self._text(kind, text, spot.start, spot.away)
+        if spot.needs_leader:
+            self._line(kind, spot.root, spot.start)
+
     def add_centreline(self) -> None:
         """Flat with true arcs, and again at the finished surface."""
         bulges = {0.0: 0.0}
@@ -106,18 +122,15 @@ class _Drawing:
         staked = stakes(self.package)
         stations = [stake.station for stake in staked]
         sections, points = self.road.sections_at(stations), centerline(self.package, stations)
-        beyond = sections.clearing() + _TEXT_HEIGHT / 2
         for n, stake in enumerate(staked):
             self.space.add_point(points[n], dxfattribs=self.on("stakes"))
             line = section_on_map(self.frame, sections, n, sections.earthwork_line(n))
             self.space.add_polyline3d(line, dxfattribs=self.on("cross sections"))
             if stake.is_regular:
-                place, right = self._at(stake.station)
-                self._text("station text", stake.text, place - right * beyond[n, 0], -right)
-        for group in _crowds([(n, stake) for n, stake in enumerate(staked) if stake.marks]):
-            place, right = self._at(group[0][1].station)
-            text = "; ".join(f"{stake.label} at {stake.text}" for _, stake in group)
-            self._text("mark text", text, place + right * beyond[group[0][0], 1], right)
+                self._label("station text", stake.text.removesuffix(".0"), stake.station, -1)
+        for stake in staked:
+            if stake.marks:
+                self._label("mark text", f"{stake.label} at {stake.text}", stake.station, 1)
 
     def add_curves(self) -> None:
         units = units_of(self.package)
@@ -129,11 +142,7 @@ class _Drawing:
                 f"PI {number}: R {radius:.2f} {units.length_name}, L {length:.2f} "
                 f"{units.length_name}, {math.degrees(abs(curve.turn)):.2f}°"
             )
-            # On the outside of the curve, past the stakes' text.
-            place, right = self._at(middle)
-            outward = right * math.copysign(1, curve.turn)
-            clear = self.road.sections_at(middle).clearing().max() + 10 * _TEXT_HEIGHT
-            self._text("curve text", text, place + outward * clear, outward)
+            self._label("curve text", text, middle, 1 if curve.turn > 0 else -1)
 
     def add_structures(self) -> None:
         structures = self.road.structures
@@ -158,14 +167,8 @@ class _Drawing:
             complex(x.min() - margin, y.min() - margin),
             complex(x.max() + margin, y.max() + margin),
         )
-        height_unit = unit_name(self.frame.metres_per_height_unit)
-        lines = [
-            ("notes", self.package.name),
-            (
-                "notes",
-                f"{self.frame.crs.name}. Plan in {self.unit_name}, heights in {height_unit}.",
-            ),
-        ]
+        grid = f"{self.frame.crs.name}. Coordinates and heights in {self.unit_name}."
+        lines = [("notes", self.package.name), ("notes", grid)]
         if warning := warning_of(self.package):
             lines += [("warning", str(text)) for text in (warning, *self.road.violations)]
         for number, (kind, text) in enumerate(lines):
@@ -173,13 +176,3 @@ class _Drawing:
         corners = self._on_map(low - 2j * _TEXT_HEIGHT * len(lines)), self._on_map(high)
         zoom.window(self.space, *corners)
         self.space.reset_extents(*((*corner, 0) for corner in corners))
-
-
-def _crowds(marked: list[tuple[int, Stake]]) -> list[list[tuple[int, Stake]]]:
-    """Stakes too near each other for a line of text each."""
-    groups: list[list[tuple[int, Stake]]] = []
-    for entry in marked:
-        if not groups or entry[1].station - groups[-1][0][1].station > 1.5 * _TEXT_HEIGHT:
-            groups.append([])
-        groups[-1].append(entry)
-    return groups

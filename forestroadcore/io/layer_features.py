@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import fiona
+import numpy as np
 import shapely
 from shapely.geometry import mapping
 
@@ -85,9 +86,11 @@ def _stations(package: RoadPackage) -> Iterator[Feature]:
     unit, z_unit = frame.metres_per_unit, frame.metres_per_height_unit
     stations = [stake.station for stake in staked]
     sections, places = road.sections_at(stations), centerline(package, stations)
-    grades, cut, fill = road.alignment.grade(stations), sections.cut_area, sections.fill_area
+    grades = road.alignment.grade(stations)
     for n, stake in enumerate(staked):
-        row, (left, right) = sections.rows[n], sections.sides[n]
+        row, sides = sections.rows[n], sections.sides[n]
+        known = np.where(sides.is_missing, np.nan, 1.0)  # Null on missing ground
+        offsets, heights = known * sides.catch / unit, known * sides.catch_height / z_unit
         yield (
             shapely.Point(places[n]),
             {
@@ -98,12 +101,12 @@ def _stations(package: RoadPackage) -> Iterator[Feature]:
                 "ground_z": row.ground / z_unit,
                 "cut_fill": centre_cut(sections, n) / z_unit,
                 "grade": 100 * grades[n],
-                "left_off": left.catch / unit,
-                "left_z": left.catch_height / z_unit,
-                "right_off": right.catch / unit,
-                "right_z": right.catch_height / z_unit,
-                "cut_m2": cut[n],
-                "fill_m2": fill[n],
+                "left_off": offsets[0],
+                "left_z": heights[0],
+                "right_off": offsets[1],
+                "right_z": heights[1],
+                "cut_m2": known @ sides.cut_area,
+                "fill_m2": known @ sides.fill_area,
             },
         )
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -28,6 +29,12 @@ def unit_name(metres_per_unit: float) -> str:
         if math.isclose(metres, metres_per_unit, rel_tol=1e-7):
             return name
     return f"{metres_per_unit:.9g} m"
+
+
+def in_one_unit(package: RoadPackage) -> RoadPackage:
+    """With heights in the unit of the plan, for CAD and data collectors, which know only one."""
+    frame = package.frame
+    return replace(package, frame=replace(frame, metres_per_height_unit=frame.metres_per_unit))
 
 
 def on_map(frame: Frame, places: ArrayLike, heights: ArrayLike) -> Floats:

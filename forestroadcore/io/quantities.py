@@ -180,16 +180,24 @@ class _Workbook:
             sheet.add(haul.kind.capitalize(), *places, volume, distance or None)
 
     def add_structures(self) -> None:
+        pipe_name, pipe_unit = ("in", self.metres / 12) if self.units.is_us else ("mm", 0.001)
         sheet = self.sheet(
             "Structures",
             Column("Structure", 24),
             Column("Station", 12),
             Column("Side", 8),
             Column(f"Length, {self.length_name}"),
-            Column(f"Diameter or width, {self.length_name}"),
+            Column(f"Diameter, {pipe_name}", 14, WHOLE),
+            Column(f"Extra width, {self.length_name}"),
         )
         for structure, name in zip(
             self.road.structures, structure_names(self.package), strict=True
         ):
-            sizes = structure.length / self.metres, structure.size / self.metres
-            sheet.add(name, self.units.station(structure.station), structure.side, *sizes)
+            is_pipe = structure.kind != "turnout"
+            sizes = (
+                (structure.size / pipe_unit, None)
+                if is_pipe
+                else (None, structure.size / self.metres)
+            )
+            place = self.units.station(structure.station), structure.side
+            sheet.add(name, *place, structure.length / self.metres, *sizes)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from forestroadcore.io.coordinate_systems import WGS84, reproject
-from forestroadcore.io.outlines import section_on_map, unit_name
+from forestroadcore.io.outlines import in_one_unit, section_on_map, unit_name
 from forestroadcore.io.plain_text import csv_text, warning_of
 from forestroadcore.io.road_package import RoadPackage
 from forestroadcore.io.slope_stakes import centre_cut, slope_stake
@@ -18,7 +18,7 @@ from forestroadcore.io.stakes import Stake, stakes, units_of
 # The first five are the PNEZD order that data collectors read.
 _COLUMNS = (
     "point northing easting elevation description station side offset cut_fill slope "
-    "latitude longitude unit z_unit stake_unit road warning"
+    "latitude longitude unit stake_unit road warning"
 )
 
 
@@ -62,10 +62,11 @@ def stake_note(package: RoadPackage, point: StakedPoint) -> str:
 
 
 def write_stakeout(package: RoadPackage, path: Path) -> None:
+    package = in_one_unit(package)
     frame, points = package.frame, list(staked_points(package))
     stake_unit = units_of(package).metres_per_length
     degrees = reproject([point.place[:2] for point in points], frame.crs, WGS84)
-    units = map(unit_name, (frame.metres_per_unit, frame.metres_per_height_unit, stake_unit))
+    units = map(unit_name, (frame.metres_per_unit, stake_unit))
     # No commas in any text of ours: data collectors do not all read quotes.
     common = [*units, csv_text(package.name), warning_of(package).replace(",", "")]
     # Excel needs the byte-order mark to read UTF-8.
@@ -83,7 +84,7 @@ def write_stakeout(package: RoadPackage, path: Path) -> None:
                 [
                     number,
                     *(_figure(value, 3) for value in (y, x, z)),
-                    " ".join(filter(None, words)),
+                    csv_text(" ".join(filter(None, words))),
                     point.stake.text,
                     point.side,
                     *(_figure(metres / stake_unit, 3) for metres in (point.offset, point.cut)),

@@ -12,7 +12,7 @@ import numpy as np
 import rasterio
 import shapely
 from rasterio.features import geometry_mask
-from rasterio.transform import from_origin
+from rasterio.transform import Affine
 from rasterio.windows import Window
 from scipy.ndimage import map_coordinates
 
@@ -38,7 +38,7 @@ def write_surface(package: RoadPackage, path: Path, cell_size_m: float | None = 
     kept = footprint(package).simplify(0.5 / unit).buffer(_MARGIN / unit + cell)
     west, south, east, north = np.array(kept.bounds) / cell
     west, north = math.floor(west), math.ceil(north)
-    grid = from_origin(west * cell, north * cell, cell, cell)
+    grid = Affine(cell, 0, west * cell, 0, -cell, north * cell)
     whole = Window(0, 0, math.ceil(east - west), math.ceil(north - south))
     earthwork = _Earthwork(
         package.road.sections_at(package.road.alignment.stations(_SECTION_SPACING))
@@ -58,7 +58,7 @@ def write_surface(package: RoadPackage, path: Path, cell_size_m: float | None = 
             box = shapely.box(left, top - window.height * cell, left + window.width * cell, top)
             if not kept.intersects(box):
                 continue
-            shape, tile_grid = (window.height, window.width), from_origin(left, top, cell, cell)
+            shape, tile_grid = (window.height, window.width), Affine(cell, 0, left, 0, -cell, top)
             part = kept.intersection(box.buffer(cell))
             rows, columns = np.nonzero(geometry_mask([part], shape, tile_grid, invert=True))
             if len(rows):

@@ -42,7 +42,7 @@ class Sheet:
             self.last_row += 1
         heading = book.add_format({"bold": True, "bottom": 1, "text_wrap": True, "valign": "top"})
         for index, column in enumerate(columns):
-            self._sheet.write_string(self.last_row, index, one_line(column.heading), heading)
+            self._write_text((self.last_row, index), column.heading, heading)
         self.last_row += 1
         self._sheet.freeze_panes(self.last_row, 0)
         self._sheet.repeat_rows(0, self.last_row - 1)
@@ -60,12 +60,19 @@ class Sheet:
                 text = "=" + value.text.format(row=self.last_row)
                 self._sheet.write_formula(*place, text, look, float(value.value))
             elif isinstance(value, str) and value:
-                self._sheet.write_string(*place, one_line(value), look)
+                self._write_text(place, value, look)
             elif isinstance(value, int | float) and math.isfinite(value):
                 self._sheet.write_number(*place, float(value), look)
             else:
                 self._sheet.write_blank(*place, None, look)
         return self.last_row
+
+    def _write_text(self, place: tuple[int, int], text: str, look: Any) -> None:
+        text = one_line(text)
+        if text.startswith("<r>"):  # XlsxWriter would take it for its own markup, unless in runs
+            self._sheet.write_rich_string(*place, text[0], text[1], text[2:], look)
+        else:
+            self._sheet.write_string(*place, text, look)
 
     def _format(self, number_format: str, bold: bool, is_input: bool) -> Any:
         key = (number_format, bold, is_input)

@@ -66,22 +66,6 @@ def rounded_parts(parts: ArrayLike, decimals: int = 0, total: float | None = Non
 class PrintedUnits(Units):
     """Methods take metres and their powers."""
 
-    def unit(self, metric: str) -> tuple[str, float]:
-        """What stands for a unit of the core's, as "m3", and how many of those it holds."""
-        foot = self.metres_per_length
-        yard3, mile = (3 * foot) ** 3, 5280 * foot
-        metric_name, us_name, size = {
-            "m": ("m", "ft", foot),
-            "km": ("km", "mi", mile / 1000),
-            "m2": ("m²", "ft²", foot**2),
-            "ha": ("ha", "acre", 43560 * foot**2 / 1e4),
-            "m3": ("m³", "yd³", yard3),
-            "m3.km": ("m³·km", "yd³·mi", yard3 * mile / 1000),
-            "km/h": ("km/h", "mph", 1.609344),
-            "t": ("t", "ton", 0.90718474),
-        }.get(metric, (metric, metric, 1.0))
-        return (us_name, size) if self.is_us else (metric_name, 1.0)
-
     @property
     def area_name(self) -> str:
         return self.unit("m2")[0]

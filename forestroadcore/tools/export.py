@@ -25,6 +25,8 @@ FILE_NAMES = {
     "geotiff": "surface.tif",
     "xlsx": "quantities.xlsx",
 }
+# A GIS adds these, and would show an earlier export through them.
+_SIDE_FILES = {"geotiff": (".aux.xml", ".ovr"), "gpkg": ("-wal", "-shm")}
 _COARSEST_FOR_VOLUMES = 0.5  # Metres
 
 
@@ -73,9 +75,8 @@ def export(
         return result_of(replace(package, notices=tuple(job.notices)), [])
     job.notify(*_cautions(package, chosen, cell_size))
     names, writers = [FILE_NAMES[key] for key in chosen], _writers(cell_size)
-    with staged_output(
-        out, names, overwrite=options["overwrite"], inputs=job.input_paths
-    ) as folder:
+    ours = names + [FILE_NAMES[key] + end for key in chosen for end in _SIDE_FILES.get(key, ())]
+    with staged_output(out, ours, overwrite=options["overwrite"], inputs=job.input_paths) as folder:
         for done, (key, name) in enumerate(zip(chosen, names, strict=True)):
             job.monitor.progress(f"Writing {name}", done / len(names))
             writers[key](package, folder / name)
@@ -109,11 +110,19 @@ def _writers(cell_size: float | None) -> dict[str, Callable[["RoadPackage", Path
 
 
 def _cautions(package: "RoadPackage", chosen: list[str], cell_size: float | None) -> list[str]:
-    from forestroadcore.io.coordinate_systems import WGS84, reprojection_notice
+    from forestroadcore.io.coordinate_systems import WGS84, datum_caution
+    from forestroadcore.io.outlines import unit_name
 
     cautions, frame = [], package.frame
-    if {"csv", "gpx", "kml"} & set(chosen):
-        cautions += reprojection_notice("latitudes and longitudes", frame.crs, WGS84, frame.origin)
+    doubt = datum_caution(frame.crs, WGS84, frame.origin)
+    if doubt and {"csv", "gpx", "kml"} & set(chosen):
+        cautions.append(f"For the GPS, the road was moved from {frame.crs.name} to WGS 84. {doubt}")
+    unit, height_unit = map(unit_name, (frame.metres_per_unit, frame.metres_per_height_unit))
+    if unit != height_unit and {"landxml", "dxf", "csv"} & set(chosen):
+        cautions.append(
+            f"The DEM's heights are in {height_unit}. LandXML, DXF and CSV files give them in "
+            f"{unit}, as their coordinates are."
+        )
     if "geotiff" in chosen and (cell_size or 0) > _COARSEST_FOR_VOLUMES:
         cautions.append(
             f"Cells of {cell_size:g} m are too coarse to check volumes by; use "

@@ -65,13 +65,12 @@ def open_design(
 
 
 def is_design(source: PathLike) -> bool:
-    """Tell a design from a line, since GeoJSON and GPX files share its suffixes."""
+    """Tell a design from a line, since a GeoJSON file can share its suffix."""
     path = _design_path(source)
-    if path.suffix.lower() in (".json", ".xml", ".landxml"):
+    if path.suffix.lower() == ".json":
         with contextlib.suppress(InputError):
-            text = read_text(path, design_file.MAX_BYTES).content
-            return f'"{design_file.FORMAT}"' in text or "LandXML" in text[:4000]
-    return path.suffix.lower() == ".landxml"
+            return f'"{design_file.FORMAT}"' in read_text(path, design_file.MAX_BYTES).content
+    return _is_xml(path)
 
 
 def _design_path(source: PathLike) -> Path:
@@ -99,7 +98,13 @@ def _read_own(path: Path) -> DesignFile:
 def _place_landxml(path: Path, job: Job, needs_profile: bool) -> PlacedDesign:
     cad = read_landxml(path, job.dem, layer=job.options.get("layer"), needs_profile=needs_profile)
     plan_alone = DrawnLine(cad.points, np.where(cad.radii > 0, cad.radii, np.nan))
-    return PlacedDesign(cad.name, cad.frame, cad.design or plan_alone, notices=cad.notices)
+    notices = cad.notices
+    if not (job.options.get("standard") or job.options.get("settings")):
+        notices += (
+            f"LandXML holds no rules, section or rates, so those of {job.settings.standard} "
+            "apply. For others, pass --standard or --settings.",
+        )
+    return PlacedDesign(cad.name, cad.frame, cad.design or plan_alone, notices=notices)
 
 
 def _read_as_before(

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from forestroadcore.compiled import Floats
+from forestroadcore.io.slope_stakes import centre_cut, slope_stake
 from forestroadcore.report import symbols
 from forestroadcore.report.drawing.chart import KeyEntry, draw_key, multiples
 from forestroadcore.report.drawing.flow import Sheet, furthest
@@ -27,7 +28,7 @@ from forestroadcore.report.drawing.pen import (
 )
 from forestroadcore.report.drawing_set import DrawingSet
 from forestroadcore.report.printed_units import slope
-from forestroadcore.report.sheets.stake_notes import slope_stake
+from forestroadcore.report.sheets.stake_notes import stake_text
 
 _HEADER, _FOOTER, _KEY_HEIGHT = 13.0, 30.0, 22.0
 _SIDE_ROOM, _HEAD_ROOM, _NARROWEST = 14.0, 9.0, 150.0
@@ -246,9 +247,9 @@ def _write_header(drawings: DrawingSet, pen: Pen, box: Box, cell: _Cell, usual: 
 def _write_footer(drawings: DrawingSet, pen: Pen, box: Box, index: int) -> None:
     sections, units = drawings.staked_sections, drawings.units
     row, sides = sections.rows[index], sections.sides[index]
-    depth = row.ground - row.height + sections.template.surfacing_depth
+    depth = centre_cut(sections, index)
     box, stakes = box.inset(4, 0), [slope_stake(sections, index, hand) for hand in range(2)]
-    left, right = (stake.text(units) if stake else "No data" for stake in stakes)
+    left, right = (stake_text(stake, units) for stake in stakes)
     heights = [units.length(stake.height) if stake else "" for stake in stakes]
     lines = [
         (left, units.depth(depth), right),
