@@ -183,8 +183,11 @@ def test_real_files_have_their_published_lengths_and_grade_points(real_data, nam
     assert found.radii[1:-1] / unit == approx(np.abs(radii))
     for point in stated.find(".//{*}ProfAlign").iter("{*}ParaCurve", "{*}CircCurve"):
         station, height = map(float, point.text.split())
-        row = np.array([station - float(stated.get("staStart")), height, float(point.get("length"))])
-        assert approx(row * unit, abs=0.1) in found.profile.tolist()
+        row = np.array(
+            [station - float(stated.get("staStart")), height, float(point.get("length"))]
+        )
+        is_on_plan = row[0] * unit < found.length
+        assert (approx(row * unit, abs=0.1) in found.profile.tolist()) == is_on_plan
 
 
 def test_the_openroads_elements_are_the_published_ones(real_data):

@@ -143,11 +143,14 @@ def test_the_reference_designs_are_valid_with_their_listed_volumes(
 )
 def test_a_real_road_comes_back_from_its_exports(real_data, tmp_path, terrain, case):
     dem, line = real_data / f"terrain/{terrain}.tif", real_data / f"cases/{case}.shp"
-    quick = {"search.effort": "quick"}
-    designed = forestroadcore.profile(dem, line, out=tmp_path, overrides=quick, report=False)
+    # One search is enough to show that a design right on its limits is still valid.
+    search = {"overrides": {"search.effort": "quick"}} if terrain == "abby" else {"time_limit": 0}
+    designed = forestroadcore.profile(dem, line, out=tmp_path, report=False, **search)
     formats = ["landxml", "dxf", "geotiff"]
     # Whether a drawn plan allows a valid road is no matter here.
-    exported = forestroadcore.export(dem, tmp_path, out=tmp_path, formats=formats, allow_invalid=True)
+    exported = forestroadcore.export(
+        dem, tmp_path, out=tmp_path, formats=formats, allow_invalid=True
+    )
     landxml, drawing, surface = exported.files
 
     assert schema_faults(landxml, real_data) == []

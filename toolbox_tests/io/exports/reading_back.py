@@ -76,7 +76,7 @@ class Spreadsheet:
         text = cell.value[1:]
         for name, defined in self.book.defined_names.items():
             text = re.sub(rf"\b{name}\b", defined.value, text)
+        text = re.sub(r"^IF\(([^,]+),([^,]+),(.+)\)$", r"(\2) if \1 else (\3)", text)
         text = text.replace("$", "").replace("^", "**").replace("=", "==")
         text = re.sub(r"(?:(\w+)!)?([A-Z]\d+(?::[A-Z]\d+)?)", r"at('\1', '\2')", text)
-        text = re.sub(r"^IF\(([^,]+),([^,]+),(.+)\)$", r"(\2) if \1 else (\3)", text)
         return eval(text, {"at": at, "SUM": sum, "INT": math.floor})

@@ -91,6 +91,9 @@ def test_a_straight_road_has_an_empty_layer_of_curves(tmp_path):
 
 def test_roads_in_two_systems_are_not_merged(metric, in_feet, tmp_path):
     write_shapefiles([metric, replace(metric, name="Other")], tmp_path)
-    assert [road["name"] for _, road in features(tmp_path / "centerline.shp")] == ["Spur 7", "Other"]
+    assert [road["name"] for _, road in features(tmp_path / "centerline.shp")] == [
+        "Spur 7",
+        "Other",
+    ]
     with pytest.raises(InputError, match="different coordinate systems"):
         write_shapefiles([metric, in_feet], tmp_path)

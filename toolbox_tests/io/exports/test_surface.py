@@ -20,7 +20,9 @@ def test_the_surface_less_the_ground_gives_the_volumes_in_any_units(package, tmp
     x, y, cut, area = depths_of_cut(package, path)
     volumes = cut[cut > 0].sum() * area, -cut[cut < 0].sum() * area
     assert volumes == approx((package.road.cut, package.road.fill), rel=0.01)
-    is_beyond = ~shapely.contains_xy(footprint(package).buffer(0.5), x, y)
+    is_beyond = ~shapely.contains_xy(
+        footprint(package).buffer(0.5 / package.frame.metres_per_unit), x, y
+    )
     assert is_beyond.mean() > 0.5 and np.abs(cut[is_beyond]).max() < 0.005
     with rasterio.open(path) as raster:
         assert raster.crs.to_epsg() == package.frame.crs.to_epsg()
