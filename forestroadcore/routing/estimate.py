@@ -4,11 +4,12 @@ The estimate only steers the router. The evaluator prices every line that it fin
 """
 
 import math
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from forestroadcore.compiled import Floats, Row, as_row, inner_kernel, kernel, rows, table
+from forestroadcore.cost.items import Measures
 from forestroadcore.cost.model import Model
 
 SLOPE_RUN = 5.0  # From a shoulder to where the ground's outward slope is read
@@ -64,7 +65,7 @@ CROSSING = table(
 
 
 def estimator_of(model: Model) -> Estimator:
-    template, costs = model.template, model.costs
+    template, costs = model.template, Measures(*cast(Row, model.costs).item())
     run_out = template.surfacing_depth * template.surfacing_slope
     shoulder = template.half_width + run_out
     metre = (
