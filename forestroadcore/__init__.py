@@ -10,6 +10,7 @@ from forestroadcore.tools.monitor import Monitor
 from forestroadcore.tools.optimize import optimize, profile
 from forestroadcore.tools.report import create_report
 from forestroadcore.tools.result import Result
+from forestroadcore.tools.route import route
 from forestroadcore.tools.settings import write_settings
 
 __version__ = "0.1.0"
@@ -27,5 +28,6 @@ __all__ = [
     "install_toolbox",
     "optimize",
     "profile",
+    "route",
     "write_settings",
 ]

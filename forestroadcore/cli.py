@@ -2,6 +2,7 @@
 
 import inspect
 import io
+import re
 import sys
 from collections.abc import Callable, Sequence
 from typing import Annotated, Any
@@ -32,6 +33,8 @@ def build_app() -> typer.Typer:
 def run(arguments: Sequence[str]) -> int:
     """Run one command, and return its exit status."""
     command = typer.main.get_command(build_app())
+    # Typed coordinates that begin with a western longitude are no option.
+    arguments = [f" {word}" if re.match(r"-\d[\d.]*\s*,", word) else word for word in arguments]
     try:
         return int(command.main(list(arguments), "forestroad", standalone_mode=False) or 0)
     except (KeyboardInterrupt, typer.Abort):
@@ -106,7 +109,7 @@ def option_help(parameter: Parameter) -> str:
         return text.replace("Whether to", "Do not") if parameter.default else text
     if parameter.about.choices or (parameter.literals and parameter.about.metavar):
         text += f" One of: {', '.join(parameter.choices)}."
-    if parameter.is_list:
+    if parameter.is_list and not parameter.is_positional:
         text += " May be repeated."
     elif parameter.default not in (REQUIRED, None):
         text += f" Default: {parameter.default}."

@@ -118,6 +118,7 @@ def _with_holds_moved(
             [*to_dem([point[:2]])[0].tolist(), *(height * height_scale for height in point[2:])]
             for point in hold[key]
         ]
+    hold["waypoints"] = [[*to_dem([p[:2]])[0].tolist(), p[2]] for p in hold["waypoints"]]
     for key in ("start_bearing", "end_bearing"):
         hold[key] = None if hold[key] is None else (hold[key] + turn) % 360
     return {**settings, "hold": hold}

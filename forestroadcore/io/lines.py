@@ -93,9 +93,13 @@ def read_line(
 
 
 def read_points(
-    source: str | os.PathLike[str] | ArrayLike, dem: Dem, *, layer: str | None = None
+    source: str | os.PathLike[str] | ArrayLike,
+    dem: Dem,
+    *,
+    layer: str | None = None,
+    least: int = 2,
 ) -> MapPoints:
-    """Two or more points on the DEM: from a file, text like "x,y x,y", or pairs of numbers.
+    """At least `least` points on the DEM: from a file, text like "x,y x,y", or pairs of numbers.
 
     A line stands for its vertices. In text, a third number is that point's tolerance in metres.
     """
@@ -106,12 +110,13 @@ def read_points(
         found = _typed_points(source, dem)
     dem.check_covers(found.points, found.name)
     kept = _is_new_point(found.points, dem)
-    if not 2 <= kept.sum() <= MAX_CONTROL_POINTS:
+    if not least <= kept.sum() <= MAX_CONTROL_POINTS:
         raise InputError(
             f"{found.name} has {kept.sum():,} distinct point{'s' * int(kept.sum() != 1)}; "
-            f"give from 2 to {MAX_CONTROL_POINTS}"
+            f"give from {least} to {MAX_CONTROL_POINTS}"
         )
-    _check_length(found.points, found.name, dem)
+    if kept.sum() > 1:
+        _check_length(found.points, found.name, dem)
     return replace(found, points=found.points[kept], tolerances=found.tolerances[kept])
 
 

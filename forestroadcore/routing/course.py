@@ -1,8 +1,9 @@
 """What a road must join."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -37,13 +38,10 @@ class Course:
     def straight_length(self) -> float:
         return float(np.hypot(*np.diff(self.points, axis=0).T).sum())
 
-    @property
-    def held_points(self) -> Table:
-        """The waypoints as a Site holds them."""
-        held = rows(HELD_POINT, len(self.waypoints))
-        for row, point in zip(held, self.waypoints, strict=True):
-            row.x, row.y, row.tolerance, row.height = point
-        return held
+    def names(self) -> list[str]:
+        """Of `points`, as a message gives them."""
+        first = "the start" if len(self.starts) == 1 else "the existing road"
+        return [first, *(f"waypoint {n + 1}" for n in range(len(self.waypoints))), "the end"]
 
     def through(self, waypoint: Waypoint) -> "Course":
         """With one more waypoint, in the leg that it lengthens least."""
@@ -53,19 +51,47 @@ class Course:
         return replace(self, waypoints=(*self.waypoints[:leg], waypoint, *self.waypoints[leg:]))
 
     def backwards(self) -> "Course":
-        """Of a course with one start."""
-        ((x, y),) = self.starts.tolist()
+        """To the nearest start."""
+        x, y = self.points[0].tolist()
         return Course(np.array([self.end], float), (x, y), self.waypoints[::-1])
+
+
+def held_table(waypoints: Sequence[Waypoint]) -> Table:
+    held = rows(HELD_POINT, len(waypoints))
+    for row, point in zip(held, waypoints, strict=True):
+        row.x, row.y, row.tolerance, row.height = point
+    return held
+
+
+def changed_rules(rules: Rules, **changes: float) -> Rules:
+    copy = np.array([rules]).view(np.recarray)[0]
+    for name, value in changes.items():
+        copy[name] = value
+    return cast(Rules, copy)
+
+
+def with_pitches(rules: Rules) -> Rules:
+    """With the grades that a road averages if it is on a pitch for half its length."""
+    return changed_rules(
+        rules,
+        max_rise=(rules.max_rise + rules.max_pitch_rise) / 2,
+        max_fall=(rules.max_fall + rules.max_pitch_fall) / 2,
+    )
 
 
 def rules_backwards(rules: Rules) -> Rules:
     """The same rules for a road that is stationed from its other end."""
-    turned = np.array([rules]).view(np.recarray)[0]
-    turned.max_rise, turned.max_fall = rules.max_fall, rules.max_rise
-    turned.max_pitch_rise, turned.max_pitch_fall = rules.max_pitch_fall, rules.max_pitch_rise
-    turned.loaded_towards_end = not rules.loaded_towards_end
-    turned.start_height, turned.end_height = rules.end_height, rules.start_height
-    turned.start_grade, turned.end_grade = -rules.end_grade, -rules.start_grade
-    turned.start_heading = rules.end_heading + math.pi
-    turned.end_heading = rules.start_heading + math.pi
-    return turned  # type: ignore[no-any-return]
+    return changed_rules(
+        rules,
+        max_rise=rules.max_fall,
+        max_fall=rules.max_rise,
+        max_pitch_rise=rules.max_pitch_fall,
+        max_pitch_fall=rules.max_pitch_rise,
+        loaded_towards_end=not rules.loaded_towards_end,
+        start_height=rules.end_height,
+        end_height=rules.start_height,
+        start_grade=-rules.end_grade,
+        end_grade=-rules.start_grade,
+        start_heading=rules.end_heading + math.pi,
+        end_heading=rules.start_heading + math.pi,
+    )

@@ -11,13 +11,14 @@ import numpy as np
 from forestroadcore.compiled import Floats, Row, as_row, inner_kernel, kernel, rows, table
 from forestroadcore.cost.items import Measures
 from forestroadcore.cost.model import Model
+from forestroadcore.cost.site_guide import clearance, digging_factor, ground_cost, least_rise
+from forestroadcore.terrain.layer_tables import Layers
 
 SLOPE_RUN = 5.0  # From a shoulder to where the ground's outward slope is read
 STEEPEST_PRICED = 50  # Percent
 _FLATTEST_CATCH = 0.04  # Keeps a slope that never meets the ground finite
 # Imbalance is partly hauled to where it is wanted, so it bears only a share of the pit's prices.
 _WASTED_SHARE, _BORROWED_SHARE = 0.5, 0.35
-_LIMIT_SHARE = 0.92  # Of a section's limits: real ground is rougher than four heights show
 _BREACH_PRICE = 3.0  # Metres of road, for each metre that is a metre over a limit
 
 
@@ -32,6 +33,7 @@ class Estimator(NamedTuple):
     max_cut_height: float
     max_fill_height: float
     full_bench_slope: float
+    limit_share: float
     # Prices:
     metre: float  # Of level road on level ground, with no earthwork
     widening: float  # Per m2
@@ -48,7 +50,7 @@ class Estimator(NamedTuple):
 
 
 # The ground across the road. A slope is the ground's rise outward from a shoulder.
-CROSSING = table(
+ACROSS = table(
     left=float,
     right=float,
     left_slope=float,
@@ -56,15 +58,19 @@ CROSSING = table(
     left_width=float,
     right_width=float,
     inside_room=float,  # The curve's radius; negative where it turns right
-    area_cost=float,
+    x=float,
+    y=float,
     # Set by estimate_section:
+    digging=float,  # The cost of its cut, in common earth
+    depth=float,  # Of that cut
     left_reach=float,
     right_reach=float,
     breach=float,
 )
 
 
-def estimator_of(model: Model) -> Estimator:
+def estimator_of(model: Model, limit_share: float = 1.0) -> Estimator:
+    """Real ground is rougher than four heights show, so a search uses a share of each limit."""
     template, costs = model.template, Measures(*cast(Row, model.costs).item())
     run_out = template.surfacing_depth * template.surfacing_slope
     shoulder = template.half_width + run_out
@@ -84,10 +90,11 @@ def estimator_of(model: Model) -> Estimator:
             ditch_width=template.ditch_width,
             cut_slope=template.cut_slope,
             fill_slope=template.fill_slope,
-            max_reach=_LIMIT_SHARE * template.max_slope_reach,
-            max_cut_height=_LIMIT_SHARE * template.max_cut_height,
-            max_fill_height=_LIMIT_SHARE * template.max_fill_height,
-            full_bench_slope=_LIMIT_SHARE * template.full_bench_slope,
+            max_reach=limit_share * template.max_slope_reach,
+            max_cut_height=limit_share * template.max_cut_height,
+            max_fill_height=limit_share * template.max_fill_height,
+            full_bench_slope=limit_share * template.full_bench_slope,
+            limit_share=limit_share,
             metre=metre,
             widening=costs.running_area
             + costs.surfacing * template.surfacing_depth
@@ -156,21 +163,40 @@ def estimate_section(estimator: Estimator, ground: Row, height: float) -> float:
     ground.left_reach = left_reach + ground.left_width
     ground.right_reach = right_reach + ground.right_width
     inside = ground.left_reach if ground.inside_room > 0.0 else ground.right_reach
-    breach += right_breach + 0.3 * max(inside - _LIMIT_SHARE * abs(ground.inside_room), 0.0)
+    breach += right_breach + 0.3 * max(
+        inside - estimator.limit_share * abs(ground.inside_room), 0.0
+    )
     if shallow < 0.0 and deep - shallow > estimator.full_bench_slope * width:
         breach -= shallow
-    ground.breach = breach
+    ground.breach, ground.digging, ground.depth = breach, estimator.cut * cut, deep
     surplus = cut - fill * estimator.per_fill
     return (
         estimator.metre
         + estimator.widening * (width - 2.0 * estimator.shoulder)
-        + estimator.cut * cut
+        + ground.digging
         + estimator.fill * fill
         + max(estimator.surplus * surplus, -estimator.shortfall * surplus)
         + left_cost
         + right_cost
-        + ground.area_cost * (ground.left_reach + ground.right_reach)
         + estimator.breach * breach
+    )
+
+
+@inner_kernel
+def site_cost(
+    layers: Layers | None, estimator: Estimator, ground: Row, height: float, grade: float
+) -> float:
+    """What the site's layers add to an estimated section, and to its breach."""
+    if layers is None:
+        return 0.0
+    x, y, width = ground.x, ground.y, ground.left_reach + ground.right_reach
+    trespass = max(max(ground.left_reach, ground.right_reach) - clearance(layers, x, y), 0.0)
+    ground.breach += 0.3 * trespass
+    uncovered = max((ground.left + ground.right) / 2 + least_rise(layers, x, y) - height, 0.0)
+    return (
+        ground_cost(layers, x, y, width, grade)
+        + ground.digging * (digging_factor(layers, x, y, ground.depth) - 1.0)
+        + estimator.breach * (trespass + 0.3 * uncovered)
     )
 
 
@@ -178,7 +204,7 @@ def on_a_plane(
     estimator: Estimator, slope: float, height: float, widening: float = 0.0, radius: float = np.inf
 ) -> tuple[float, float]:
     """Cost and breach of a section across an even slope that rises to the left."""
-    ground = rows(CROSSING, 1)[0]
+    ground = rows(ACROSS, 1)[0]
     ground.left_width = estimator.shoulder + widening * (radius > 0)
     ground.right_width = estimator.shoulder + widening * (radius < 0)
     ground.left, ground.right = slope * ground.left_width, -slope * ground.right_width

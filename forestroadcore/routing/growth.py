@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from forestroadcore.compiled import Floats, Row, Table, inner_kernel, kernel, table
+from forestroadcore.cost.site_guide import clearance, travel_cost
 from forestroadcore.geometry.rules import Rules
 from forestroadcore.geometry.sight import smallest_radius
 from forestroadcore.routing.estimate import (
@@ -18,20 +19,21 @@ from forestroadcore.routing.estimate import (
     STEEPEST_PRICED,
     Estimator,
     estimate_section,
+    site_cost,
 )
 from forestroadcore.routing.guide import Guide
 from forestroadcore.routing.heap import pop, push
 from forestroadcore.routing.moves import SPARE, Limits, easy_radius, lay_move
 from forestroadcore.routing.tree import clears_itself, link
 from forestroadcore.terrain.ground import Ground, height_at, height_in_grid
+from forestroadcore.terrain.layer_tables import Layers
 
 DEPTHS = 8  # Slots for the road's height over the ground
 GROWING, FOUND, EXHAUSTED, FULL = 0, 1, 2, 3
 _DEEPEST = 14.0  # Metres from the ground at the end of a move
-_MOST_BREACH = 1.5  # At one section; the tabu search mends less
 _SHARPEST_AIM = math.radians(150)
 # In metres of road: a line with fewer curves and grade changes is easier to improve and to build.
-_CURVE_CHARGE, _GRADE_CHARGE = 1.0, 0.2
+_CURVE_CHARGE, _GRADE_CHARGE = 2.0, 0.2
 _UNMET_GRADE_CHARGE = 15.0
 
 TALLY = table(
@@ -51,12 +53,12 @@ class Grid(NamedTuple):
     greed: float  # Weight on the guide's cost
     beam: float  # A road that promises this much more than a cell's best is dropped
     aim_range: float
+    most_breach: float  # At one section; the tabu search mends a little
+    stationing: float  # -1 where the road is grown from its end
 
 
 class Growth(NamedTuple):
     ground: Ground
-    area_costs: Ground
-    has_area_costs: bool
     rules: Rules
     limits: Limits
     estimator: Estimator
@@ -64,18 +66,19 @@ class Growth(NamedTuple):
     guide: Guide
     grid: Grid
     targets: Table  # Of HELD_POINT: the waypoints, then the end
+    arrival_costs: Floats  # Of reaching the end, by heading
     moves: Table
     samples: Table
     crossings: Table
     nodes: Table
     heap: Table
-    blocks: NDArray[np.int32]  # By leg, row and column: where a cell's slots begin; 0 for none yet
+    blocks: NDArray[np.int32]  # By leg (in turn), row and column: a cell's first slot, or 0
     slots: NDArray[np.float32]  # A block is its cell's least promise, then each slot's
     tally: Table
 
 
 @kernel
-def grow(growth: Growth, expansions: int) -> int:
+def grow(growth: Growth, layers: Layers | None, expansions: int) -> int:
     nodes, tally, moves = growth.nodes, growth.tally[0], growth.moves
     block, aimed = growth.grid.headings * DEPTHS + 1, len(moves) - 1
     for _ in range(expansions):
@@ -101,7 +104,7 @@ def grow(growth: Growth, expansions: int) -> int:
         cos, sin = math.cos(node.heading), math.sin(node.heading)
         for m in range(aimed + 3):
             if m < aimed or _aim(growth, node, cos, sin, 0.25 * (m - aimed + 1)):
-                _try_move(growth, index, cos, sin, min(m, aimed))
+                _try_move(growth, layers, index, cos, sin, min(m, aimed))
     return GROWING
 
 
@@ -140,6 +143,30 @@ def _aim(growth: Growth, node: Row, cos: float, sin: float, share: float) -> boo
 
 
 @inner_kernel
+def _leg_after(growth: Growth, node: Row, cos: float, sin: float, m: int) -> int:
+    """The leg that a move ends in, having passed near any number of waypoints."""
+    move, leg, n = growth.moves[m], np.int64(node.leg), 0
+    half = 0.5 * move.length / move.samples
+    while leg < len(growth.targets) - 1 and n < move.samples:
+        target, sample = growth.targets[leg], growth.samples[m, n]
+        east, north = target.x - node.x, target.y - node.y
+        ahead, left = (
+            east * cos + north * sin - sample.ahead,
+            north * cos - east * sin - sample.left,
+        )
+        along = max(abs(ahead * sample.cos + left * sample.sin) - half, 0.0)
+        aside = abs(left * sample.cos - ahead * sample.sin) + half * half / abs(2.0 * sample.radius)
+        distance = math.sqrt(along * along + aside * aside)
+        if distance > target.tolerance + move.length or not math.isnan(target.height):
+            break
+        if distance < target.tolerance:
+            leg += 1
+        else:
+            n += 1
+    return int(leg)
+
+
+@inner_kernel
 def _draining(grade: float, least: float, most: float, min_grade: float) -> float:
     """The nearest grade from `least` to `most` that is steep enough to drain."""
     grade = min(max(grade, least), most)
@@ -150,7 +177,9 @@ def _draining(grade: float, least: float, most: float, min_grade: float) -> floa
 
 
 @kernel
-def _try_move(growth: Growth, index: int, cos: float, sin: float, m: int) -> None:
+def _try_move(
+    growth: Growth, layers: Layers | None, index: int, cos: float, sin: float, m: int
+) -> None:
     """Add the move's end to the tree, at each of a few grades where it promises best."""
     node, move, guide, grid = growth.nodes[index], growth.moves[m], growth.guide, growth.grid
     rules, limits, estimator, tally = growth.rules, growth.limits, growth.estimator, growth.tally[0]
@@ -161,12 +190,14 @@ def _try_move(growth: Growth, index: int, cos: float, sin: float, m: int) -> Non
     column, row = (x - guide.west) * guide.per_metre, (y - guide.south) * guide.per_metre
     toll = guide.toll[int(row + 0.5), int(column + 0.5)]
     target, is_aimed = growth.targets[node.leg], m == len(growth.moves) - 1
-    is_near = (x - target.x) ** 2 + (y - target.y) ** 2 < (0.9 * target.tolerance) ** 2
-    leg = node.leg + (is_aimed or (is_near and math.isnan(target.height)))
+    leg = node.leg + 1 if is_aimed else _leg_after(growth, node, cos, sin, m)
     is_end, held_height = leg == len(growth.targets), target.height if is_aimed else math.nan
     least, most = -move.max_fall, move.max_rise
     if node.depth > 0:
-        least, most = max(least, node.grade - limits.max_crest), min(most, node.grade + limits.max_sag)
+        least, most = (
+            max(least, node.grade - limits.max_crest),
+            min(most, node.grade + limits.max_sag),
+        )
     elif not math.isnan(rules.start_grade):
         if move.turn != 0.0 and not least <= rules.start_grade <= most:
             return
@@ -183,6 +214,11 @@ def _try_move(growth: Growth, index: int, cos: float, sin: float, m: int) -> Non
         charge += _UNMET_GRADE_CHARGE * (abs(grade) < limits.min_grade)
         if is_end and not math.isnan(rules.end_grade):
             charge += _UNMET_GRADE_CHARGE * 100.0 * abs(grade - rules.end_grade)
+    turns = (node.heading + move.turn) / math.tau
+    turns -= math.floor(turns)
+    if is_end:
+        bearings = len(growth.arrival_costs)
+        charge += growth.arrival_costs[int(turns * bearings + 0.5) % bearings]
     level = climbing = falling = 0.0
     block = first = 0
     if not is_end:
@@ -190,15 +226,15 @@ def _try_move(growth: Growth, index: int, cos: float, sin: float, m: int) -> Non
         climbing = height_in_grid(guide.climbing[leg], column, row)
         falling = height_in_grid(guide.falling[leg], column, row)
         i, j = int((y - guide.south) * grid.per_metre), int((x - guide.west) * grid.per_metre)
-        if growth.blocks[leg, i, j] == 0:
+        blocks = growth.blocks[leg % len(growth.blocks)]
+        if blocks[i, j] == 0:
             size = grid.headings * DEPTHS + 1
             tally.blocks += 1
-            growth.blocks[leg, i, j] = tally.blocks * size
+            blocks[i, j] = tally.blocks * size
             for slot in range(tally.blocks * size, (tally.blocks + 1) * size):
                 growth.slots[slot] = np.inf
-        block = growth.blocks[leg, i, j]
-        turns = (node.heading + move.turn) / math.tau
-        first = block + 1 + DEPTHS * (int((turns - math.floor(turns)) * grid.headings) % grid.headings)
+        block = blocks[i, j]
+        first = block + 1 + DEPTHS * (int(turns * grid.headings) % grid.headings)
 
     is_read, tried = False, math.nan
     following = (ground - node.height) / move.length
@@ -209,9 +245,13 @@ def _try_move(growth: Growth, index: int, cos: float, sin: float, m: int) -> Non
         if abs(grade - tried) < 1e-4 or (abs(height - ground) > _DEEPEST and not is_end):
             continue
         tried = grade
-        cost = node.cost + estimator.metre * (charge + _GRADE_CHARGE * (abs(grade - keeping) > 1e-5))
+        cost = node.cost + estimator.metre * (
+            charge + _GRADE_CHARGE * (abs(grade - keeping) > 1e-5)
+        )
         cost += estimator.culvert * (node.grade < 0.0 < grade)
         cost += move.length * growth.grade_costs[STEEPEST_PRICED + int(100.0 * grade)]
+        curvature = abs(move.turn) / move.length
+        cost += move.length * travel_cost(layers, grid.stationing * grade, curvature)
         ahead, slot, bar = 0.0, 0, math.inf
         if not is_end:
             ahead = grid.greed * max(
@@ -224,14 +264,15 @@ def _try_move(growth: Growth, index: int, cos: float, sin: float, m: int) -> Non
         spare = bar - ahead - cost - toll * move.length * least_metre
         if not spare > 0.0:
             continue
-        if not is_read and not _read_ground(growth, node, cos, sin, m):
+        if not is_read and not _read_ground(growth, layers, node, cos, sin, m):
             return
         is_read, extra, left_reach, right_reach = True, 0.0, 0.0, 0.0
         for n in range(move.samples):
             crossing = growth.crossings[n]
             road = node.height + grade * growth.samples[m, n].station
             extra += share * (estimate_section(estimator, crossing, road) - least_metre)
-            if crossing.breach > _MOST_BREACH and node.depth > 0 and not is_end:
+            extra += share * site_cost(layers, estimator, crossing, road, grade)
+            if crossing.breach > grid.most_breach:
                 extra = math.inf
             if extra >= spare:
                 break
@@ -258,7 +299,9 @@ def _try_move(growth: Growth, index: int, cos: float, sin: float, m: int) -> Non
 
 
 @kernel
-def _read_ground(growth: Growth, node: Row, cos: float, sin: float, m: int) -> bool:
+def _read_ground(
+    growth: Growth, layers: Layers | None, node: Row, cos: float, sin: float, m: int
+) -> bool:
     """Fill the crossings of a move. False if it runs over missing data or forbidden ground."""
     ground, shoulder = growth.ground, growth.estimator.shoulder
     for n in range(growth.moves[m].samples):
@@ -276,11 +319,9 @@ def _read_ground(growth: Growth, node: Row, cos: float, sin: float, m: int) -> b
         far_right = height_at(ground, x - right * east, y - right * north)
         crossing.left_slope = (far_left - crossing.left) * (1.0 / SLOPE_RUN)
         crossing.right_slope = (far_right - crossing.right) * (1.0 / SLOPE_RUN)
-        crossing.inside_room, crossing.area_cost = sample.radius, 0.0
-        if growth.has_area_costs:
-            for offset in (left, left / 2, 0.0, -right / 2, -right):
-                price = height_at(growth.area_costs, x + offset * east, y + offset * north)
-                crossing.area_cost += price / 5
-        if not math.isfinite(crossing.left_slope + crossing.right_slope + crossing.area_cost):
+        crossing.inside_room, crossing.x, crossing.y = sample.radius, x, y
+        if math.isnan(crossing.left_slope + crossing.right_slope):
+            return False
+        if clearance(layers, x, y) < shoulder:
             return False
     return True

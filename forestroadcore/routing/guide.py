@@ -12,16 +12,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from forestroadcore.compiled import Floats, Table, kernel
+from forestroadcore.cost.site_guide import clearance, digging_factor, ground_cost, travel_cost
 from forestroadcore.geometry.rules import Rules
 from forestroadcore.routing.estimate import Estimator, on_a_plane
 from forestroadcore.routing.heap import new_heap, pop, push
 from forestroadcore.terrain.ground import Ground
+from forestroadcore.terrain.layer_tables import Layers
 
 _MOST_CELLS = 160_000
 _FINEST_CELL = 6.0
 _PLAY = 2.0  # Metres of cut or fill that cost the guide nothing
 _DEAREST = 4.0  # Metres of road: narrow benches and short cliffs do not show on its grid
-_IMPASSABLE = 12.0
+_IMPASSABLE = 60.0  # Not infinite, for the grid can miss a narrow way through
 _STEPS = np.array(
     [(i, j) for i in range(-2, 3) for j in range(-2, 3) if math.gcd(i, j) == 1], np.int64
 )
@@ -31,7 +33,7 @@ class Lie(NamedTuple):
     """The lie of the land, on the guide's grid."""
 
     ground: Ground  # With no missing data
-    slope: Floats  # NaN where data is missing
+    is_shut: NDArray[np.bool_]  # Forbidden, or without data
     cost: Floats  # Of a metre of road along the contour
 
     def places(self) -> tuple[Floats, Floats]:
@@ -52,8 +54,18 @@ class Guide(NamedTuple):
     climb_price: float
     fall_price: float
 
+    def from_start(self, x: Floats, y: Floats, heights: Floats) -> Floats:
+        """The cost from places on the first leg."""
+        cell = 1 / self.per_metre
+        level, climbing, falling = (
+            Ground.of(costs[0], self.west, self.south, cell, cell).sample(x, y)
+            for costs in (self.level, self.climbing, self.falling)
+        )
+        by_height = (climbing - self.climb_price * heights, falling + self.fall_price * heights)
+        return np.asarray(np.max([level, *by_height], axis=0))
 
-def lie_of(ground: Ground, area_costs: Ground | None, estimator: Estimator, legs: int) -> Lie:
+
+def lie_of(ground: Ground, layers: Layers | None, estimator: Estimator, legs: int) -> Lie:
     from scipy.ndimage import distance_transform_edt
 
     width, depth = ground.east - ground.west, ground.north - ground.south
@@ -72,16 +84,30 @@ def lie_of(ground: Ground, area_costs: Ground | None, estimator: Estimator, legs
         for s in slopes
     ]
     cost = np.minimum(np.interp(slope, slopes, least), _DEAREST * least[0])
-    if area_costs is not None:
-        cost += area_costs.sample(x, y) * 3 * estimator.shoulder
-    cost[~np.isfinite(cost)] = _IMPASSABLE * least[0]
+    if layers is not None:
+        _add_site(layers, estimator, x.ravel(), y.ravel(), cost.reshape(-1))
+    is_shut = ~np.isfinite(cost)
+    cost[is_shut] = _IMPASSABLE * np.min(cost[~is_shut], initial=least[-1])
     nearest = distance_transform_edt(np.isnan(heights), return_distances=False, return_indices=True)
     filled = np.nan_to_num(heights[tuple(nearest)])
-    return Lie(Ground.of(filled, ground.west, ground.south, cell, cell), slope, cost)
+    return Lie(Ground.of(filled, ground.west, ground.south, cell, cell), is_shut, cost)
+
+
+@kernel
+def _add_site(layers: Layers, estimator: Estimator, x: Floats, y: Floats, cost: Floats) -> None:
+    for n in range(len(cost)):
+        digging = 0.5 * max(cost[n] - estimator.metre, 0.0)
+        cost[n] += digging * (digging_factor(layers, x[n], y[n], 2.0) - 1.0)
+        cost[n] += ground_cost(layers, x[n], y[n], 3.0 * estimator.shoulder, 0.04)
+        cost[n] += travel_cost(layers, 0.0, 0.0)
+        if clearance(layers, x[n], y[n]) < estimator.shoulder + 1.0:
+            cost[n] = math.nan
 
 
 def guide_to(targets: Table, lie: Lie, toll: Floats, rules: Rules) -> Guide:
     """`targets` are the waypoints and then the end."""
+    from scipy.ndimage import minimum_filter
+
     ground, metre = lie.ground, float(lie.cost.min())
     shape = (len(targets), *lie.cost.shape)
     level, climbing, falling = (np.full(shape, np.inf, np.float32) for _ in range(3))
@@ -95,14 +121,23 @@ def guide_to(targets: Table, lie: Lie, toll: Floats, rules: Rules) -> Guide:
         target = targets[leg]
         beyond = np.maximum(np.hypot(x - target.x, y - target.y) - target.tolerance, 0.0)
         near = beyond < 1.5 * ground.cell_width
+        beyond *= metre
         if leg == len(targets) - 1:
-            level[leg, near] = costs[near] * beyond[near]
+            level[leg, near] = beyond[near]
             climbing[leg, near] = guide.climb_price * target.height
             falling[leg, near] = -guide.fall_price * target.height
         else:
-            level[leg, near] = level[leg + 1, near] + costs[near] * beyond[near]
-            climbing[leg, near], falling[leg, near] = climbing[leg + 1, near], falling[leg + 1, near]
+            level[leg, near] = level[leg + 1, near] + beyond[near]
+            climbing[leg, near], falling[leg, near] = (
+                climbing[leg + 1, near],
+                falling[leg + 1, near],
+            )
         _spread(guide, leg, ground.heights, costs, metre, _STEPS, np.flatnonzero(near), heap)
+    # A shut cell must not make the open ground beside it seem dear.
+    if lie.is_shut.any():
+        for costs_ahead in (level, climbing, falling):
+            least = minimum_filter(costs_ahead, (1, 3, 3))[:, lie.is_shut]
+            costs_ahead[:, lie.is_shut] = least + 1.5 * metre * ground.cell_width
     return guide
 
 
@@ -134,6 +169,7 @@ def _spread(
                 continue
             length = math.sqrt(down * down + across * across) / guide.per_metre
             cost = 0.5 * (costs[row, column] + costs[i, j])
+            cost = max(cost, 0.5 * costs[row + down // 2, column + across // 2])  # Stepped over
             # Road that is needed anyway to gain height costs only its earthwork more.
             up = climbing[row, column] + (cost - metre) * length
             fall = falling[row, column] + (cost - metre) * length

@@ -14,19 +14,25 @@ from forestroadcore.geometry.plan import plan_table
 from forestroadcore.geometry.profile import profile_table
 from forestroadcore.geometry.profile_rules import size_vertical_curves
 from forestroadcore.geometry.rules import Rules
-from forestroadcore.routing.course import Course, Waypoint, rules_backwards
-from forestroadcore.routing.estimate import CROSSING, estimator_of, grade_costs
-from forestroadcore.routing.growth import DEPTHS, EXHAUSTED, FOUND, GROWING, TALLY, Grid, Growth, grow
+from forestroadcore.routing.course import (
+    Course,
+    Waypoint,
+    held_table,
+    rules_backwards,
+    with_pitches,
+)
+from forestroadcore.routing.ends import BEARINGS, end_breaches, tied
+from forestroadcore.routing.estimate import ACROSS, estimator_of, grade_costs
+from forestroadcore.routing.growth import EXHAUSTED, FOUND, GROWING, TALLY, Grid, Growth, grow
 from forestroadcore.routing.guide import guide_to, lie_of
 from forestroadcore.routing.heap import new_heap, push
 from forestroadcore.routing.moves import MAX_SAMPLES, limits_of, move_tables
 from forestroadcore.routing.tree import NODE
-from forestroadcore.terrain.ground import Ground
 
-_MOST_NODES = 4_000_000  # With their slots and heap, about 500 MB
-_MOST_SLOTS = 30_000_000
-_BATCH = 50_000  # Nodes between two looks at the clock
-_START_HEADINGS = 36
+_SLOTS_PER_NODE = 12
+_BATCH = 10_000  # Nodes between two looks at the clock
+_LEGS_APART = 4  # Legs of the course that have slots of their own
+_BREACH_CHARGE = 100.0  # Metres of road, for each unit of an end's breach
 
 
 class Resolution(NamedTuple):
@@ -36,67 +42,82 @@ class Resolution(NamedTuple):
     sample_spacing: float
     beam: float  # In metres of road
     greed: float
+    nodes: int  # At most. A million take up to 150 MB.
+    limit_share: float = 0.92
+    most_breach: float = 1.0
+    uses_pitches: bool = False
 
 
 @dataclass(frozen=True, eq=False)
 class Attempt:
     design: Design | None
-    estimate: float  # Of its cost, tolls included
-    farthest: Floats  # The points of the part-built road that came nearest, and their heights
+    is_backwards: bool
     is_exhaustive: bool  # It failed for want of anywhere to go, not of memory or time
+    nearest: Floats  # x, y and height along the part-built road that came nearest
+    leg: int  # The number of waypoints that it passed
+    reached: Floats  # The least and the greatest x, y and height of all part-built roads
 
 
 class LineSearch:
-    """Searches one course, as often as asked. `area_costs` is per m2 of footprint; NaN forbids."""
+    """Searches one course, as often as asked and from any thread."""
 
-    def __init__(
-        self,
-        course: Course,
-        model: Model,
-        min_grade_length: float,
-        area_costs: Ground | None = None,
-    ) -> None:
-        self.course, self.model, self.area_costs = course, model, area_costs
-        self.min_grade_length, self.estimator = min_grade_length, estimator_of(model)
-        self.lie = lie_of(model.site.ground, area_costs, self.estimator, len(course.waypoints) + 1)
-        self.expanded = 0
+    def __init__(self, course: Course, model: Model, min_grade_length: float) -> None:
+        self.course, self.model, self.min_grade_length = course, model, min_grade_length
+        legs = len(course.waypoints) + 1
+        self.lie = lie_of(model.site.ground, model.layers, estimator_of(model), legs)
+        self.start_breaches = np.zeros(BEARINGS)  # A junction is on a road's bench
+        if len(course.starts) == 1:
+            self.start_breaches = end_breaches(model, course.starts[0], model.rules)
+        self.end_breaches = end_breaches(model, np.array(course.end), rules_backwards(model.rules))
 
     def run(
         self,
         resolution: Resolution,
         toll: Floats,
         should_stop: Callable[[], bool],
-        *,
         backwards: bool = False,
     ) -> Attempt:
         """`toll` multiplies the cost on each cell of `lie`; where it is infinite no road goes."""
         course, rules = self.course, self.model.rules
+        leaving, arriving = self.start_breaches, self.end_breaches
         if backwards:
             course, rules = course.backwards(), rules_backwards(rules)
-        growth = self._growth(course, rules, resolution, toll, backwards)
-        self._plant(growth, course, rules)
+            leaving, arriving = arriving, leaving
+        if resolution.uses_pitches:
+            rules = with_pitches(rules)
+        growth = self._growth(course, rules, resolution, toll, backwards, arriving)
+        _plant(growth, course, leaving)
         state = GROWING
         while state == GROWING and not should_stop():
-            state = grow(growth, _BATCH)
+            state = grow(growth, self.model.layers, _BATCH)
         tally = growth.tally[0]
-        self.expanded += tally.expanded
         path = _path_to(growth.nodes, tally.found if state == FOUND else tally.nearest)
-        places = np.column_stack([path.x, path.y, path.height])
-        if state != FOUND:
-            return Attempt(None, math.inf, places, state == EXHAUSTED)
-        design = _design_of(path, course.end, self.model.rules, backwards)
-        return Attempt(design, float(path.cost[-1]), places, False)
+        grown = [growth.nodes[name][: tally.nodes] for name in ("x", "y", "height")]
+        return Attempt(
+            _design_of(path, course.end, self.model.rules, backwards) if state == FOUND else None,
+            backwards,
+            state == EXHAUSTED,
+            np.column_stack([path.x, path.y, path.height]),
+            int(path.leg[-1]),
+            np.array([(values.min(), values.max()) for values in grown]).T,
+        )
 
     def _growth(
-        self, course: Course, rules: Rules, resolution: Resolution, toll: Floats, backwards: bool
+        self,
+        course: Course,
+        rules: Rules,
+        resolution: Resolution,
+        toll: Floats,
+        backwards: bool,
+        arriving: Floats,
     ) -> Growth:
-        ground, estimator = self.model.site.ground, self.estimator
+        ground = self.model.site.ground
+        estimator = estimator_of(self.model, resolution.limit_share)
         step = max(self.min_grade_length + 0.1, 12.0, 1.25 * resolution.cell)
-        limits = limits_of(self.model, step, resolution.sample_spacing)
+        limits = limits_of(rules, self.model.template, step, resolution.sample_spacing)
         moves, samples = move_tables(rules, limits)
-        end_height = _tied(rules.end_height, ground, np.array([course.end]))[0]
-        stops = (*course.waypoints, Waypoint(*course.end, 0.0, end_height))
-        targets = Course(course.starts, course.end, stops).held_points
+        end_height = tied(rules.end_height, ground, np.array([course.end]))[0]
+        targets = held_table((*course.waypoints, Waypoint(*course.end, 0.0, end_height)))
         grid = Grid(
             per_metre=1 / resolution.cell,
             headings=resolution.headings,
@@ -104,54 +125,55 @@ class LineSearch:
             greed=resolution.greed,
             beam=resolution.beam * estimator.metre,
             aim_range=max(3 * limits.step, 4.5 * rules.min_radius),
+            most_breach=resolution.most_breach,
+            stationing=-1.0 if backwards else 1.0,
         )
         extent = np.array([ground.north - ground.south, ground.east - ground.west])
         cells = (extent // resolution.cell).astype(int) + 2
-        by_grade = grade_costs(self.model, estimator)
+        nodes = resolution.nodes + BEARINGS * len(course.starts)
         return Growth(
             ground,
-            self.area_costs or ground,
-            self.area_costs is not None,
             rules,
             limits,
             estimator,
-            by_grade[::-1].copy() if backwards else by_grade,
+            grade_costs(self.model, estimator),
             guide_to(targets, self.lie, toll, rules),
             as_row(grid),
             targets,
+            _BREACH_CHARGE * np.roll(arriving, BEARINGS // 2),
             moves,
             samples,
-            rows(CROSSING, MAX_SAMPLES),
-            rows(NODE, _MOST_NODES),  # Memory is taken only as rows are used
-            new_heap(_MOST_NODES),
-            np.zeros((len(targets), *cells), np.int32),
-            np.zeros(_MOST_SLOTS + resolution.headings * DEPTHS, np.float32),
+            rows(ACROSS, MAX_SAMPLES),
+            rows(NODE, nodes),  # Memory is taken only as rows are used
+            new_heap(nodes),
+            np.zeros((min(len(targets), _LEGS_APART), *cells), np.int32),
+            np.zeros(_SLOTS_PER_NODE * nodes, np.float32),
             rows(TALLY, 1),
         )
 
-    def _plant(self, growth: Growth, course: Course, rules: Rules) -> None:
-        """Put a node at each start, for each heading that the road may leave on."""
-        guide, target = growth.guide, growth.targets[0]
-        heights = _tied(rules.start_height, growth.ground, course.starts)
-        level = Ground.of(guide.level[0], *self.lie.ground[1:]).sample(*course.starts.T)
-        straight = np.arctan2(target.y - course.starts[:, 1], target.x - course.starts[:, 0])
-        headings = straight[:, None] + np.arange(_START_HEADINGS) * math.tau / _START_HEADINGS
-        if not math.isnan(rules.start_heading):
-            headings = np.full((len(straight), 1), rules.start_heading)
-        count, each = headings.size, headings.shape[1]
-        nodes = growth.nodes[:count]
-        nodes.x, nodes.y = np.repeat(course.starts, each, axis=0).T
-        nodes.middle_x, nodes.middle_y = nodes.x, nodes.y
-        nodes.height, nodes.heading = np.repeat(heights, each), headings.ravel()
-        nodes.grade, nodes.parent, nodes.jump = np.nan, np.arange(count), np.arange(count)
-        for index, promise in enumerate(np.repeat(level + 0 * heights, each).tolist()):
-            if math.isfinite(promise):
-                push(growth.heap, promise, index)
-        growth.tally.nodes, growth.tally.least_ahead = count, math.inf
 
-
-def _tied(held_height: float, ground: Ground, points: Floats) -> Floats:
-    return ground.sample(*points.T) if math.isnan(held_height) else np.full(len(points), held_height)
+def _plant(growth: Growth, course: Course, breaches: Floats) -> None:
+    """Put a node at each start, for each heading that the road may leave on."""
+    guide, target, rules = growth.guide, growth.targets[0], growth.rules
+    (x, y), heights = course.starts.T, tied(rules.start_height, growth.ground, course.starts)
+    # One heading is the straight one, so that a short road needs no curve.
+    headings = np.arctan2(target.y - y, target.x - x)[:, None]
+    headings = headings + np.arange(0, BEARINGS, 1 if len(x) == 1 else 3) * math.tau / BEARINGS
+    if not math.isnan(rules.start_heading):
+        headings = np.full((len(x), 1), rules.start_heading)
+    count, each = headings.size, headings.shape[1]
+    nodes = growth.nodes[:count]
+    nodes.x, nodes.y = np.repeat(course.starts, each, axis=0).T
+    nodes.middle_x, nodes.middle_y = nodes.x, nodes.y
+    nodes.height, nodes.heading = np.repeat(heights, each), headings.ravel()
+    nodes.grade, nodes.parent, nodes.jump = np.nan, np.arange(count), np.arange(count)
+    bearings = np.rint(nodes.heading * BEARINGS / math.tau).astype(int) % BEARINGS
+    nodes.cost = _BREACH_CHARGE * growth.estimator.metre * breaches[bearings]
+    ahead = growth.grid.greed * guide.from_start(x, y, heights)
+    for index, promise in enumerate((nodes.cost + np.repeat(ahead, each)).tolist()):
+        if math.isfinite(promise):
+            push(growth.heap, promise, index)
+    growth.tally.nodes, growth.tally.least_ahead = count, math.inf
 
 
 def _path_to(nodes: Table, index: int) -> Table:

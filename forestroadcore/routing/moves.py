@@ -7,7 +7,7 @@ import math
 from typing import NamedTuple
 
 from forestroadcore.compiled import Row, Table, as_row, kernel, rows, table
-from forestroadcore.cost.model import Model
+from forestroadcore.earthwork.template import Template
 from forestroadcore.geometry.rules import Rules
 from forestroadcore.geometry.sight import (
     greatest_grade_change,
@@ -57,8 +57,7 @@ class Limits(NamedTuple):
     sample_spacing: float
 
 
-def limits_of(model: Model, step: float, sample_spacing: float) -> Limits:
-    rules = model.rules
+def limits_of(rules: Rules, template: Template, step: float, sample_spacing: float) -> Limits:
     steepest = max(rules.max_rise, rules.max_fall)
     sight, tangent = sight_distance(rules, rules.speed, steepest), max(rules.min_tangent, 2.0)
     # A fall must be able to become a rise. Where a plain break cannot, leave room for a curve.
@@ -76,8 +75,8 @@ def limits_of(model: Model, step: float, sample_spacing: float) -> Limits:
             max_crest=greatest_grade_change(rules, False, room, sight) - _GRADE_SPARE,
             min_grade=rules.min_grade + _GRADE_SPARE * (rules.min_grade > 0),
             steepest=steepest,
-            vehicle_length=model.template.vehicle_length,
-            spare_width=model.template.spare_width,
+            vehicle_length=template.vehicle_length,
+            spare_width=template.spare_width,
             sample_spacing=sample_spacing,
         )
     )

@@ -76,6 +76,10 @@ class Hold(Group):
         "Points [x, y] or [x, y, road height], in the DEM's CRS and units, that the road passes",
         default=(),
     )
+    waypoints: tuple[tuple[float, float, float], ...] = setting(
+        "Points [x, y, tolerance in m] in the DEM's CRS that the road passes; set by route",
+        default=(),
+    )
     through_tolerance: float = setting(
         "Farthest that the road may pass from such a point", "m", default=0.5, ge=0.05, le=1000
     )
@@ -84,6 +88,8 @@ class Hold(Group):
     def _points_are_whole(self) -> Self:
         if any(len(point) not in (2, 3) for point in self.through_points):
             raise ValueError("through_points must each be [x, y] or [x, y, height]")
+        if any(tolerance < 0.05 for *_, tolerance in self.waypoints):
+            raise ValueError("waypoints must each have a tolerance of at least 0.05 m")
         return self
 
 

@@ -30,9 +30,19 @@ def check_folder(job: Job, out: PathLike, more_names: Iterable[str] = ()) -> Non
     check_output(out, names, overwrite=job.options["overwrite"], inputs=job.input_paths)
 
 
-def deliver(job: Job, package: RoadPackage, out: PathLike, copies: Sequence[Path] = ()) -> Result:
-    """Write a road's folder, with `copies` of other files in it, whole or not at all."""
-    names, overwrite = [*ROAD_FILE_NAMES, *(path.name for path in copies)], job.options["overwrite"]
+def deliver(
+    job: Job,
+    package: RoadPackage,
+    out: PathLike,
+    copies: Sequence[Path] = (),
+    more_names: Iterable[str] = (),
+) -> Result:
+    """Write a road's folder, with `copies` of other files in it, whole or not at all.
+
+    An earlier run's files of `more_names` go too.
+    """
+    names = [*ROAD_FILE_NAMES, *more_names, *(path.name for path in copies)]
+    overwrite = job.options["overwrite"]
     fault = None
     with staged_output(out, names, overwrite=overwrite, inputs=job.input_paths) as folder:
         for path in copies:

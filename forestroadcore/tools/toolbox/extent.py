@@ -1,5 +1,6 @@
 """The part of a raster that a job needs, so that the toolbox copies no more."""
 
+import math
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -14,6 +15,7 @@ from forestroadcore.io.design_file import read_design
 from forestroadcore.io.design_placing import own_frame
 from forestroadcore.io.landxml_reading import read_alignment
 from forestroadcore.io.vectors import read_features
+from forestroadcore.routing.margins import widest_margin
 from forestroadcore.tools.declaration import Kind, Tool
 from forestroadcore.tools.job import margin_of, settings_of
 from forestroadcore.tools.options import DESIGN_SUFFIXES
@@ -40,6 +42,10 @@ def needed_extent(
     to_degrees = Transformer.from_crs(crs, "OGC:CRS84", always_xy=True)
     longitudes, latitudes = to_degrees.transform(*corners.T)
     earth, margin = Geod(ellps="WGS84"), margin_of(settings) + _SLACK
+    if road.about.kind is Kind.POINTS:
+        if arguments.get("from_roads"):
+            return None  # The junction may be anywhere
+        margin += widest_margin(settings, math.inf)
     reached = []
     for longitude, latitude in zip(longitudes, latitudes, strict=True):
         ring = earth.fwd([longitude] * 36, [latitude] * 36, list(range(0, 360, 10)), [margin] * 36)

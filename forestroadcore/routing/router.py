@@ -1,0 +1,129 @@
+"""The first line, coarse to fine: a few rough lines over all the ground, then one near them."""
+
+import math
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+
+from forestroadcore.compiled import Floats
+from forestroadcore.cost.model import search_model
+from forestroadcore.geometry.design import Design
+from forestroadcore.routing.course import Course
+from forestroadcore.routing.estimate import estimator_of
+from forestroadcore.routing.likeness import distances, shared_ground
+from forestroadcore.routing.line_search import Attempt, LineSearch, Resolution
+from forestroadcore.settings.model import Settings
+from forestroadcore.tabu.control import Control
+from forestroadcore.tabu.crew import Crew
+from forestroadcore.tabu.walking import priced
+from forestroadcore.terrain.site import Site
+
+_QUICK = Resolution(16, 12, 2.0, 8, beam=30, greed=1.6, nodes=400_000)
+_COARSE = Resolution(16, 12, 2.0, 8, beam=30, greed=1.15, nodes=1_500_000)
+_FINE = Resolution(9, 16, 1.5, 6, beam=30, greed=1.05, nodes=2_000_000)
+# Where those find nothing: ever finer, and nearer to the limits.
+_CLOSER = (
+    Resolution(20, 12, 3.0, 8, beam=200, greed=2.0, nodes=1_500_000),
+    Resolution(8, 16, 2.0, 6, beam=300, greed=2.0, nodes=1_500_000, limit_share=1.0),
+    Resolution(4, 24, 1.5, 5, math.inf, 2.5, 2_000_000, 1.0, most_breach=2.0, uses_pitches=True),
+)
+_DETOURS = {"quick": 0, "normal": 1, "thorough": 3}  # Rounds that look for other ways
+_DETOUR_TOLL, _SHUNNING_TOLLS, _TROUBLE_TOLL = 1.2, (1.3, 2.0, 5.0), 6.0
+_WORTH_REFINING = 1.1  # Times the cost of the best rough line
+_CORRIDOR, _TROUBLE_REACH = 70.0, 25.0
+_BREACH_PRICE = 5.0  # Metres of road: about what the tabu search pays to mend a unit of breach
+_TIME_SHARE = 0.4  # Of a time limit, for bettering a line
+
+
+class Router:
+    """The lines depend on no seed and no number of threads."""
+
+    def __init__(self, course: Course, site: Site, settings: Settings) -> None:
+        self.course, self.site, self.settings = course, site, settings
+        self.model = search_model(site, settings)
+        self.search = LineSearch(course, self.model, settings.search.min_grade_length)
+        self.failures: list[Attempt] = []  # The last from each end, if no line was found
+        self._places = np.stack(self.search.lie.places(), axis=-1)
+        self._metre = estimator_of(self.model).metre
+
+    def first_line(self, control: Control, trouble: Floats | None = None) -> Design | None:
+        """A design that keeps the rules or nearly, away from places of `trouble` if it can be."""
+        crew, toll = self._crew(control), np.ones(self._places.shape[:2])
+        for place in () if trouble is None else trouble:
+            toll[np.linalg.norm(self._places - place, axis=-1) < _TROUBLE_REACH] = _TROUBLE_TOLL
+        lines = self._any_lines(crew, toll)
+        if not lines:
+            return None
+        lines += self._lines(crew, _COARSE, toll)
+        for _ in range(_DETOURS[self.settings.search.effort]):
+            is_taken = self._near(lines, _CORRIDOR)
+            lines += self._lines(crew, _COARSE, toll * np.where(is_taken, _DETOUR_TOLL, 1.0))
+        return self._ranked(self._refined(crew, lines, toll))[0][1]
+
+    def other_line(self, control: Control, taken: Sequence[Design]) -> Design | None:
+        """The cheapest line found that is really different from each of those `taken`."""
+        crew = self._crew(control)
+        is_taken = self._near(taken, 1.25 * self.settings.route.separation)
+        for factor in _SHUNNING_TOLLS:
+            toll = np.where(is_taken, factor, 1.0)
+            lines = self._lines(crew, _COARSE, toll) or self._lines(crew, _CLOSER[0], toll)
+            if lines := [line for line in lines if self.is_different(line, taken)]:
+                ranked = self._ranked(self._refined(crew, lines, toll))
+                return next(line for _, line in ranked if self.is_different(line, taken))
+        return None
+
+    def is_different(self, design: Design, taken: Sequence[Design]) -> bool:
+        route = self.settings.route
+        shares = (shared_ground(design, other, route.separation) for other in taken)
+        return all(100 * share <= route.max_shared for share in shares)
+
+    def _crew(self, control: Control) -> Crew:
+        crew = Crew(control, 0)
+        crew.begin("Finding a line", 3 + _DETOURS[self.settings.search.effort])
+        return crew
+
+    def _any_lines(self, crew: Crew, toll: Floats) -> list[Design]:
+        """The quick search is too short to heed a time limit."""
+        latest: dict[bool, Attempt] = {}
+        ways = [False, True]
+        for resolution in (_QUICK, *_CLOSER):
+            should_stop = (lambda: False) if resolution is _QUICK else (lambda: crew.is_stopped)
+            run = partial(self.search.run, resolution, toll, should_stop)
+            attempts = crew.run([partial(run, way) for way in ways], resolution is _QUICK)
+            if lines := [attempt.design for attempt in attempts if attempt.design]:
+                return lines
+            latest |= {attempt.is_backwards: attempt for attempt in attempts}
+            # An end that is hemmed in is soon searched out, and no line from afar will reach it.
+            # The way back leads to only one of many junctions, so it settles nothing for them.
+            ways = [way for way, attempt in latest.items() if attempt.is_exhaustive]
+            if not ways or len(self.course.starts) > 1:
+                ways = [False, True]
+        self.failures = list(latest.values())
+        return []
+
+    def _lines(self, crew: Crew, resolution: Resolution, toll: Floats) -> list[Design]:
+        """From each end: the first part of a line is the better searched."""
+
+        def should_stop() -> bool:
+            return crew.is_stopped or crew.control.time_used > _TIME_SHARE
+
+        if should_stop():
+            return []
+        run = partial(self.search.run, resolution, toll, should_stop)
+        attempts = crew.run([partial(run, False), partial(run, True)], 1)
+        return [attempt.design for attempt in attempts if attempt.design]
+
+    def _refined(self, crew: Crew, lines: list[Design], toll: Floats) -> list[Design]:
+        ranked = self._ranked(lines)
+        best = [line for cost, line in ranked if cost <= _WORTH_REFINING * ranked[0][0]]
+        return lines + self._lines(crew, _FINE, np.where(self._near(best, _CORRIDOR), toll, np.inf))
+
+    def _ranked(self, lines: list[Design]) -> list[tuple[float, Design]]:
+        roads = [priced(self.model, line) for line in lines]
+        costs = [road.cost + _BREACH_PRICE * self._metre * road.breach for road in roads]
+        return sorted(zip(costs, lines, strict=True), key=lambda entry: entry[0])
+
+    def _near(self, lines: Sequence[Design], distance: float) -> Floats:
+        reach = max(distance, 2 * self.search.lie.ground.cell_width)
+        return np.isfinite(distances(self._places, lines, reach))

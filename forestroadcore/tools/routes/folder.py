@@ -1,0 +1,111 @@
+"""The route tool's folder: the cheapest road in it, and each other in a folder of its own."""
+
+import contextlib
+import csv
+import math
+import tempfile
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from forestroadcore.io.road_package import RoadPackage
+from forestroadcore.io.staging import staged_output
+from forestroadcore.io.summary import summary_of
+from forestroadcore.routing.likeness import shared_ground
+from forestroadcore.routing.reasons import Reason
+from forestroadcore.tools.job import Job, centreline
+from forestroadcore.tools.options import PathLike
+from forestroadcore.tools.result import Result
+from forestroadcore.tools.road_folder import ROAD_FILE_NAMES, check_folder, deliver, result_of
+from forestroadcore.tools.route import MOST_ALTERNATIVES
+from forestroadcore.tools.routes.brief import Brief
+
+_SHEET, _TABLE = _COMPARISONS = "comparison.pdf", "alternatives.csv"
+_FIGURES = (
+    "total_cost",
+    "construction_cost",
+    "maintenance_cost",
+    "length_m",
+    "cut_m3",
+    "fill_m3",
+    "borrow_m3",
+    "waste_m3",
+)
+
+
+def check_folders(job: Job, out: PathLike) -> None:
+    check_folder(job, out, _COMPARISONS)
+    for rank in range(2, MOST_ALTERNATIVES + 1):
+        check_folder(job, Path(out) / _folder_name(rank))
+
+
+def deliver_roads(job: Job, roads: Sequence[RoadPackage], out: PathLike) -> Result:
+    """`roads` are ranked. The alternatives of an earlier run go, so that two runs never mix."""
+    best, *others = roads
+    separation = job.settings.route.separation
+    shares = [shared_ground(best.road.design, p.road.design, separation) for p in roads]
+    with tempfile.TemporaryDirectory() as scratch:
+        copies = _comparisons(job, roads, shares, Path(scratch)) if others else []
+        result = deliver(job, best, out, copies, _COMPARISONS)
+    for rank in range(2, MOST_ALTERNATIVES + 1):
+        folder = Path(out) / _folder_name(rank)
+        if rank <= len(roads):
+            package = replace(roads[rank - 1], name=f"{best.name}, alternative {rank}")
+            result = replace(result, files=result.files + deliver(job, package, folder).files)
+        elif folder.is_dir():
+            with staged_output(folder, ROAD_FILE_NAMES, overwrite=True, inputs=job.input_paths):
+                pass
+            with contextlib.suppress(OSError):  # It holds files of the user's
+                folder.rmdir()
+    if not others:
+        headings, *rows = result.table
+        return replace(result, table=((headings[0], "First line", *headings[2:]), *rows))
+    tables = [result_of(package, ()).table for package in roads]
+    rows = [(same[0][0], *(row[-1] for row in same)) for same in zip(*tables, strict=True)]
+    headings = (best.name, *(f"Road {rank}" for rank in range(1, len(roads) + 1)))
+    return replace(result, table=(headings, *rows[1:]))
+
+
+def no_road(job: Job, brief: Brief, reasons: Sequence[Reason]) -> Result:
+    def content(reason: Reason) -> dict[str, Any]:
+        x, y = brief.frame.to_map(reason.place).tolist()
+        figures = {"value": reason.value, "limit": reason.limit}
+        known = {
+            key: float(value) if math.isfinite(value) else None for key, value in figures.items()
+        }
+        return {"rule": reason.rule, "x": x, "y": y, **known, "message": reason.message}
+
+    name = job.options.get("name") or brief.name
+    summary = {"name": name, "feasible": False, "violations": list(map(content, reasons))}
+    messages = tuple(reason.message for reason in reasons)
+    return Result(summary=summary, violations=messages, notices=tuple(job.notices))
+
+
+def _folder_name(rank: int) -> str:
+    return f"alternative-{rank}"
+
+
+def _comparisons(
+    job: Job, roads: Sequence[RoadPackage], shares: Sequence[float], folder: Path
+) -> list[Path]:
+    from forestroadcore.report.book import write_sheets
+    from forestroadcore.report.sheets.alternatives import comparison_sheets
+
+    job.monitor.progress("Drawing the comparison", 1.0)
+    with (folder / _TABLE).open("w", encoding="utf-8", newline="") as stream:
+        table = csv.writer(stream)
+        table.writerow(["rank", "folder", *_FIGURES, "shared_with_first_percent"])
+        for rank, (package, share) in enumerate(zip(roads, shares, strict=True), 1):
+            figures = (f"{summary_of(package)[key]:.2f}" for key in _FIGURES)
+            name = _folder_name(rank) if rank > 1 else "."
+            table.writerow([rank, name, *figures, f"{100 * share:.0f}"])
+    points = np.vstack([centreline(package.road.design) for package in roads])
+    whole = replace(roads[0], site=job.read_site(roads[0].frame, points))
+    priced = [package.road for package in roads]
+    job.notify(
+        *write_sheets(whole, folder / _SHEET, [lambda d: comparison_sheets(d, priced, shares)])
+    )
+    return [folder / _SHEET, folder / _TABLE]

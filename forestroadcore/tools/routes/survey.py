@@ -1,0 +1,159 @@
+"""From a brief to designed roads: each line is found, then optimised and priced."""
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+
+import numpy as np
+
+from forestroadcore.compiled import Floats
+from forestroadcore.errors import InputError
+from forestroadcore.geometry.design import Design
+from forestroadcore.io.road_package import RoadPackage
+from forestroadcore.routing.margins import cell_size, first_margin, widest_margin
+from forestroadcore.routing.reasons import Inquiry, Reason
+from forestroadcore.routing.router import Router
+from forestroadcore.settings.layers import combine
+from forestroadcore.tabu.control import Control
+from forestroadcore.tabu.solve import solve
+from forestroadcore.terrain.site import Site
+from forestroadcore.tools.job import Job, centreline
+from forestroadcore.tools.routes.brief import Brief
+
+_RETRIES = 2  # Fresh lines, where the search cannot make one keep the rules
+
+
+class Survey:
+    def __init__(self, job: Job, brief: Brief, count: int = 1) -> None:
+        self.job, self.brief, self.count = job, brief, count
+        self.reasons: list[Reason] = []  # Why there is no road
+        self._is_cancelled = False
+        self._started = time.perf_counter()
+
+    def roads(self) -> list[RoadPackage]:
+        """Up to `count` roads, cheapest first. Only a lone one may break a rule."""
+        with self._control() as control:
+            if not (found := self.first_line(control)):
+                return []
+            inquiry, line = found
+            roads = [self._best_road(inquiry, line, control)]
+        taken = [roads[0].road.design]
+        for _ in range(self.count if self.count > 1 and roads[0].road.is_feasible else 0):
+            if self._is_cancelled or len(roads) == self.count:
+                break
+            with self._control() as control:
+                if not (other := inquiry.router.other_line(control, taken)):
+                    break
+                road = self._other_road(inquiry.router, other, taken, control)
+            taken.append(road.road.design if road else other)
+            roads += [road] if road else []
+        if len(roads) < self.count and roads[0].road.is_feasible:
+            notice = (
+                f"Found {len(roads)} of the {self.count} different roads asked for. To accept "
+                "roads that are more alike, lower route.separation or raise route.max_shared."
+            )
+            roads = [self._noting(road, notice) for road in roads]
+        return sorted(roads, key=lambda package: package.road.total_cost)
+
+    def first_line(self, control: Control) -> tuple[Inquiry, Design] | None:
+        """The line before the tabu search, and what found it. Without one, sets `reasons`."""
+        settings, straight = self.job.settings, self.brief.course.straight_length
+        widest = widest_margin(settings, straight)
+        for margin in sorted({first_margin(settings, self._expected_length()), widest}):
+            inquiry = self._inquiry(margin)
+            self.reasons = list(inquiry.unbuildable_ends())
+            if self.reasons:
+                return None
+            self.reasons = list(inquiry.barriers())
+            needs_room = inquiry.open_sides().any()
+            if not self.reasons:
+                if line := inquiry.router.first_line(control):
+                    return inquiry, line
+                self.reasons = list(inquiry.dead_ends(control.should_stop))
+                needs_room = inquiry.is_hemmed_by_margin()
+            if control.should_stop or not needs_room:
+                break
+        return None
+
+    @contextmanager
+    def _control(self) -> Iterator[Control]:
+        """Each road has an equal share of a time limit."""
+        with self.job.control() as control:
+            if control.time_limit is not None:
+                control.time_limit /= self.count
+            yield control
+            self._is_cancelled = control.should_stop and control.time_used < 1
+
+    def _expected_length(self) -> float:
+        """The straight length, or what the climb from end to end needs."""
+        job, course = self.job, self.brief.course
+        heights = []
+        for place in course.points[[0, -1]]:
+            try:
+                heights.append(job.dem.read(self.brief.frame, place, 5.0).ground.sample(*place))
+            except InputError:  # No data there, which the course's own check explains better
+                return course.straight_length
+        needed = 100 * np.ptp(heights) / job.settings.geometry.adverse_limit
+        return float(np.fmax(course.straight_length, needed))
+
+    def _inquiry(self, margin: float) -> Inquiry:
+        job, frame, points = self.job, self.brief.frame, self.brief.course.points
+        dem_corners = frame.to_local(np.reshape(job.dem.bounds, (2, 2)))
+        corners = np.clip([points.min(axis=0) - margin, points.max(axis=0) + margin], *dem_corners)
+        cell = cell_size(corners, job.dem.cell_size)
+        ground = job.dem.read(frame, points, margin, cell_size_m=cell).ground
+        router = Router(self.brief.course_on(ground), Site(ground), job.settings)
+        return Inquiry(router, dem_corners, self.brief.shown)
+
+    def _best_road(self, inquiry: Inquiry, line: Design, control: Control) -> RoadPackage:
+        roads, trouble = [self._designed(line, control)], np.empty((0, 2))
+        while not roads[-1].road.is_feasible and len(roads) <= _RETRIES and not control.should_stop:
+            trouble = np.vstack([trouble, _places_of_violations(roads[-1])])
+            other = inquiry.router.first_line(control, trouble)
+            if other is None or other == line:
+                break
+            roads.append(self._designed(line := other, control))
+        best = min(roads, key=lambda p: (len(p.road.violations), p.road.total_cost))
+        return self._noting(best, *(r.message for r in inquiry.broken_rules(best.road)))
+
+    def _other_road(
+        self, router: Router, line: Design, taken: list[Design], control: Control
+    ) -> RoadPackage | None:
+        """The search may draw a line back onto a better road; it is then kept nearer to its own."""
+        settings = self.job.settings
+        for corridor in (None, min(settings.route.separation / 4, settings.search.corridor)):
+            package = self._designed(line, control, corridor)
+            if package.road.is_feasible and router.is_different(package.road.design, taken):
+                return package
+        return None
+
+    def _designed(
+        self, line: Design, control: Control, corridor: float | None = None
+    ) -> RoadPackage:
+        job, brief, settings = self.job, self.brief, self.job.settings
+        site = job.read_site(brief.frame, centreline(line))
+        # The router may have had coarser cells, or started from a junction.
+        held = (settings.hold.start_elevation, settings.hold.end_elevation)
+        heights = line.grade_heights.copy()
+        for end, height in zip((0, -1), held, strict=True):
+            on_ground = float(site.ground.sample(*line.points[end]))
+            heights[end] = np.nan_to_num(on_ground, nan=heights[end]) if height is None else height
+        if corridor:
+            settings = combine(settings.model_dump(), {"search": {"corridor": corridor}})
+        line, seed = replace(line, grade_heights=heights), job.options["seed"]
+        found = solve(line, site, settings, seed=seed, control=control)
+        found = replace(found, seconds=time.perf_counter() - self._started)
+        package = job.package_search(brief.name, brief.frame, site, found)
+        if not brief.existing:
+            return package
+        junction = f"The road leaves {brief.existing.name} at {brief.shown(line.points[0])}."
+        return self._noting(package, junction)
+
+    def _noting(self, package: RoadPackage, *notices: str) -> RoadPackage:
+        return replace(package, notices=(*package.notices, *notices))
+
+
+def _places_of_violations(package: RoadPackage) -> Floats:
+    stations = [check.station for check in package.road.violations]
+    return np.column_stack(package.road.alignment.locate(stations)[:2])
