@@ -37,7 +37,7 @@ class Lie(NamedTuple):
     cost: Floats  # Of a metre of road along the contour
 
     def places(self) -> tuple[Floats, Floats]:
-        rows, columns = np.indices(self.cost.shape)
+        rows, columns = np.mgrid[: self.cost.shape[0], : self.cost.shape[1]]
         cell = self.ground.cell_width
         return self.ground.west + cell * columns, self.ground.south + cell * rows
 

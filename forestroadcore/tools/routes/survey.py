@@ -66,7 +66,7 @@ class Survey:
             if self.reasons:
                 return None
             self.reasons = list(inquiry.barriers())
-            needs_room = inquiry.open_sides().any()
+            needs_room = bool(inquiry.open_sides().any())
             if not self.reasons:
                 if line := inquiry.router.first_line(control):
                     return inquiry, line
