@@ -9,6 +9,7 @@ from forestroadcore.geometry.rules import Rules
 from forestroadcore.geometry.sight import required_vertical_curve
 
 _SAME_GRADE = PRINTING_TOLERANCE / 100
+_ONE_BREAK = 5.0  # Metres, about a tractor's wheelbase: a truck meets nearer breaks as one
 
 
 @kernel
@@ -35,10 +36,11 @@ def check_profile(plan: Table, profile: Table, rules: Rules, log: Table) -> floa
             breach += at_least(log, Rule.VERTICAL_CURVES_FIT, point.station, room, 0.0)
         if abs(point.change) <= _SAME_GRADE:
             continue
-        if point.curve_length == 0.0:
-            change, limit = 100 * abs(point.change), 100 * rules.max_grade_break
+        is_slight = abs(point.change) <= rules.max_grade_break + _SAME_GRADE
+        if point.curve_length == 0.0 or (is_slight and point.curve_length < _ONE_BREAK):
+            change, limit = 100 * _joint_break(profile, k), 100 * rules.max_grade_break
             breach += at_most(log, Rule.GRADE_BREAK, point.station, change, limit)
-        elif abs(point.change) > rules.max_grade_break + _SAME_GRADE:
+        elif not is_slight:
             needed = required_vertical_curve(rules, profile[k - 1].grade, point.grade)
             length = point.curve_length
             breach += at_least(log, Rule.VERTICAL_CURVE_LENGTH, point.station, length, needed)
@@ -53,6 +55,16 @@ def check_profile(plan: Table, profile: Table, rules: Rules, log: Table) -> floa
                 j += 1
             breach += at_most(log, Rule.CONSTANT_GRADE_ON_CURVE, point.station, inside, 0.0)
     return breach
+
+
+@inner_kernel
+def _joint_break(profile: Table, k: int) -> float:
+    """The greatest change of grade at point `k` together with the breaks just before it."""
+    greatest, j = abs(profile[k].change), k - 1
+    while j > 0 and profile[k].station - profile[j].station < _ONE_BREAK:
+        greatest = max(greatest, abs(profile[k].grade - profile[j - 1].grade))
+        j -= 1
+    return greatest
 
 
 @inner_kernel

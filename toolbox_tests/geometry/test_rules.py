@@ -291,6 +291,13 @@ def test_fill_is_allowed_on_ground_flatter_than_the_full_bench_slope():
     assert level(straight_at(0), ground, section={"full_bench_slope": 60}).is_feasible
 
 
+@pytest.mark.parametrize("curve", [0, 1])
+@pytest.mark.parametrize(("apart", "broken"), [(4.9, ["grade_break"]), (5.1, [])])
+def test_breaks_within_a_wheelbase_of_each_other_count_as_one(apart, broken, curve):
+    design = graded(SHORT, grades=[(0, 3), (20, 7, curve), (20 + apart, 11, curve)])
+    assert [violation.rule for violation in road(design).violations] == broken
+
+
 def test_two_touching_curves_of_one_radius_count_as_one():
     assert level(design_of(*turning([40, 45], [18, 18], [20, 0, 20]))).is_feasible
     compound = level(design_of(*turning([100, 100], [18, 19], [20, 0, 20])))
