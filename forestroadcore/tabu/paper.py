@@ -54,12 +54,17 @@ def paper_search(
         return min(checked, key=lambda one: one[0])
 
     fixed = best = run(model, True)
+    notices = []
     if not hold_plan and not crew.is_stopped:
         grid, limit = distance_grid(line, search.corridor)
         free = run(model._replace(off_line=grid, corridor=limit), False)
         best = min(fixed, free, key=lambda one: one[0])
+        if fixed[0] < free[0] and not crew.is_stopped:
+            notices.append(
+                "The paper's procedure did better with the plan held than with it free, so the "
+                "given plan is kept."
+            )
     (breach, cost), design = best
-    notices = []
     if breach > 0 and not crew.is_stopped:
         notices.append(
             "The paper's procedure found no road that keeps the rules. Raise "
