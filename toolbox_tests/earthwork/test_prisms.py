@@ -8,6 +8,7 @@ from pytest import approx
 
 from forestroadcore.earthwork.volumes import swept
 from toolbox_tests.reference.samples import (
+    design_of,
     graded,
     ground_of,
     plain_with,
@@ -42,6 +43,19 @@ def test_a_tangent_is_measured_by_average_end_area():
     ground = ground_of(lambda x, y: -np.interp(x, [0, 5, 10, 15], depths), cell=5.0)
     settings = plain_with(stations={"section_spacing": 5})
     assert priced(graded([(0, 0), (15, 0)], grades=[(0, 0)]), ground, settings).fill == approx(490)
+
+
+@pytest.mark.parametrize(
+    ("kind", "areas", "volume"),
+    [("fill", [60, 50, 25, 5, 0, 0], 4100), ("cut", [0, 0, 0, 10, 15, 30], 1100)],
+)
+def test_a_section_of_no_area_counts_by_end_area_and_not_as_a_pyramid(kind, areas, volume):
+    """Published at 10 times these stations, where pyramids give 4,087.5 and 1,058.3 m3."""
+    stations = [0, 5, 7.5, 10, 11.5, 15]
+    depths = (np.sqrt(4 + np.array(areas)) - 2) * (1 if kind == "fill" else -1)
+    design = design_of([(0, 0), (15, 0)], profile=list(zip(stations, depths, strict=True)))
+    settings = plain_with(stations={"section_spacing": 5}, section={"cut_slope": 1})
+    assert 10 * getattr(priced(design, settings=settings), kind) == approx(volume)
 
 
 def test_fill_and_cut_on_level_ground_are_trapezoidal_prisms():

@@ -5,7 +5,9 @@ import math
 import numpy as np
 import pytest
 from pytest import approx
+from scipy.spatial import KDTree
 
+from forestroadcore.errors import InputError
 from forestroadcore.geometry import sight
 from forestroadcore.geometry.rules import rules_of
 from forestroadcore.geometry.widening import off_tracking, taper_length
@@ -87,6 +89,15 @@ def test_a_ray_over_the_required_crest_just_clears_the_road(change):
     assert (rays - height(eyes + 56 * share)).min() == approx(0, abs=1e-3)
 
 
+@pytest.mark.parametrize("change", [0.05, 0.1, 0.2])
+def test_headlights_in_the_required_sag_just_reach_the_sight_distance(change):
+    length = sight.length_for_sight(rules(), change, 56.0)
+    road = priced(graded([(0, 0), (400, 0)], grades=[(0, -5), (200, -5 + 100 * change, length)]))
+    trucks, line = np.arange(50, 300, 0.05), road.alignment
+    beams = line.height(trucks) + 0.6 + 56 * (line.grade(trucks) + math.tan(math.radians(1)))
+    assert (beams - line.height(trucks + 56)).min() == approx(0, abs=3e-3)
+
+
 def test_a_vertical_curve_is_sized_for_the_steeper_grade_and_is_at_least_20_m():
     assert sight.required_vertical_curve(rules(), 0.18, -0.02) == approx(
         20 * 57.93**2 / 398.745, abs=0.05
@@ -133,6 +144,13 @@ def test_the_mid_ordinate_on_the_tightest_curve(lanes, expected):
     assert clearances(18, 45, [22.5], lanes=lanes) == approx([expected], abs=0.01)
 
 
+def test_the_mid_ordinate_matches_the_published_example():
+    speed = 130 / 3.6
+    friction = speed**2 / (2 * 9.81 * (664 - 10 * speed))  # So that stopping takes 664 m
+    highway = {"design_speed": 130, "reaction_time": 10, "braking_friction": friction}
+    assert clearances(1750, 1000, [500], lanes=2, **highway) == approx([31.43], abs=0.01)
+
+
 def test_the_mid_ordinate_of_a_curve_shorter_than_the_sight_distance():
     half_turn = 20 / 50 / 2
     expected = 48 * (1 - math.cos(half_turn)) + (40 - 96 * half_turn) / 2 * math.sin(half_turn)
@@ -164,6 +182,38 @@ def test_clearance_follows_the_envelope_of_all_sight_lines(hand):
 def test_off_tracking_of_the_papers_truck(radius, turn, expected):
     length = settings_with().vehicle.effective_length
     assert off_tracking(float(radius), math.radians(turn), length) == approx(expected, abs=1e-3)
+
+
+def driven_off_tracking(radius, turn, step=0.02):
+    """The front axle follows a left curve and its tangent; each axle behind it cannot slip."""
+    along = np.arange(0, radius * turn + 30, step)
+    angle = np.minimum(along / radius, turn)
+    path = np.exp(1j * angle) * (along - radius * angle - 1j * radius)
+    behind = np.arange(-30, 0, step) - 1j * radius
+    drive, trailer = path[0] - 4.72, path[0] - 4.72 - 11.67
+    track = KDTree(np.concatenate([behind, path]).view(float).reshape(-1, 2))
+    trail = []
+    for front in path:
+        drive = front + 4.72 * (drive - front) / abs(drive - front)
+        trailer = drive + 11.67 * (trailer - drive) / abs(trailer - drive)
+        trail.append((trailer.real, trailer.imag))
+    return track.query(trail)[0].max()
+
+
+@pytest.mark.parametrize(
+    ("radius", "turn", "listed"),
+    [(18, 30, 1.967), (18, 90, 3.963), (18, 180, 4.890), (30, 90, 2.635), (100, 30, 0.775)],
+)
+def test_off_tracking_is_within_a_quarter_metre_of_a_driven_truck(radius, turn, listed):
+    driven = driven_off_tracking(radius, math.radians(turn))
+    assert driven == approx(listed, abs=0.015)
+    assert off_tracking(float(radius), math.radians(turn), 12.588) == approx(driven, abs=0.26)
+
+
+def test_a_radius_that_the_vehicle_cannot_turn_is_refused():
+    assert rules(min_radius=12.6).min_radius == 12.6
+    with pytest.raises(InputError, match="too tight for the design vehicle"):
+        rules(min_radius=12.5)
 
 
 @pytest.mark.parametrize(
