@@ -36,6 +36,14 @@ def inner_kernel(function: Function) -> Function:
     return _compile(function, forceinline=True)
 
 
+def kernel_part(function: Function) -> Function:
+    """An inner kernel that only kernels may call, never Python.
+
+    Unpacking a whole model from Python takes longer to compile than most functions do.
+    """
+    return _compile(function, forceinline=True, no_cpython_wrapper=True)
+
+
 def table(**fields: type) -> np.dtype:
     """The row type of a table that kernels share with Python."""
     return np.dtype(list(fields.items()), align=True)

@@ -16,6 +16,7 @@ from forestroadcore.cli import metavar, option_help  # noqa: E402
 from forestroadcore.settings.fields import unit_of  # noqa: E402
 from forestroadcore.settings.layers import BASE_STANDARD, GROUPS, combine, standard_names  # noqa: E402
 from forestroadcore.settings.printing import toml_value  # noqa: E402
+from forestroadcore.settings.site import Material  # noqa: E402
 from forestroadcore.tools.declaration import REQUIRED, Kind, Parameter, Tool, all_tools  # noqa: E402
 from forestroadcore.tools.toolbox.pyt_file import PYT_NAME, regenerated  # noqa: E402
 
@@ -90,7 +91,18 @@ def _settings() -> str:
         table = _table(["Key", "Meaning", "Unit", *(shown if differs else ["Default"])], rows)
         about = " ".join(inspect.cleandoc(model.__doc__ or "").split())
         sections.append(f"## `[{group}]`\n\n{about}\n\n{table}")
-    return "\n".join(sections)
+    materials = standards[BASE_STANDARD]["materials"]
+    rows = [
+        (
+            f"`{key}`",
+            str(field.description),
+            unit_of(field),
+            *(_shown(m[key]) for m in materials.values()),
+        )
+        for key, field in Material.model_fields.items()
+    ]
+    table = _table(["Key", "Meaning", "Unit", *materials], rows)
+    return "\n".join([*sections, f"## `[materials.NAME]`\n\n{Material.__doc__}\n\n{table}"])
 
 
 def _shown(value: object) -> str:

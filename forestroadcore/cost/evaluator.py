@@ -2,10 +2,11 @@
 
 import math
 
-from forestroadcore.compiled import Row, Table, inner_kernel, kernel
+from forestroadcore.compiled import Row, Table, kernel, kernel_part
 from forestroadcore.cost.drainage import culvert_length, place_culverts
 from forestroadcore.cost.model import Model, Road, Workspace
-from forestroadcore.earthwork.allocation import allocation_cost
+from forestroadcore.cost.site_costs import add_site_costs, cross_streams, earth_moving_cost
+from forestroadcore.cost.site_sections import add_site, reuse_site
 from forestroadcore.earthwork.overlap import check_legs_apart
 from forestroadcore.earthwork.roadbed import place_section, place_turnouts, shape_roadbed
 from forestroadcore.earthwork.sections import cut_section
@@ -45,15 +46,18 @@ def price(model: Model, road: Road, like: Road, work: Workspace, most_breach: fl
     culverts = place_culverts(
         model.drain_spacing, profile, model.run_before, model.run_after, work.culverts
     )
+    culverts = cross_streams(model.layers, model, plan, work, culverts)
     if count <= 0 or culverts < 0:
         return False
     stretches, last_section, follows_measured = road.stretches[:count], -1, False
     for n in range(count):
         # A move changes one run of stretches, so the others match from the front or the back.
         stretch, from_back = stretches[n], n + len(known) - count
-        if (n < len(known) and reuse_stretch(stretch, known[n])) or (
-            from_back >= 0 and reuse_stretch(stretch, known[from_back])
-        ):
+        if n < len(known) and reuse_stretch(stretch, known[n]):
+            reuse_site(model.layers, stretch, known[n])
+            follows_measured = False
+        elif from_back >= 0 and reuse_stretch(stretch, known[from_back]):
+            reuse_site(model.layers, stretch, known[from_back])
             follows_measured = False
         else:
             last_section = _measure(
@@ -63,11 +67,14 @@ def price(model: Model, road: Road, like: Road, work: Workspace, most_breach: fl
     totals.stretches, totals.sections, totals.culverts = count, last_section + 1, culverts
     totals.culvert_length = _size_culverts(model, plan, profile, stretches, work, culverts)
     totals.breach += check_legs_apart(plan, stretches, log)
+    _cost_stretches(model, stretches)
+    sediment = add_site_costs(model.layers, model, plan, profile, stretches, work, totals)
     _add_up(model, stretches, work, totals)
+    totals.cost += sediment
     return True
 
 
-@inner_kernel
+@kernel_part
 def _measure(
     model: Model,
     plan: Table,
@@ -97,9 +104,11 @@ def _measure(
                 template, plan, stretch.first_curve, stretch.last_curve, turnouts,
                 work.sight_lines, section, sides,
             )  # fmt: skip
-            cut_section(model.site.ground, template, section, sides)
+            cut_section(model.site.ground, template, section, sides, model.layers)
         share = length / steps * (1.0 if 0 < step < steps else 0.5)
         add_section(template, sides, share, stretch)
+        advance = length / steps if step > 0 else 0.0
+        add_site(model.layers, work.site, section, sides, share, advance, stretch)
         breach = check_section(template, section, sides, stretch.curvature, work.log)
         off_line = height_at(model.off_line, section.x, section.y)
         off_line = model.corridor + _OFF_THE_MAP if math.isnan(off_line) else off_line
@@ -111,7 +120,7 @@ def _measure(
     return last
 
 
-@inner_kernel
+@kernel_part
 def _size_culverts(
     model: Model, plan: Table, profile: Table, stretches: Table, work: Workspace, count: int
 ) -> float:
@@ -129,24 +138,18 @@ def _size_culverts(
             template, plan, stretch.first_curve, stretch.last_curve, turnouts,
             work.sight_lines[:0], section, sides,
         )  # fmt: skip
-        cut_section(model.site.ground, template, section, sides)
+        cut_section(model.site.ground, template, section, sides, model.layers)
         culvert.length = culvert_length(template, sides)
         total += culvert.length
     return total
 
 
-@inner_kernel
-def _add_up(model: Model, stretches: Table, work: Workspace, totals: Row) -> None:
-    cut = fill = cleared = running = surfacing = slopes = ditch = stray = breach = cost = 0.0
-    count, costs, shrinkage = len(stretches), model.costs, model.template.shrinkage
-    for n in range(count):
+@kernel_part
+def _cost_stretches(model: Model, stretches: Table) -> None:
+    costs = model.costs
+    for n in range(len(stretches)):
         stretch = stretches[n]
-        cut, fill, cleared = cut + stretch.cut, fill + stretch.fill, cleared + stretch.cleared_area
-        running, surfacing = running + stretch.running_area, surfacing + stretch.surfacing
-        slopes, ditch = slopes + stretch.slope_area, ditch + stretch.ditch_length
-        stray, breach = stray + stretch.stray, breach + stretch.breach
-        work.centres[n] = (stretch.start + stretch.end) / 2.0
-        work.surplus[n] = stretch.surplus = stretch.cut - stretch.fill / shrinkage
+        stretch.surplus = stretch.cut - stretch.fill / model.template.shrinkage
         stretch.cost = (
             costs.length * (stretch.end - stretch.start)
             + costs.cut * stretch.cut
@@ -157,20 +160,31 @@ def _add_up(model: Model, stretches: Table, work: Workspace, totals: Row) -> Non
             + costs.slope_area * stretch.slope_area
             + costs.ditch_length * stretch.ditch_length
         )
-        cost += stretch.cost
+
+
+@kernel_part
+def _add_up(model: Model, stretches: Table, work: Workspace, totals: Row) -> None:
+    cut = fill = cleared = running = surfacing = slopes = ditch = stray = breach = 0.0
+    count, costs, cost, surplus = len(stretches), model.costs, 0.0, 0.0
+    for n in range(count):
+        stretch = stretches[n]
+        cut, fill, cleared = cut + stretch.cut, fill + stretch.fill, cleared + stretch.cleared_area
+        running, surfacing = running + stretch.running_area, surfacing + stretch.surfacing
+        slopes, ditch = slopes + stretch.slope_area, ditch + stretch.ditch_length
+        stray, breach = stray + stretch.stray, breach + stretch.breach
+        cost, surplus = cost + stretch.cost, surplus + stretch.surplus
+        work.centres[n], work.surplus[n] = (stretch.start + stretch.end) / 2.0, stretch.surplus
     work.surplus[0] += model.surplus_before
     work.surplus[count - 1] += model.surplus_after
     totals.length, totals.cut, totals.fill = stretches[count - 1].end, cut, fill
     totals.cleared_area, totals.running_area, totals.surfacing = cleared, running, surfacing
     totals.slope_area, totals.ditch_length = slopes, ditch
-    totals.surplus = cut - fill / shrinkage + model.surplus_before + model.surplus_after
+    totals.surplus = surplus + model.surplus_before + model.surplus_after
     totals.breach += breach
     totals.cost = (
         cost
         + costs.culverts * totals.culverts
         + costs.culvert_length * totals.culvert_length
         + model.stray_cost * stray
-    ) + allocation_cost(
-        work.centres[:count], work.surplus[:count], costs.haul, costs.borrow, costs.waste,
-        work.pieces,
-    )  # fmt: skip
+        + earth_moving_cost(model.layers, costs, stretches, work)
+    )

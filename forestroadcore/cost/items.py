@@ -9,6 +9,9 @@ from forestroadcore.compiled import as_row
 from forestroadcore.settings.model import Settings
 from forestroadcore.settings.prices import Maintenance, rate_basis
 
+# Impacts are charges on priced ground, riparian buffers and sediment. No contractor is paid them.
+Group = Literal["construction", "maintenance", "transport", "impact"]
+
 
 class Measures(NamedTuple):
     """What is measured on a design, in metres; or what one unit of each costs."""
@@ -30,11 +33,11 @@ class Measures(NamedTuple):
 
 @dataclass(frozen=True)
 class CostItem:
-    key: str  # The name of its rate in the settings
+    key: str  # The name of its rate in the settings; a site adds others, as "excavation:rock"
     description: str
-    group: Literal["construction", "maintenance"]
-    unit: str  # "m", "km", "ha", "m3", "m3.km" or "each"
-    quantity: float  # For maintenance, each time that it is done
+    group: Group
+    unit: str  # "m", "km", "ha", "m3", "m3.km", "h", "t" or "each"
+    quantity: float  # For what is repeated, each time that it is done
     rate: float
     basis: str  # Of the rate: "sourced", "assumed" or "user"
     note: str
@@ -51,6 +54,11 @@ def present_value_factor(maintenance: Maintenance, interval: float) -> float:
     repeats = math.floor(maintenance.life / interval + 1e-9)
     growth = 1 + maintenance.discount_rate / 100
     return sum(growth ** (-interval * repeat) for repeat in range(1, repeats + 1))
+
+
+def annuity(maintenance: Maintenance, years: int) -> float:
+    """The present value of one unit paid at the end of each of `years`."""
+    return present_value_factor(maintenance.model_copy(update={"life": years}), 1.0)
 
 
 def cost_items(measured: Measures, settings: Settings) -> list[CostItem]:

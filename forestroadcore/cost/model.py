@@ -1,13 +1,14 @@
 """What the evaluator is given: the job, a road, and room to work. Kernels allocate nothing."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from forestroadcore.compiled import Floats, Table, rows, table
 from forestroadcore.cost.drainage import CULVERT
 from forestroadcore.cost.items import Measures, unit_costs
+from forestroadcore.cost.site_work import site_work
 from forestroadcore.earthwork.allocation import allocation_pieces
 from forestroadcore.earthwork.roadbed import TURNOUT
 from forestroadcore.earthwork.sections import SECTION, SIDE
@@ -60,7 +61,12 @@ def report_model(site: Site, settings: Settings) -> Model:
 def _model(site: Site, settings: Settings, section_spacing: float, sample_spacing: float) -> Model:
     template = template_of(settings, section_spacing, sample_spacing)
     drains = np.array(settings.drainage.cross_drain_spacing, float)
-    return Model(site, rules_of(settings), template, unit_costs(settings), drains)
+    # Imported late, so that no edit to how the tables are made compiles the kernels again.
+    from forestroadcore.cost.site_tables import site_tables
+
+    layers = site_tables(site, settings, section_spacing)
+    bare = site._replace(layers=None)  # Kernels read the tables, not the shapes
+    return Model(bare, rules_of(settings), template, unit_costs(settings), drains, layers=layers)
 
 
 TOTALS = table(
@@ -109,6 +115,7 @@ class Workspace(NamedTuple):
     surplus: Floats
     pieces: Table
     log: Table
+    site: Any = None  # A SiteWork where the model has layers
 
 
 class Capacity(NamedTuple):
@@ -132,6 +139,7 @@ class Capacity(NamedTuple):
         kept = int(self.length / template.section_spacing) + stretches if keep_records else 0
         checks = 8 * (kept + self.points + self.grade_points + len(model.site.held_points))
         culverts = int(self.length / model.drain_spacing[:, 1].min()) + 2 * self.grade_points + 4
+        pits = len(model.layers.pits) if model.layers else 0
         return Workspace(
             sections=rows(SECTION, kept + 2),
             sides=rows(SIDE, kept + 2, 2),
@@ -142,4 +150,5 @@ class Capacity(NamedTuple):
             surplus=np.zeros(stretches),
             pieces=allocation_pieces(stretches),
             log=rows(LOG_ENTRY, checks + 64 * stretches if keep_records else 0),
+            site=site_work(self.length, stretches, culverts, pits) if model.layers else None,
         )

@@ -1,7 +1,7 @@
 """A design with everything measured, checked and priced: what the report and the files show."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -11,6 +11,9 @@ from forestroadcore.compiled import Floats, Table, kernel, rows
 from forestroadcore.cost.evaluator import price
 from forestroadcore.cost.items import CostItem, Measures, cost_items
 from forestroadcore.cost.model import Capacity, Model, Workspace, report_model
+from forestroadcore.cost.site_figures import SiteFigures, StreamCrossing
+from forestroadcore.cost.site_items import with_site_items
+from forestroadcore.cost.site_survey import forbidden_checks, survey_site
 from forestroadcore.earthwork.haul_plan import Allocation, allocate
 from forestroadcore.earthwork.measured_sections import Sections
 from forestroadcore.earthwork.roadbed import place_section, shape_roadbed
@@ -22,15 +25,19 @@ from forestroadcore.geometry.plan import plan_index
 from forestroadcore.geometry.profile import grade_index
 from forestroadcore.settings.model import Settings
 from forestroadcore.terrain.site import Site
+from forestroadcore.terrain.site_layers import SiteLayers
 
 
 @dataclass(frozen=True)
 class Structure:
-    kind: Literal["cross drain", "low point culvert", "turnout"]
+    kind: Literal[
+        "cross drain", "low point culvert", "stream culvert", "stream structure", "turnout"
+    ]
     station: float  # Of its middle
     length: float  # Of the pipe, or of the turnout at full width
     size: float  # The pipe's diameter, or the turnout's extra width
     side: Literal["left", "right", ""] = ""
+    crossing: StreamCrossing | None = None  # At a stream: its skew, cover and remark
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +53,7 @@ class PricedRoad:
     items: list[CostItem]
     checks: list[Check]  # Each rule that applies, at its worst place
     violations: list[Check]
+    site: SiteFigures
     _model: Model
     _work: Workspace
 
@@ -82,8 +90,18 @@ class PricedRoad:
         return sum(item.amount for item in self.items if item.group == "maintenance")
 
     @property
+    def transport_cost(self) -> float:
+        return sum(item.amount for item in self.items if item.group == "transport")
+
+    @property
+    def impact_cost(self) -> float:
+        return sum(item.amount for item in self.items if item.group == "impact")
+
+    @property
     def total_cost(self) -> float:
-        return self.construction_cost + self.maintenance_cost
+        return (
+            self.construction_cost + self.maintenance_cost + self.transport_cost + self.impact_cost
+        )
 
     def volumes_up_to(self, stations: ArrayLike) -> tuple[Floats, Floats]:
         """Cut and fill from the start to each station."""
@@ -113,24 +131,40 @@ def price_road(design: Design, site: Site, settings: Settings) -> PricedRoad:
     sections = Sections(work.sections[:count], work.sides[:count], template, site.ground)
     work = work._replace(turnouts=work.turnouts[: totals.turnouts])
 
-    edges = np.append(stretches.start, length)
-    surplus = stretches["cut"] - stretches["fill"] / template.shrinkage
-    allocation = allocate(edges, surplus, model.costs.haul, model.costs.borrow, model.costs.waste)
-    measures = Measures(*(float(totals[name]) for name in Measures._fields))._replace(
-        haul=allocation.haul, borrow=allocation.borrow, waste=allocation.waste
-    )
+    measures = Measures(*(float(totals[name]) for name in Measures._fields))
     checks, violations = read_log(work.log, join_within=8.5 * template.section_spacing)
+    if model.layers is None:
+        edges, costs, figures = np.append(stretches.start, length), model.costs, SiteFigures()
+        allocation = allocate(edges, stretches.surplus, costs.haul, costs.borrow, costs.waste)
+        measures = measures._replace(
+            haul=allocation.haul, borrow=allocation.borrow, waste=allocation.waste
+        )
+        items = cost_items(measures, settings)
+    else:
+        shapes = site.layers or SiteLayers()
+        figures, plan = survey_site(shapes, model.layers, settings, sections, stretches, work.site)
+        allocation = plan.allocation
+        measures = measures._replace(
+            haul=allocation.haul,
+            borrow=allocation.borrow,
+            waste=sum(use.volume for use in figures.pits if not use.kind.startswith("borrow")),
+            culverts=measures.culverts + sum(not c.is_structure for c in figures.crossings),
+        )
+        items = with_site_items(cost_items(measures, settings), figures, plan.loose_haul, settings)
+        worst, broken = forbidden_checks(shapes, figures)
+        checks, violations = checks + worst, sorted(violations + broken, key=lambda c: c.station)
     return PricedRoad(
         design,
         Alignment(road.plan, road.profile),
         sections,
         *_volumes_between(sections, stretches),
-        _structures(work.culverts[: int(totals.culverts)], work.turnouts, settings),
+        _structures(work.culverts[: int(totals.culverts)], work.turnouts, figures, settings),
         allocation,
         measures,
-        cost_items(measures, settings),
+        items,
         checks,
         violations,
+        figures,
         model,
         work._replace(log=work.log[:0].copy()),
     )
@@ -138,24 +172,26 @@ def price_road(design: Design, site: Site, settings: Settings) -> PricedRoad:
 
 def _volumes_between(sections: Sections, stretches: Table) -> tuple[Floats, Floats]:
     """Equations 2 to 4, section by section; the evaluator keeps only each stretch's sum."""
-    stations, sides = sections.station, sections.sides
-    middles = (stations[:-1] + stations[1:]) / 2
-    curvature = stretches.curvature[np.searchsorted(stretches.start, middles) - 1]
-    outward = np.outer(curvature, [-1.0, 1.0])
-    volumes = []
-    for area, moment in [(sides.cut_area, sides.cut_moment), (sides.fill_area, sides.fill_moment)]:
-        near = np.maximum(area[:-1] + moment[:-1] * outward, 0)
-        far = np.maximum(area[1:] + moment[1:] * outward, 0)
-        volumes.append((near + far).sum(axis=1) * np.diff(stations) / 2)
-    return volumes[0], volumes[1]
+    sides, steps = sections.sides, np.diff(sections.station)
+    cut = sections.ends_of_steps(stretches, sides.cut_area, sides.cut_moment)
+    fill = sections.ends_of_steps(stretches, sides.fill_area, sides.fill_moment)
+    return cut.sum(axis=(0, 2)) * steps / 2, fill.sum(axis=(0, 2)) * steps / 2
 
 
-def _structures(culverts: Table, turnouts: Table, settings: Settings) -> list[Structure]:
+def _structures(
+    culverts: Table, turnouts: Table, site: SiteFigures, settings: Settings
+) -> list[Structure]:
     diameter, section = settings.drainage.culvert_diameter, settings.section
     found = [
         Structure("low point culvert" if is_low else "cross drain", station, length, diameter)
         for station, is_low, length in culverts.tolist()
     ]
+    for crossing in site.crossings:
+        pipe = Structure("stream culvert", crossing.station, crossing.length, crossing.diameter)
+        kind: Literal["stream structure"] = "stream structure"
+        found.append(
+            replace(pipe, kind=kind if crossing.is_structure else pipe.kind, crossing=crossing)
+        )
     for station, hand in turnouts.tolist():
         size = section.turnout_length, section.turnout_width
         found.append(Structure("turnout", station, *size, "left" if hand == LEFT else "right"))
@@ -175,4 +211,4 @@ def _cut_sections(
             model.template, plan, 0, len(plan) - 1, work.turnouts, work.sight_lines, section,
             sides[n],
         )  # fmt: skip
-        cut_section(model.site.ground, model.template, section, sides[n])
+        cut_section(model.site.ground, model.template, section, sides[n], model.layers)

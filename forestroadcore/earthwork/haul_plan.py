@@ -10,7 +10,7 @@ from scipy.optimize import linprog
 
 from forestroadcore.compiled import Floats
 
-_NOTHING = 1e-7  # m3
+NOTHING = 1e-7  # m3
 
 
 @dataclass(frozen=True)
@@ -22,17 +22,21 @@ class Haul:
     target: tuple[float, float] | None
     volume: float  # In place
     distance: float  # Mean, along the road; 0 for borrow and waste, whose haul is a setting
+    # With site layers, borrow and waste name their place, and `distance` is their whole haul.
+    place: str = ""
+    is_spoil: bool = False  # Unfit for fill, and so no part of the mass curve
 
 
 @dataclass(frozen=True, eq=False)
 class Allocation:
-    """Volumes are measured in place, before digging."""
+    """Volumes are in place; with soils, as the common earth that would make the same fill."""
 
     edges: Floats  # Stations that bound the blocks
     surplus: Floats  # Of each block: its cut, less the cut that its fill takes
     borrowed: Floats
     wasted: Floats
     carried: Floats  # Past each inner edge; up-station is positive
+    off_road: tuple[Haul, ...] | None = None  # With site layers: all borrow and waste, in place
 
     @property
     def centres(self) -> Floats:
@@ -58,30 +62,34 @@ class Allocation:
 
     def hauls(self) -> list[Haul]:
         """One haul for each loop of the balanced mass curve, and each run of borrow or waste."""
-        found = self._loops()
-        for run in _runs(self.borrowed > _NOTHING, self.surplus < 0):
+        found = [*self._loops(), *(self._off_road() if self.off_road is None else self.off_road)]
+        return sorted(found, key=lambda haul: min(filter(None, (haul.source, haul.target))))
+
+    def _off_road(self) -> list[Haul]:
+        found = []
+        for run in _runs(self.borrowed > NOTHING, self.surplus < 0):
             found.append(
                 Haul("borrow", None, self._reach(run), float(self.borrowed[run].sum()), 0.0)
             )
-        for run in _runs(self.wasted > _NOTHING, self.surplus > 0):
+        for run in _runs(self.wasted > NOTHING, self.surplus > 0):
             found.append(Haul("waste", self._reach(run), None, float(self.wasted[run].sum()), 0.0))
-        return sorted(found, key=lambda haul: min(filter(None, (haul.source, haul.target))))
+        return found
 
     def _loops(self) -> list[Haul]:
         loops: list[list[tuple[int, int, float]]] = [[]]
         waiting: deque[list] = deque()  # Blocks not yet matched: all cut, or all fill
         for block, volume in enumerate(self.surplus + self.borrowed - self.wasted):
-            while abs(volume) > _NOTHING and waiting and waiting[0][1] * volume < 0:
+            while abs(volume) > NOTHING and waiting and waiting[0][1] * volume < 0:
                 other, left = waiting[0]
                 moved = min(abs(left), abs(volume))
                 loops[-1].append((other, block, moved) if left > 0 else (block, other, moved))
                 waiting[0][1] -= np.copysign(moved, left)
                 volume -= np.copysign(moved, volume)
-                if abs(waiting[0][1]) <= _NOTHING:
+                if abs(waiting[0][1]) <= NOTHING:
                     waiting.popleft()
                 if not waiting:
                     loops.append([])
-            if abs(volume) > _NOTHING:
+            if abs(volume) > NOTHING:
                 waiting.append([block, volume])
         found, centres = [], self.centres
         for loop in filter(None, loops):

@@ -51,6 +51,14 @@ class Sections:
             (right.fill_moment - left.fill_moment) / np.maximum(self.fill_area, 1e-12),
         )
 
+    def ends_of_steps(self, stretches: Table, area: Floats, moment: Floats) -> Floats:
+        """Equations 3 and 4 per metre, by the near or far end of a step, the step, and the side."""
+        middles = (self.station[:-1] + self.station[1:]) / 2
+        curvature = stretches.curvature[np.searchsorted(stretches.start, middles) - 1]
+        outward = np.outer(curvature, [-1.0, 1.0])
+        ends = [area[:-1] + moment[:-1] * outward, area[1:] + moment[1:] * outward]
+        return np.maximum(ends, 0)
+
     def clearing(self) -> Floats:
         """The cleared width on the left and on the right."""
         return np.maximum(self.sides.catch + self.template.clearing_margin, self.sides.sight)
@@ -86,15 +94,18 @@ class Sections:
         side, height, template = self.sides[index, hand], self.rows[index].height, self.template
         line = [(0.0, height - template.surfacing_depth), (side.shoulder, side.shoulder_height)]
         if side.toe > side.shoulder:
-            drop = (side.toe - side.shoulder) / template.fill_slope
+            drop = (side.toe - side.shoulder) / side.fill_slope
             line.append((side.toe, side.shoulder_height - drop))
         if side.catch <= side.toe:
             return np.array(line)
         ditch, ditch_height, foot, foot_height = cut_line(template, side, height)
-        top = max(side.catch, foot)
-        corners = np.array([side.shoulder, ditch, foot, top])
-        top_height = foot_height + (top - foot) / template.cut_slope
-        corner_heights = [side.shoulder_height, ditch_height, foot_height, top_height]
+        rock, rock_height = max(
+            (foot, foot_height), (side.rock_top, side.rock_top_height), key=lambda corner: corner[0]
+        )
+        top = max(side.catch, rock)
+        corners = np.array([side.shoulder, ditch, foot, rock, top])
+        top_height = rock_height + (top - rock) / side.cut_slope
+        corner_heights = [side.shoulder_height, ditch_height, foot_height, rock_height, top_height]
         # Out to the foot of the cut slope, ground that lies below the cut line is left as it is.
         between = np.arange(side.toe, min(foot, side.catch), template.sample_spacing / 2)
         offsets = np.unique(np.concatenate([between, corners, [side.catch]]))

@@ -48,7 +48,11 @@ def _clear_ground(near: Row, far: Row) -> tuple[float, float]:
     b, left_b = _from_chord(near, far.end_x, far.end_y)
     c, left_c = _from_chord(far, near.start_x, near.start_y)
     d, left_d = _from_chord(far, near.end_x, near.end_y)
-    distance = 0.0 if left_a != left_b and left_c != left_d else min(a, b, c, d)
+    # On one tangent, the sides are only rounding.
+    turning = (near.end_x - near.start_x) * (far.end_y - far.start_y)
+    turning -= (near.end_y - near.start_y) * (far.end_x - far.start_x)
+    is_crossed = left_a != left_b and left_c != left_d and abs(turning) > 1e-6
+    distance = 0.0 if is_crossed else min(a, b, c, d)
     near_reach = _facing_reach(near, left_a if a < b else left_b)
     return distance, distance - near_reach - _facing_reach(far, left_c if c < d else left_d)
 

@@ -5,8 +5,10 @@ import math
 from forestroadcore.compiled import Row, Table, inner_kernel, kernel, table
 from forestroadcore.earthwork.template import Template
 from forestroadcore.terrain.ground import Ground, height_in_grid
+from forestroadcore.terrain.layer_tables import Layers, cell_at
 
 LEFT, RIGHT = 0, 1
+_NEAR_ROCK = 1.5  # Rock this far below the shoulder may stand in the way of a sight line
 
 SECTION = table(
     station=float,
@@ -38,6 +40,16 @@ SIDE = table(
     slope_length=float,
     gap=float,  # Between slope and ground at the greatest reach; 0 if they meet
     is_missing=bool,  # The ground has no data somewhere on this side
+    cut_slope=float,  # At the top of the cut
+    foot_slope=float,  # Near its foot, where rock may make it steeper
+    fill_slope=float,
+    # Set only where there are site layers:
+    material=int,  # As mapped at the shoulder
+    rock_depth=float,
+    rock_area=float,  # The part of the cut that is below that depth
+    rock_moment=float,
+    rock_top=float,  # Where a rock face ends and the soil's slope begins; 0 for no face
+    rock_top_height=float,
 )
 
 Areas = tuple[float, float, float, float]  # Twice the cut, six times its moment; the same of fill
@@ -80,13 +92,24 @@ def cut_line(
     ditch = side.shoulder + template.ditch_width
     ditch_height = side.shoulder_height - template.ditch_depth
     sight_height = road_height + template.sight_line_height
-    if side.sight > ditch + max(sight_height - ditch_height, 0.0) * template.cut_slope:
+    if side.sight > ditch + max(sight_height - ditch_height, 0.0) * side.foot_slope:
         return ditch, ditch_height, side.sight, sight_height
     return ditch, ditch_height, ditch, ditch_height
 
 
+@inner_kernel
+def _add_rock(
+    rock: Areas, depth: float, near: float, near_cut: float, far: float, far_cut: float
+) -> Areas:
+    if near_cut > depth or far_cut > depth:
+        return _add_strip(rock, near, near_cut - depth, far, far_cut - depth)
+    return rock
+
+
 @kernel
-def cut_section(ground: Ground, template: Template, section: Row, sides: Table) -> None:
+def cut_section(
+    ground: Ground, template: Template, section: Row, sides: Table, layers: Layers | None
+) -> None:
     """Measure a section whose place, and whose sides' edge, fall and sight, are set."""
     heights, step = ground.heights, template.sample_spacing
     column = (section.x - ground.west) / ground.cell_width
@@ -101,9 +124,20 @@ def cut_section(ground: Ground, template: Template, section: Row, sides: Table) 
         shoulder = side.edge + run_out / (1.0 - side.fall * template.surfacing_slope)
         shoulder_height = subgrade - side.fall * shoulder
         side.shoulder, side.shoulder_height = shoulder, shoulder_height
+        side.cut_slope = side.foot_slope = template.cut_slope
+        side.fill_slope = template.fill_slope
+        if layers is not None:
+            offset = -shoulder if hand == LEFT else shoulder
+            cell = cell_at(
+                layers, section.x + offset * section.sin, section.y - offset * section.cos
+            )
+            soil, depth = layers.materials[cell.material], float(cell.rock_depth)
+            side.material, side.rock_depth, side.rock_top = cell.material, depth, 0.0
+            side.cut_slope = side.foot_slope = soil.cut_slope
+            side.fill_slope, face = soil.fill_slope, layers.materials[soil.rock].cut_slope
 
         # The roadbed.
-        areas = (0.0, 0.0, 0.0, 0.0)
+        areas = rock = (0.0, 0.0, 0.0, 0.0)
         strips = math.ceil(shoulder / step - 1e-9)
         width = shoulder / strips
         near, near_ground = 0.0, section.ground
@@ -113,11 +147,16 @@ def cut_section(ground: Ground, template: Template, section: Row, sides: Table) 
             near_ground = height_in_grid(heights, column + far * across, row + far * up)
             far_cut = near_ground - subgrade + side.fall * far
             areas = _add_strip(areas, near, near_cut, far, far_cut)
+            if layers is not None:
+                rock = _add_rock(rock, depth, near, near_cut, far, far_cut)
             near, near_cut = far, far_cut
         near, side.shoulder_ground = shoulder, near_ground
+        if layers is not None:  # noqa: SIM102 - numba drops only a plain test for None
+            if near_cut + _NEAR_ROCK > depth:
+                side.foot_slope = min(face, side.cut_slope)
 
         # The fill slope, to where it first meets the ground.
-        reach, drop = shoulder + template.max_slope_reach, 1.0 / template.fill_slope
+        reach, drop = shoulder + template.max_slope_reach, 1.0 / side.fill_slope
         gap = 0.0
         while near_cut < 0.0:
             if near >= reach:
@@ -147,8 +186,27 @@ def cut_section(ground: Ground, template: Template, section: Row, sides: Table) 
                 begin, begin_height, end = foot, foot_height, max(reach, foot + step)
             if near >= end or gap > 0.0:
                 continue
+            if layers is not None:  # noqa: SIM102
+                if part == 2 and near <= begin and near_ground - begin_height > depth:
+                    # The rock face, up to where it comes out under the soil.
+                    near_cut = near_ground - begin_height
+                    while near_cut > depth and near < end:
+                        far = min(near + step, end)
+                        near_ground = height_in_grid(heights, column + far * across, row + far * up)
+                        far_cut = near_ground - begin_height - (far - begin) / face
+                        if far_cut < depth:
+                            far = near + (far - near) * (near_cut - depth) / (near_cut - far_cut)
+                            near_ground, far_cut = (
+                                begin_height + (far - begin) / face + depth,
+                                depth,
+                            )
+                        areas = _add_strip(areas, near, near_cut, far, far_cut)
+                        rock = _add_strip(rock, near, near_cut - depth, far, far_cut - depth)
+                        near, near_cut = far, far_cut
+                    begin, begin_height = near, begin_height + (near - begin) / face
+                    side.rock_top, side.rock_top_height = catch, catch_height = begin, begin_height
             if part == 2:
-                rise = 1.0 / template.cut_slope
+                rise = 1.0 / side.cut_slope
             else:
                 rise = ((ditch_height if part == 0 else foot_height) - begin_height) / (end - begin)
             near_cut = near_ground - begin_height - rise * (near - begin)
@@ -164,6 +222,8 @@ def cut_section(ground: Ground, template: Template, section: Row, sides: Table) 
                     elif far_cut < 0.0:
                         catch = near + (far - near) * near_cut / (near_cut - far_cut)
                     areas = _add_strip(areas, first, max(near_cut, 0.0), catch, max(far_cut, 0.0))
+                    if layers is not None:
+                        rock = _add_rock(rock, depth, near, near_cut, far, far_cut)
                     catch_height = begin_height + rise * (catch - begin)
                     dug += catch - first
                 near, near_cut = far, far_cut
@@ -186,3 +246,7 @@ def cut_section(ground: Ground, template: Template, section: Row, sides: Table) 
         side.fill_area, side.fill_moment = areas[2] / 2.0, areas[3] / 6.0
         side.catch, side.catch_height = catch, catch_height
         side.slope_length, side.gap = slope_length, gap
+        if layers is not None:
+            side.rock_area, side.rock_moment = rock[0] / 2.0, rock[1] / 6.0
+            if side.is_missing:
+                side.rock_area = side.rock_moment = side.rock_top = 0.0

@@ -38,6 +38,17 @@ STRETCH = table(
     ditch_length=float,
     stray=float,  # Area between the road and the given line
     breach=float,
+    # Measured only where there are site layers:
+    digging=float,  # What its materials cost over common earth
+    usable=float,  # Cut that can be fill, in place
+    usable_loose=float,
+    fills=float,  # The common earth that would make the same fill
+    spoil=float,  # Cut that cannot be fill, in place
+    spoil_loose=float,
+    sidecast_room=float,
+    ground_charge=float,
+    loaded_time=float,
+    empty_time=float,
     # Set by every pricing:
     cost=float,  # All but moving earth, the ditch's culverts, sediment and straying
     surplus=float,  # Usable cut, less the cut that its fill takes

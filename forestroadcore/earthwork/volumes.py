@@ -60,7 +60,10 @@ def check_section(
         left_rise = left.catch_height - left.shoulder_height
         right_rise = right.catch_height - right.shoulder_height
         cut = max(left_rise, right_rise, depth, 0.0)
-        fill = max(left.toe - left.shoulder, right.toe - right.shoulder) / template.fill_slope
+        fill = max(
+            (left.toe - left.shoulder) / left.fill_slope,
+            (right.toe - right.shoulder) / right.fill_slope,
+        )
         breach += at_most(log, Rule.CUT_HEIGHT, station, cut, template.max_cut_height)
         breach += at_most(
             log, Rule.FILL_HEIGHT, station, max(fill, -depth), template.max_fill_height

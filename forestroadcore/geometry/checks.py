@@ -40,6 +40,8 @@ class Rule(IntEnum):
     HELD_HEIGHT = auto()
     HELD_BEARING = auto()
     HELD_GRADE = auto()
+    CULVERT_COVER = auto()
+    STREAM_SKEW = auto()
 
 
 # What each rule measures, and in which unit.
@@ -70,6 +72,8 @@ _WORDING = {
     Rule.HELD_HEIGHT: ("Departure from a held height", "m"),
     Rule.HELD_BEARING: ("Departure from a held bearing", "degrees"),
     Rule.HELD_GRADE: ("Departure from a held grade", "%"),
+    Rule.CULVERT_COVER: ("Cover at a stream crossing", "m"),
+    Rule.STREAM_SKEW: ("Skew of a stream crossing", "degrees"),
 }
 
 # Row 0 of a log keeps the count of entries in `rule`. The search passes a log with no rows.

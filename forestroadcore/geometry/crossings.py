@@ -2,7 +2,7 @@
 
 import math
 
-from forestroadcore.compiled import Row, Table, inner_kernel, kernel, table
+from forestroadcore.compiled import Row, Table, kernel, kernel_part, table
 from forestroadcore.geometry.plan import place_on_plan
 from forestroadcore.terrain.ground import Ground, height_at
 from forestroadcore.terrain.layer_tables import BUCKET, Layers
@@ -13,12 +13,11 @@ CROSSING = table(
     station=float,
     point=int,  # Of the plan, whose curve or following tangent it is on
     reach=int,
-    x=float,
-    y=float,
     skew=float,  # Radians from square; positive where the left end lies up-station
     bed=float,
+    bed_offset=float,  # Up-station from the mapped stream
     bed_slope=float,  # Rise to the left, per metre square to the road
-    least_height=float,  # Of the road's surface, if the road has its normal width there
+    least_height=float,  # Of the road's surface, enough on most grades, if there is no turnout
     # Set by the evaluator:
     cover=float,
     left_length=float,
@@ -72,7 +71,7 @@ def find_crossings(
     return kept
 
 
-@inner_kernel
+@kernel_part
 def _meetings(
     reach: Row, x: float, y: float, cos: float, sin: float, bend: float, within: float
 ) -> tuple[float, float]:
@@ -96,24 +95,24 @@ def _meetings(
     return first, second
 
 
-@inner_kernel
+@kernel_part
 def _size(layers: Layers, crossing: Row) -> float:
     diameter = layers.reaches[crossing.reach].diameter
     return diameter if diameter > 0.0 else math.inf
 
 
-@inner_kernel
+@kernel_part
 def _find_bed(layers: Layers, ground: Ground, template: Row, plan: Table, crossing: Row) -> None:
     """A mapped stream may lie on its bank, so the bed is the lowest ground near it."""
     reach = layers.reaches[crossing.reach]
     x, y, cos, sin = place_on_plan(plan, crossing.point, crossing.station)
     ahead, left = reach.cos * cos + reach.sin * sin, reach.sin * cos - reach.cos * sin
-    crossing.x, crossing.y, crossing.skew = x, y, math.atan(ahead / left)
+    crossing.skew = math.atan(ahead / left)
     bed, at = height_at(ground, x, y), 0.0
     for step in range(-6, 7):
         along = layers.terms.bed_search * step / 6.0
         height = height_at(ground, x + along * cos, y + along * sin)
-        if height < bed:
+        if height < bed - 1e-4:
             bed, at = height, along
     x, y = x + at * cos, y + at * sin
     shoulder = template.half_width + template.surfacing_depth * template.surfacing_slope
@@ -121,7 +120,12 @@ def _find_bed(layers: Layers, ground: Ground, template: Row, plan: Table, crossi
     rise = height_at(ground, x + span * reach.cos, y + span * reach.sin)
     rise -= height_at(ground, x - span * reach.cos, y - span * reach.sin)
     rise = 0.0 if math.isnan(rise) else rise / 2.0
-    crossing.bed, crossing.bed_slope = bed, rise / shoulder
+    crossing.bed, crossing.bed_offset, crossing.bed_slope = bed, at, rise / shoulder
     # The cover is least under the shoulder at the inlet, which is lower on a grade if it is skewed.
-    above_subgrade = template.surfacing_depth + template.cross_slope * shoulder
-    crossing.least_height = bed + abs(rise) + reach.diameter + reach.cover + above_subgrade
+    point = plan[crossing.point]
+    shoulder += point.widening if crossing.station < point.end else 0.0
+    fall = abs(crossing.bed_slope) + max(template.cross_slope, template.superelevation)
+    fall += 0.1 * abs(ahead) / max(abs(left), LEAST_SQUARENESS)
+    crossing.least_height = (
+        bed + reach.diameter + reach.cover + template.surfacing_depth + fall * shoulder
+    )

@@ -38,14 +38,16 @@ _SIGNATURES = {
 
 
 class GeodatabaseRaster(Raster):
-    def read(self, top: int, left: int, rows: int, columns: int) -> NDArray[np.float64]:
+    def read(
+        self, top: int, left: int, rows: int, columns: int, band: int = 1
+    ) -> NDArray[np.float64]:
         gdal = _gdal()
         values, valid = np.empty((rows, columns)), np.empty((rows, columns), np.uint8)
         with _opened(self.address, self.name) as dataset:
-            band = gdal.GDALGetRasterBand(dataset, 1)
+            cells = gdal.GDALGetRasterBand(dataset, band)
             for source, buffer, kind in [
-                (band, values.ctypes.data, _FLOAT64),
-                (gdal.GDALGetMaskBand(band), valid.ctypes.data, _BYTE),
+                (cells, values.ctypes.data, _FLOAT64),
+                (gdal.GDALGetMaskBand(cells), valid.ctypes.data, _BYTE),
             ]:
                 window = (left, top, columns, rows)
                 if gdal.GDALRasterIO(source, _READ, *window, buffer, columns, rows, kind, 0, 0):

@@ -45,11 +45,13 @@ class Raster:
     offset: float = 0.0
     unit: str = ""
 
-    def read(self, top: int, left: int, rows: int, columns: int) -> NDArray[np.float64]:
+    def read(
+        self, top: int, left: int, rows: int, columns: int, band: int = 1
+    ) -> NDArray[np.float64]:
         """Stored values, with NaN where the file marks them as missing."""
         try:
             with _opened(self.address) as source:
-                cells = source.read(1, window=Window(left, top, columns, rows), masked=True)
+                cells = source.read(band, window=Window(left, top, columns, rows), masked=True)
         except RasterioError:
             raise InputError(
                 f"cannot read the cells of {self.name}: it is cut short or damaged, or a file "

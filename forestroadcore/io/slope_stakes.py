@@ -21,9 +21,9 @@ def slope_stake(sections: Sections, index: int, hand: int) -> SlopeStake | None:
     offset, height = float(side.catch), float(side.catch_height)
     if side.catch <= side.toe:
         fill = min(height - side.shoulder_height, -1e-9)
-        return SlopeStake(fill, offset, height, float(template.fill_slope))
+        return SlopeStake(fill, offset, height, float(side.fill_slope))
     _, ditch_height, foot, _ = cut_line(template, side, sections.rows[index].height)
-    slope = float(template.cut_slope) if offset > foot else None
+    slope = float(side.cut_slope) if offset > foot else None
     return SlopeStake(max(height - ditch_height, 0.0), offset, height, slope)
 
 

@@ -5,6 +5,7 @@ from typing import Any
 
 from forestroadcore.io.design_file import figures_content, violations_of
 from forestroadcore.io.road_package import RoadPackage
+from forestroadcore.io.site_summary import site_summary
 
 SUMMARY_NAME = "summary.json"
 
@@ -23,6 +24,8 @@ def summary_of(package: RoadPackage) -> dict[str, Any]:
         "currency": package.settings.rates.currency,
         "construction_cost": road.construction_cost,
         "maintenance_cost": road.maintenance_cost,
+        "transport_cost": road.transport_cost,
+        "impact_cost": road.impact_cost,
         "total_cost": road.total_cost,
         "fixed_plan_cost": search.fixed_plan_figures.total_cost if search else None,
         "search_cost": search.search_cost if search else None,
@@ -31,5 +34,6 @@ def summary_of(package: RoadPackage) -> dict[str, Any]:
         "stopped_early": search.stopped_early if search else False,
         "fixed_plan": figures_content(search.fixed_plan_figures) if search else None,
         "cost_items": [asdict(item) | {"amount": item.amount} for item in road.items],
+        "site": site_summary(package),
         "notices": list(package.notices),
     }

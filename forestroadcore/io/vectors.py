@@ -52,15 +52,34 @@ def read_features(
 
 
 def read_features_near(
-    path: str | os.PathLike[str], placement: Placement, *, layer: str | None = None
+    path: str | os.PathLike[str],
+    placement: Placement,
+    *,
+    layer: str | None = None,
+    named_like: Sequence[str] = (),
 ) -> Features:
-    """As `read_features`. Unlike a road, a site layer may rightly miss the bounds."""
+    """As `read_features`. Unlike a road, a site layer may rightly miss the bounds.
+
+    Of several layers, the only one with a word of `named_like` in its name is taken.
+    """
     file, layers, layer = _open(path, layer, placement, near=placement)
+    drawn, choice = [one for one in layers if one.dimensions], []
+    if named_like and not layer and len(drawn) > 1:
+        like = [one.name for one in drawn if any(w in one.name.casefold() for w in named_like)]
+        if len(like) != 1:
+            way = "/" if file.suffix.lower() in (".gpkg", ".gdb") else "|layername="
+            raise InputError(
+                f"{file.name} has several layers ({_listed(drawn)}); name one, as "
+                f'"{file.name}{way}{(like or [drawn[0].name])[0]}"'
+            )
+        layer, choice = like[0], [f"Used layer {like[0]} of {file.name}."]
     chosen = _choose(layers, layer, [(POINTS, LINES, AREAS)], file.name)
     found = _placed(chosen.load(), placement, file.name, must_land=False)
     box = shapely.box(*placement.bounds) if placement.bounds else None
     kept = [f for f in found.features if box is None or shapely.intersects(f.geometry, box)]
-    return Features(tuple(kept), found.notices, chosen.name if len(layers) > 1 else file.stem)
+    return Features(
+        tuple(kept), (*choice, *found.notices), chosen.name if len(layers) > 1 else file.stem
+    )
 
 
 def read_layer_on_dem(

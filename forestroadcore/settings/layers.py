@@ -10,6 +10,7 @@ from pydantic import ValidationError
 from forestroadcore.errors import InputError
 from forestroadcore.settings.fields import Group
 from forestroadcore.settings.model import Settings
+from forestroadcore.settings.site import Material, class_key
 from forestroadcore.templates_folder import TEMPLATES
 
 BASE_STANDARD = "aruga-2005"
@@ -35,8 +36,13 @@ def standard_names() -> list[str]:
 
 def combine(*layers: Layer) -> Settings:
     """Validate the layers as one set of settings. Later ones win."""
-    values: dict[str, Any] = {name: {} for name in GROUPS}
-    shipped = [_template("rates"), _template("report"), _standard(BASE_STANDARD)]
+    values: dict[str, Any] = {name: {} for name in (*GROUPS, "materials")}
+    shipped = [
+        _template("rates"),
+        _template("report"),
+        _template("materials"),
+        _standard(BASE_STANDARD),
+    ]
     checked = [_with_known_keys(layer) for layer in layers]
     for layer in [*shipped, *checked]:
         if "standard" in layer and layer["standard"] != values.get("standard"):
@@ -87,6 +93,8 @@ def _with_known_keys(layer: Layer) -> Layer:
         group = typed_group.strip().lower()
         if group == "standard":
             known[group] = str(entries).strip().lower()
+        elif group == "materials":
+            known[group] = _materials_in(entries)
         elif group not in GROUPS and isinstance(entries, Mapping) and entries:
             raise _unknown(f"{group}.{next(iter(entries))}")
         elif group not in GROUPS:
@@ -104,6 +112,23 @@ def _with_known_keys(layer: Layer) -> Layer:
     return known
 
 
+def _materials_in(entries: Any) -> dict[str, dict[str, Any]]:
+    """From tables by name, or keys as "rock.excavation". Users choose the names."""
+    materials: dict[str, dict[str, Any]] = {}
+    for typed, given in entries.items() if isinstance(entries, Mapping) else [("", None)]:
+        name, _, key = str(typed).rpartition(".")
+        name, table = (typed, given) if isinstance(given, Mapping) else (name, {key: given})
+        if not class_key(name):
+            raise InputError("name a material and its setting, as materials.rock.excavation")
+        own = materials.setdefault(class_key(name), {})
+        for key, value in table.items():
+            if key.strip().lower() not in Material.model_fields:
+                keys = ", ".join(Material.model_fields)
+                raise InputError(f"there is no setting 'materials.{name}.{key}'; use {keys}")
+            own[key.strip().lower()] = value
+    return materials
+
+
 def _unknown(key: str) -> InputError:
     keys = [f"{group}.{name}" for group, model in GROUPS.items() for name in model.model_fields]
     misplaced = [known for known in keys if known.endswith("." + key.rpartition(".")[2])]
@@ -117,6 +142,8 @@ def _lay_over(values: dict[str, Any], layer: Layer) -> None:
             values["geometry"].update(dict.fromkeys(pitches))
     for group in GROUPS:
         values[group].update(layer.get(group, {}))
+    for name, material in layer.get("materials", {}).items():
+        values["materials"].setdefault(name, {}).update(material)
 
 
 def _standard(name: str) -> Layer:
@@ -130,7 +157,7 @@ def _template(name: str) -> Layer:
 
 
 def _describe(fault: Mapping[str, Any]) -> str:
-    place = [str(part) for part in fault["loc"][:2]]
+    place = [str(part) for part in fault["loc"][: 3 if "materials" in fault["loc"] else 2]]
     message = fault["msg"].removeprefix("Value error, ").replace("Input should", "should")
     if len(place) < 2:  # Rules that disagree, which the message names
         return "setting " + ".".join([*place, message])

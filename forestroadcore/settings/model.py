@@ -8,6 +8,16 @@ from forestroadcore.settings.prices import Earthwork, Maintenance, Rates
 from forestroadcore.settings.report import Report
 from forestroadcore.settings.route import Route
 from forestroadcore.settings.search import Hold, Search, Stations
+from forestroadcore.settings.site import (
+    Avoid,
+    Material,
+    Pits,
+    Sediment,
+    Soils,
+    Streams,
+    Transport,
+    check_materials,
+)
 from forestroadcore.settings.standard import Drainage, Geometry, Section, Vehicle
 
 
@@ -24,11 +34,23 @@ class Settings(BaseModel):
     earthwork: Earthwork
     maintenance: Maintenance
     rates: Rates
+    soils: Soils = Soils()
+    materials: dict[str, Material]  # Common earth is the first
+    avoid: Avoid = Avoid()
+    streams: Streams = Streams()
+    pits: Pits = Pits()
+    transport: Transport = Transport()
+    sediment: Sediment = Sediment()
     search: Search = Search()
     route: Route = Route()
     hold: Hold = Hold()
     stations: Stations = Stations()
     report: Report
+
+    @model_validator(mode="after")
+    def _materials_agree(self) -> Self:
+        check_materials(self.materials)
+        return self
 
     @model_validator(mode="after")
     def _the_vehicle_can_turn(self) -> Self:

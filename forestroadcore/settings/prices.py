@@ -35,6 +35,11 @@ class Rates(Group):
     culvert_cleaning: float = _rate("One cleaning of a culvert", "each")
     ditch_cleaning: float = _rate("One cleaning of a ditch", "/m")
     brushing: float = _rate("One roadside brush clearing", "/m")
+    stream_structure: float = _rate("A stream crossing too large for a pipe", "each")
+    sidecast: float = _rate("Spreading waste beside the road, on top of digging", "/m3")
+    trucking: float = _rate("A log truck and its driver", "/h")
+    riparian: float = _rate("Charge on the footprint in riparian buffers", "/ha")
+    sediment: float = _rate("Charge on sediment that reaches a stream", "/t")
 
 
 class Earthwork(Group):

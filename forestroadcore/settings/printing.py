@@ -9,6 +9,7 @@ from forestroadcore.settings.fields import unit_of
 from forestroadcore.settings.layers import GROUPS
 from forestroadcore.settings.model import Settings
 from forestroadcore.settings.prices import rate_basis
+from forestroadcore.settings.site import Material
 
 _HEADER = """\
 # Road Optimizer settings. Keep the lines that you change; the rest may go.
@@ -26,6 +27,13 @@ def as_toml(settings: Settings) -> str:
             if group == "rates" and isinstance(value, float):
                 comment += " - {}: {}".format(*rate_basis(name, value))
             lines.append(f"{f'{name} = {toml_value(value)}':<34} # {comment}")
+    lines += ["", f"# {Material.__doc__}"]
+    lines += [f"#   {key}: {help_of(field)}" for key, field in Material.model_fields.items()]
+    for name, material in settings.materials.items():
+        is_bare = name.isascii() and name.isalnum()
+        lines += ["", f"[materials.{name if is_bare else toml_value(name)}]"]
+        given = material.model_dump(exclude_defaults=True)
+        lines += [f"{key} = {toml_value(value)}" for key, value in given.items()]
     return "\n".join(lines) + "\n"
 
 

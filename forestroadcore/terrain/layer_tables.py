@@ -11,14 +11,15 @@ from numpy.typing import NDArray
 
 from forestroadcore.compiled import Row, Table, inner_kernel, table
 
-FAR = 255  # Metres: no distance on the grid is greater
+FAR = 100  # Metres: no distance on the grid is greater
+NO_ROCK = 1000.0
 BUCKET = 20.0  # The side of a square of the stream index, which also lists what is half as far off
 
 # Rows run south to north. The cells on the edge stand for all the ground beyond.
 CELL = table(
     clearance=np.float32,  # To forbidden ground; negative inside it
     price=np.float32,  # Per m2 of footprint
-    rock_depth=np.float32,
+    rock_depth=np.float32,  # NO_ROCK for none
     delivery=np.float32,  # Share of the sediment let out here that reaches a stream
     crossing_cost=np.float32,  # A culvert's cost, spread over the metres of road beside its stream
     least_rise=np.float32,  # Of the road above the ground there, to cover that culvert
@@ -50,7 +51,6 @@ class Terms(NamedTuple):
     west: float  # x of the centres of the grid's first column
     south: float
     per_cell: float  # Cells in a metre
-    has_soils: bool = False
     has_avoided: bool = False
     margin: float = 0.0  # Kept from forbidden ground, for what lies between samples
     bed_search: float = 0.0

@@ -18,4 +18,4 @@ def evaluate(
     from forestroadcore.tools.road_folder import deliver
     from forestroadcore.tools.stored_roads import load_road
 
-    return deliver(*load_road(dem, design, options), out)
+    return deliver(*load_road(dem, design, options, needs_layers=False), out)

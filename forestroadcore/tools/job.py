@@ -24,12 +24,15 @@ from forestroadcore.io.input_paths import split_layer
 from forestroadcore.io.lines import MapLine
 from forestroadcore.io.road_package import Figures, RoadPackage, SearchRecord
 from forestroadcore.io.settings_file import encoding_notices, load_settings
+from forestroadcore.io.site_reading import read_site_layers
 from forestroadcore.settings.layers import combine
 from forestroadcore.settings.model import Settings
 from forestroadcore.tabu.control import Control
 from forestroadcore.tabu.result import SearchResult
 from forestroadcore.tabu.solve import solve
+from forestroadcore.terrain.ground import Ground
 from forestroadcore.terrain.site import Site
+from forestroadcore.tools import site_inputs
 from forestroadcore.tools.monitor import Monitor
 from forestroadcore.tools.options import PathLike
 
@@ -63,6 +66,8 @@ class Job:
         job.inputs["dem"] |= {key: str(value) for key, value in reading.items()}
         job.add_input("settings", options.get("settings"))
         job.notify(*opened.notices, *encoding_notices(options.get("settings")))
+        for role, path in site_inputs.numbered_paths(options).items():
+            job.add_input(role, path)
         return job
 
     def add_input(self, role: str, source: object) -> None:
@@ -86,7 +91,14 @@ class Job:
         """The ground and site layers that a road near these local points can reach or show."""
         window = self.dem.read(frame, points, margin_of(self.settings))
         self.notify(*window.notices)
-        return Site(window.ground, held_points(self.settings.hold, frame))
+        return self.site_on(frame, window.ground)
+
+    def site_on(self, frame: Frame, ground: Ground) -> Site:
+        """The site layers and held points on ground that has been read."""
+        paths = site_inputs.layer_paths(self.options)
+        layers, notices = read_site_layers(paths, self.dem, frame, ground, self.settings)
+        self.notify(*notices)
+        return Site(ground, held_points(self.settings.hold, frame), layers)
 
     @contextmanager
     def control(self) -> Iterator[Control]:
@@ -108,6 +120,13 @@ class Job:
         """Read the site round `start`, search, and price the best design."""
         points = centreline(start) if isinstance(start, Design) else start.points
         site, seed = self.read_site(frame, points), int(self.options.get("seed", 0))
+        places = {"the road's start": points[0], "the road's end": points[-1]}
+        places |= {
+            f"held point {n}": (p.x, p.y)
+            for n, p in enumerate(site.held_points, 1)
+            if not (p.is_intersection or p.tolerance > 1)
+        }
+        site_inputs.check_clear(site, frame, self.settings, places)
         with self.control() as control:
             found = solve(
                 start, site, self.settings, hold_plan=hold_plan, seed=seed, control=control
@@ -145,6 +164,7 @@ class Job:
     def package(self, name: str, frame: Frame, site: Site, design: Design) -> RoadPackage:
         """Price a design as it is."""
         road = price_road(design, site, self.settings)
+        self.notify(*site_inputs.site_notices(road, self.settings))
         name = self.options.get("name") or name
         inputs, notices = dict(self.inputs), tuple(self.notices)
         return RoadPackage(name, frame, site, self.settings, road, inputs, notices=notices)
@@ -154,9 +174,10 @@ def settings_of(options: Mapping[str, Any], stored: Mapping[str, Any] | None = N
     """Later ones win: a design's own, --standard, --settings, --set, --search."""
     chosen = (options.get("standard"), options.get("settings"), options.get("overrides") or ())
     settings = load_settings(*chosen, stored=stored)
+    flags = site_inputs.draw_settings(options)
     if options.get("search"):
-        return combine(settings.model_dump(), {"search": {"method": options["search"]}})
-    return settings
+        flags["search"] = {"method": options["search"]}
+    return combine(settings.model_dump(), flags) if flags else settings
 
 
 def margin_of(settings: Settings) -> float:

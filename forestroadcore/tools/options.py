@@ -111,6 +111,45 @@ class _Reading(TypedDict, total=False):
     ]
 
 
+class _SiteLayers(TypedDict, total=False):
+    soils: Annotated[
+        PathLike | None,
+        Param(
+            "Soils",
+            "Polygons with the fields material and rock_depth, or a raster of material classes.",
+            Kind.FEATURES_OR_RASTER,
+            group=SITE,
+        ),
+    ]
+    avoid: Annotated[
+        Sequence[PathLike] | PathLike | None,
+        Param(
+            "Ground to avoid",
+            "Polygons, or lines and points with a buffer: forbidden, unless they have a price.",
+            Kind.FEATURES,
+            group=SITE,
+        ),
+    ]
+    streams: Annotated[
+        Sequence[PathLike] | PathLike | None,
+        Param(
+            "Streams",
+            "Lines that need a culvert at each crossing. The word dem finds them from the DEM.",
+            Kind.FEATURES,
+            group=SITE,
+        ),
+    ]
+    pits: Annotated[
+        Sequence[PathLike] | PathLike | None,
+        Param(
+            "Pits and waste sites",
+            "Points with the fields kind (borrow or waste), capacity and price.",
+            Kind.FEATURES,
+            group=SITE,
+        ),
+    ]
+
+
 class _Running(TypedDict, total=False):
     overwrite: Overwrite
     monitor: Annotated[
@@ -190,15 +229,17 @@ class _Searching(TypedDict, total=False):
     ]
 
 
-class JobOptions(SettingsOptions, _Reading, _Running):
+class JobOptions(SettingsOptions, _SiteLayers, _Reading, _Running):
     """For every tool that puts a road on a DEM."""
 
 
-class RoadOptions(SettingsOptions, _Naming, _Reporting, _Reading, _Running):
+class RoadOptions(SettingsOptions, _Naming, _Reporting, _SiteLayers, _Reading, _Running):
     """For tools that write a road's folder."""
 
 
-class SearchOptions(SettingsOptions, _Naming, _Reporting, _Searching, _Reading, _Running):
+class SearchOptions(
+    SettingsOptions, _Naming, _Reporting, _Searching, _SiteLayers, _Reading, _Running
+):
     """For tools that search, and write a road's folder."""
 
 
@@ -206,7 +247,9 @@ class LineOptions(SearchOptions, _ManyRoads):
     """For tools whose line may be a layer of many."""
 
 
-class BatchOptions(SettingsOptions, _Reporting, _Searching, _Reading, _Running, _ManyRoads):
+class BatchOptions(
+    SettingsOptions, _Reporting, _Searching, _SiteLayers, _Reading, _Running, _ManyRoads
+):
     """As for one road, less its name."""
 
 

@@ -21,6 +21,7 @@ from forestroadcore.io.road_package import RoadPackage
 from forestroadcore.io.text_files import read_text
 from forestroadcore.tools.job import Job, centreline, settings_of
 from forestroadcore.tools.options import PathLike
+from forestroadcore.tools.site_inputs import ROLES, changed_layers, with_layers_found
 
 _SAME_GROUND = 0.01  # Metres
 _TIED_END = 0.3
@@ -28,10 +29,10 @@ _SAME_COST = 1e-3
 
 
 def load_road(
-    dem: PathLike, design: PathLike, options: Mapping[str, Any]
+    dem: PathLike, design: PathLike, options: Mapping[str, Any], *, needs_layers: bool = True
 ) -> tuple[Job, RoadPackage]:
     """Price a stored design on a DEM, under its own settings unless `options` change them."""
-    job, placed, stored = open_design(dem, design, options)
+    job, placed, stored = open_design(dem, design, options, needs_layers=needs_layers)
     assert isinstance(placed.design, Design)
     shown = [centreline(placed.design), *([placed.search.first_line] if placed.search else [])]
     site = job.read_site(placed.frame, np.vstack(shown))
@@ -44,7 +45,8 @@ def load_road(
     before, now = stored.total_cost, package.road.total_cost
     if before is not None and abs(now - before) <= _SAME_COST * before:
         # The record of the search holds only while the design costs what it did then.
-        inputs = {**stored.inputs, **package.inputs}
+        kept = {k: v for k, v in stored.inputs.items() if k.split(" ")[0] not in ROLES}
+        inputs = {**kept, **package.inputs}
         package = replace(package, inputs=inputs, seed=stored.seed, search=placed.search)
     elif before is not None:
         job.notify(f"The design costs {now:,.0f} here; it cost {before:,.0f} when it was saved.")
@@ -52,11 +54,19 @@ def load_road(
 
 
 def open_design(
-    dem: PathLike, design: PathLike, options: Mapping[str, Any], *, needs_profile: bool = True
+    dem: PathLike,
+    design: PathLike,
+    options: Mapping[str, Any],
+    *,
+    needs_profile: bool = True,
+    needs_layers: bool = False,
 ) -> tuple[Job, PlacedDesign, DesignFile | None]:
     path = _design_path(design)
     stored = None if _is_xml(path) else _read_own(path)
+    own_inputs = stored.inputs if stored else {}
+    options = with_layers_found(options, own_inputs, [path.parent, split_layer(dem)[0].parent])
     job = Job.open(dem, _read_as_before(dem, stored, options), stored.settings if stored else None)
+    job.notify(*changed_layers(options, own_inputs, job.inputs, needs_all=needs_layers))
     placed = place_design(stored, job.dem) if stored else _place_landxml(path, job, needs_profile)
     job.settings = settings_of(options, placed.settings)
     job.add_input("design", path)

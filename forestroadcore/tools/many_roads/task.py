@@ -17,6 +17,7 @@ from forestroadcore.tools.job import Job, margin_of
 from forestroadcore.tools.monitor import Monitor
 from forestroadcore.tools.road_folder import write_road
 from forestroadcore.tools.running import explain
+from forestroadcore.tools.site_inputs import travelling
 
 # Options that change no file of a road, or only through its line or its settings
 _INCIDENTAL = (
@@ -49,7 +50,7 @@ class RoadTask:
             else value
             for key, value in job.options.items()
             if key not in _INCIDENTAL
-        }
+        } | travelling(job.options)
         dem = replace(job.dem, path=job.dem.path.absolute())
         own = replace(job, dem=dem, options=options, monitor=Monitor(), notices=[*job.notices])
         return cls(own, line, hold_plan)

@@ -8,7 +8,8 @@ from typing import Any
 
 from forestroadcore.io.layer_fields import LAYERS
 from forestroadcore.settings.fields import unit_of
-from forestroadcore.settings.layers import GROUPS
+from forestroadcore.settings.layers import GROUPS, combine
+from forestroadcore.settings.site import Material
 from forestroadcore.tools.declaration import REQUIRED, Kind, Makes, Parameter, Tool, all_tools
 from forestroadcore.tools.options import DESIGN_SUFFIXES
 
@@ -39,6 +40,11 @@ COMMON_SETTINGS = {
     "rates.waste": ("Waste", RATES),
     "rates.surfacing": ("Surfacing", RATES),
     "rates.culvert": ("Culvert", RATES),
+    "rates.trucking": ("Log truck", RATES),
+    "rates.riparian": ("Riparian buffer charge", RATES),
+    "rates.sediment": ("Sediment charge", RATES),
+    "streams.from_dem": ("Find streams from the DEM", "Site layers"),
+    "transport.timber_volume": ("Timber volume", "Site layers"),
     "search.effort": ("Search effort", "Search"),
     "report.units": ("Report units", MORE),
 }
@@ -92,7 +98,8 @@ def class_name(tool: Tool) -> str:
 
 
 def setting_keys() -> list[str]:
-    return [f"{group}.{name}" for group, model in GROUPS.items() for name in model.model_fields]
+    groups = GROUPS | {f"materials.{name}": Material for name in combine().materials}
+    return [f"{group}.{name}" for group, model in groups.items() for name in model.model_fields]
 
 
 def specs_of(tool: Tool) -> list[Spec]:

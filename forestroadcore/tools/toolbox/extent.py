@@ -14,6 +14,7 @@ from forestroadcore.io.coordinate_systems import parse_crs
 from forestroadcore.io.design_file import read_design
 from forestroadcore.io.design_placing import own_frame
 from forestroadcore.io.landxml_reading import read_alignment
+from forestroadcore.io.site_reading import TRACING_TILE
 from forestroadcore.io.vectors import read_features
 from forestroadcore.routing.margins import widest_margin
 from forestroadcore.tools.declaration import Kind, Tool
@@ -46,6 +47,8 @@ def needed_extent(
         if arguments.get("from_roads"):
             return None  # The junction may be anywhere
         margin += widest_margin(settings, math.inf)
+    if settings.streams.from_dem:
+        margin += settings.streams.catchment_reach + TRACING_TILE
     reached = []
     for longitude, latitude in zip(longitudes, latitudes, strict=True):
         ring = earth.fwd([longitude] * 36, [latitude] * 36, list(range(0, 360, 10)), [margin] * 36)

@@ -1,0 +1,47 @@
+"""The size and price of the culvert that a stream needs."""
+
+import math
+from typing import NamedTuple
+
+from forestroadcore.settings.fields import FOOT
+from forestroadcore.settings.model import Settings
+from forestroadcore.terrain.site_layers import Stream
+
+_ACRES_PER_HECTARE = 1e4 / (43560 * FOOT**2)
+_NOMINAL = 0.03  # A 24 in pipe is bought as one of 600 mm
+
+
+class CulvertSize(NamedTuple):
+    diameter: float
+    is_structure: bool  # Too large for a pipe
+    cover: float  # Needed over the pipe, or over the bed at a structure
+    rate: float  # Per metre, or for the whole structure
+    basis: str  # "attribute", "class", "catchment", "DEM" or "default"
+
+
+def talbot_diameter(hectares: float, coefficient: float) -> float:
+    """Talbot's waterway is C acres^0.75 square feet."""
+    waterway = coefficient * (hectares * _ACRES_PER_HECTARE) ** 0.75 * FOOT**2
+    return math.sqrt(4 * waterway / math.pi)
+
+
+def culvert_size(stream: Stream, settings: Settings) -> CulvertSize:
+    streams = settings.streams
+    by_class = dict(streams.size_by_class)
+    if stream.diameter > 0:
+        diameter, basis = stream.diameter, "attribute"
+    elif stream.stream_class in by_class:
+        diameter, basis = by_class[stream.stream_class], "class"
+    elif stream.catchment > 0:
+        needed = talbot_diameter(stream.catchment, streams.talbot)
+        diameter = next((size for size, _ in streams.pipe_rates if size >= needed), needed)
+        basis = "DEM" if stream.is_from_dem else "catchment"
+    else:
+        diameter, basis = streams.default_diameter, "default"
+    nominal = diameter / (1 + _NOMINAL * (basis in ("attribute", "class")))
+    if nominal > streams.largest_pipe:
+        rate = settings.rates.stream_structure
+        return CulvertSize(diameter, True, streams.structure_height, rate, basis)
+    rate = next(rate for size, rate in streams.pipe_rates if size >= nominal)
+    cover = max(streams.min_cover, streams.cover_ratio * diameter)
+    return CulvertSize(diameter, False, cover, rate, basis)
