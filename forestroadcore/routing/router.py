@@ -16,7 +16,7 @@ from forestroadcore.routing.line_search import Attempt, LineSearch, Resolution
 from forestroadcore.settings.model import Settings
 from forestroadcore.tabu.control import Control
 from forestroadcore.tabu.crew import Crew
-from forestroadcore.tabu.walking import priced
+from forestroadcore.tabu.found import priced
 from forestroadcore.terrain.site import Site
 
 _QUICK = Resolution(16, 12, 2.0, 8, beam=30, greed=1.6, nodes=400_000)

@@ -5,20 +5,41 @@ import shapely
 from scipy.spatial import KDTree
 
 from forestroadcore.compiled import Floats
+from forestroadcore.cost.model import Model
+from forestroadcore.geometry.alignment import Alignment
 from forestroadcore.terrain.ground import Ground
 
-_MOST_CELLS = 4e6
+_MOST_CELLS, _BLOCK = 2e7, 64
+
+
+def within(model: Model, line: Floats, corridor: float) -> Model:
+    """A model in which a road that leaves the corridor breaks a rule."""
+    grid, limit = distance_grid(line, corridor)
+    return model._replace(off_line=grid, corridor=limit)
+
+
+def farthest_from(line: Floats, road: Alignment) -> float:
+    places = shapely.points(*road.locate(road.stations(1.0))[:2])
+    legs = shapely.STRtree(shapely.linestrings(np.stack([line[:-1], line[1:]], axis=1)))
+    return float(legs.query_nearest(places, return_distance=True, all_matches=False)[1].max())
 
 
 def distance_grid(line: Floats, corridor: float) -> tuple[Ground, float]:
     """Distances from a line, and the limit on them that surely keeps a road within `corridor`."""
-    margin = corridor + 60.0
+    margin = corridor + min(60.0, 3 * corridor)
     low, high = line.min(axis=0) - margin, line.max(axis=0) + margin
-    cell = max(corridor / 25, float(np.sqrt(np.prod(high - low) / _MOST_CELLS)))
+    cell = max(corridor / 25, 1.0, float(np.sqrt(np.prod(high - low) / _MOST_CELLS)))
     x, y = (np.arange(a, b + cell, cell) for a, b in zip(low, high, strict=True))
     dense = shapely.get_coordinates(shapely.LineString(line).segmentize(cell / 2))
-    places = np.stack(np.meshgrid(x, y), axis=-1)
-    distances, _ = KDTree(dense).query(places, distance_upper_bound=margin)
-    grid = Ground.of(np.minimum(distances, margin), x[0], y[0], cell, cell)
+    # Only blocks near the line are measured, so a long road's empty corners cost nothing.
+    tree, distances = KDTree(dense), np.full((len(y), len(x)), margin, np.float32)
+    for row in range(0, len(y), _BLOCK):
+        for column in range(0, len(x), _BLOCK):
+            xs, ys = x[column : column + _BLOCK], y[row : row + _BLOCK]
+            if tree.query((xs.mean(), ys.mean()))[0] < margin + 0.71 * _BLOCK * cell:
+                places = np.stack(np.meshgrid(xs, ys), axis=-1)
+                found, _ = tree.query(places, distance_upper_bound=margin)
+                distances[row : row + _BLOCK, column : column + _BLOCK] = np.minimum(found, margin)
+    grid = Ground.of(distances, x[0], y[0], cell, cell)
     # Between cells and between sections, a distance may be a little more than is sampled.
     return grid, max(corridor - 0.75 * cell - 0.2, corridor / 2)

@@ -42,6 +42,9 @@ class Crew:
         self._streams += 1
         return stream(abs(self._seed), int(self._seed < 0), self._streams)
 
+    def new_draw(self) -> np.random.Generator:
+        return np.random.default_rng(self.new_stream())
+
     def begin(self, stage: str, planned: float) -> None:
         """Start a stage of the progress bar that will try about `planned` candidates."""
         self.stage, self.planned, self.done = stage, max(planned, 1.0), 0.0

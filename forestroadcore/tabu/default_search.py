@@ -1,100 +1,93 @@
-"""The default search: many short tabu walks, of which the best are crossed and walked further."""
+"""The default search: tabu walks from many lines, then the best takes over reaches of the others.
+
+docs/search.md gives the reasons.
+"""
 
 import math
 from collections.abc import Sequence
-from functools import partial
-from typing import cast
+from dataclasses import replace
 
-from forestroadcore.compiled import Row
-from forestroadcore.cost.items import Measures
 from forestroadcore.cost.model import Model
-from forestroadcore.geometry.sight import required_vertical_curve
+from forestroadcore.geometry.design import Design
 from forestroadcore.settings.model import Settings
+from forestroadcore.tabu.control import Control
 from forestroadcore.tabu.crew import Crew
-from forestroadcore.tabu.first_plan import steepest_grade
-from forestroadcore.tabu.tactics import Tactics
-from forestroadcore.tabu.walking import Found, walk_from
+from forestroadcore.tabu.found import Found, cheapest, priced
+from forestroadcore.tabu.fresh_lines import Grower
+from forestroadcore.tabu.grafts import Grafter
+from forestroadcore.tabu.tactics import base_tactics
+from forestroadcore.tabu.walking import walk_from
+from forestroadcore.tabu.walks import Stage, Walks
 
-EFFORTS = {"quick": 0.2, "normal": 1.0, "thorough": 5.0}
+EFFORTS = {"quick": 0.25, "normal": 1.0, "thorough": 5.0}
 
+ROUGH_PROFILE = Stage(4, (3, 0.3), (1, 1), plan_share=0.0, fine_share=0.3, refits=4)
+FINE_PROFILE = Stage(6, (0.3, 0.01), (1, 1), plan_share=0.0, fine_share=0.8)
+GIVEN_LINE = Stage(20, (8, 0.6), (40, 5), plan_share=0.85, fine_share=0.05, refits=2)
+FRESH_LINE = Stage(15, (3, 0.5), (15, 4), plan_share=0.85, fine_share=0.05, refits=2)
+GRAFT = Stage(20, (2, 0.3), (15, 3), plan_share=0.85, fine_share=0.1, refits=1)
+FINISH = Stage(30, (0.5, 0.01), (4, 0.5), plan_share=0.65, fine_share=0.6)
 
-def base_tactics(model: Model, settings: Settings) -> Tactics:
-    """Tolerances and charges are in metres of road, so that they suit any rates and currency."""
-    rules, template = model.rules, model.template
-    costs = Measures(*cast(Row, model.costs).item())
-    width = 2 * template.half_width
-    metre = costs.length + width * (
-        costs.running_area + 2 * costs.cleared_area + template.surfacing_depth * costs.surfacing
-    )
-    metre = max(float(metre + 2 * (costs.cut + costs.fill)), 1e-6)
-    spacing, inset = settings.search.min_grade_length, 0.0
-    # Where a plain break cannot turn a fall into a rise, every point needs room for a curve.
-    turnover = max(2 * rules.min_grade + 0.005, 0.04)
-    if rules.max_grade_break < turnover:
-        curve = required_vertical_curve(rules, -turnover / 2, turnover / 2)
-        spacing = max(spacing, 1.1 * curve + 0.2)
-        inset = spacing / 2
-    return Tactics(
-        candidates=0,
-        first_tolerance=metre,
-        last_tolerance=metre,
-        first_step=1.0,
-        last_step=1.0,
-        plan_share=0.85,
-        reshape_share=0.2,
-        fine_share=0.0,
-        list_length=60,
-        tenure=3,
-        least_penalty=metre,
-        point_charge=0.05 * metre,
-        grade_length=settings.search.min_grade_length,
-        seat_spacing=spacing,
-        seat_inset=inset,
-        steepest=steepest_grade(model),
-    )
+PAIRS_OF_LINES, GRAFT_ROUNDS, GRAFTS_PER_KILOMETRE = 3, 4, 2.5
+NOISE = 0.15
+_LATTICE_WORK = 20.0  # For the progress bar, as candidates per metre
 
 
-class Searcher:
-    def __init__(self, model: Model, settings: Settings, crew: Crew) -> None:
-        self.model, self.crew, self.effort = model, crew, EFFORTS[settings.search.effort]
-        self.tactics = base_tactics(model, settings)
+def load_kernels(model: Model, settings: Settings, design: Design, grows_lines: bool) -> None:
+    """Compile them, if this is the first run, before a time limit starts to count."""
+    crew = Crew(Control(threads=1), 0)
+    crew.stop[0] = True
+    road, tactics = priced(model, design), base_tactics(model, settings)
+    walk_from(road, model, tactics, crew.new_stream(), crew.stop)
+    if grows_lines:
+        narrow = model._replace(corridor=10.0)
+        Grower(narrow, tactics, road.alignment, False, 0.0, 0.0, crew.new_draw(), crew.stop).grow()
 
-    def walks(
-        self,
-        starts: Sequence[Found],
-        per_metre: float,
-        tolerance: tuple[float, float],
-        step: tuple[float, float],
-        refits: int = 0,
-        **changes: float,
-    ) -> list[Found]:
-        metre, tasks = self.tactics.least_penalty, []
-        for start in starts:
-            tactics = self.tactics._replace(
-                candidates=math.ceil(per_metre * self.effort * max(start.length, 200)) + refits,
-                first_tolerance=tolerance[0] * metre,
-                last_tolerance=tolerance[1] * metre,
-                first_step=step[0],
-                last_step=step[1],
-                **changes,  # type: ignore[arg-type]
-            )
-            chance = self.crew.new_stream()
-            tasks.append(
-                partial(walk_from, start, self.model, tactics, chance, self.crew.stop, refits)
-            )
-        found = self.crew.run(tasks, per_metre * len(starts))
-        for road in found:
-            self.crew.evaluations += road.evaluations
-            if road.breach == 0 and not self.model.stray_cost:
-                self.crew.record(road.cost, road.cost_by_grade_points)
-        return sorted(found, key=lambda road: road.rank)
 
-    def best_profile(self, start: Found) -> Found:
-        found = self.walks([start] * 2, 4, (3, 0.3), (1.0, 1.0), 4, plan_share=0.0, fine_share=0.3)
-        return self.walks(
-            found[:1] * 2, 6, (0.3, 0.01), (1.0, 1.0), plan_share=0.0, fine_share=0.8
-        )[0]
+def best_profile(walks: Walks, start: Found, effort: float) -> Found:
+    """On the plan as it is."""
+    more = math.sqrt(max(effort, 1.0))
+    tries, rough, fine = 2 * round(more), ROUGH_PROFILE.times(more), FINE_PROFILE.times(more)
+    walks.crew.begin("Profile on the given plan", tries * rough.per_metre + 2 * fine.per_metre)
+    roads = cheapest([start, *walks.improve([start] * tries, rough)], 2)
+    return cheapest([*roads, *walks.improve(roads, fine)])[0]
 
-    def best_road(self, start: Found) -> Found:
-        found = self.walks([start] * 4, 30, (10, 0.5), (40.0, 6.0), 4)
-        return self.walks(found[:2], 15, (0.3, 0.01), (3.0, 0.5), plan_share=0.5, fine_share=0.7)[0]
+
+def best_road(
+    walks: Walks, starts: Sequence[Found], effort: float, title: str = "Plan and profile"
+) -> Found:
+    """The first start guides the fresh lines. Effort buys more lines, grafts and longer walks."""
+    more = math.sqrt(effort)
+    pairs, rounds = max(round(PAIRS_OF_LINES * more), 1), max(round(GRAFT_ROUNDS * more), 1)
+    given, fresh, graft, finish = (s.times(more) for s in (GIVEN_LINE, FRESH_LINE, GRAFT, FINISH))
+    work = given.per_metre + pairs * (_LATTICE_WORK + fresh.per_metre)
+    walks.crew.begin(title, 2 * (work + rounds * graft.per_metre + finish.per_metre))
+
+    # A level bed on a hillside needs more fill than it cuts, so earth starts out wanted.
+    earth_price = -0.25 * float(walks.model.costs.cut)
+    roads = walks.improve(_fresh_lines(walks, starts[0], 2, earth_price, 0.0), fresh)
+    roads += walks.improve([starts[0], starts[-1]], given)
+    roads += walks.improve(_fresh_lines(walks, starts[0], 2 * pairs - 2, earth_price, NOISE), fresh)
+
+    best = cheapest([*starts, *roads])[0]
+    grafter = Grafter(walks.model, roads, walks.tactics.grade_length, walks.crew.new_draw())
+    for _ in range(rounds):
+        if math.isfinite(best.cost) and not walks.crew.is_stopped:
+            count = max(round(GRAFTS_PER_KILOMETRE * best.length / 2000), 1) * 2
+            best = walks.challenge(best, grafter.challengers(best, count), graft)
+    return cheapest([best, *walks.improve([best] * 2, finish)])[0]
+
+
+def _fresh_lines(
+    walks: Walks, guide: Found, count: int, earth_price: float, noise: float
+) -> list[Found]:
+    model, crew = walks.model, walks.crew
+    growers = [
+        Grower(
+            model, walks.tactics, guide.alignment, n % 2 == 1, earth_price, noise,
+            crew.new_draw(), crew.stop,
+        )
+        for n in range(0 if crew.is_stopped else count)
+    ]  # fmt: skip
+    designs = crew.run([grower.grow for grower in growers], count * _LATTICE_WORK)
+    return [replace(priced(model, d), earth_price=earth_price) for d in designs if d]

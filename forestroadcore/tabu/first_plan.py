@@ -1,11 +1,12 @@
 """A first design from any line: its vertices as intersection points, or as few as will do."""
 
 import math
+from collections.abc import Iterable
 
 import numpy as np
 import shapely
 
-from forestroadcore.compiled import Floats
+from forestroadcore.compiled import Floats, Table
 from forestroadcore.cost.model import Model
 from forestroadcore.errors import InputError
 from forestroadcore.geometry.design import Design
@@ -51,6 +52,19 @@ def chosen_radii(line: DrawnLine, model: Model, whole_metres: bool = False) -> F
     radii = np.where(np.isnan(line.radii), radii, line.radii)
     radii[[0, -1]] = 0.0
     return radii
+
+
+def as_drawn(line: DrawnLine, model: Model, keep_radii: bool) -> Design | None:
+    """The line's vertices as intersection points, if they leave room for curves.
+
+    With `keep_radii`, a line that gives radii is taken as it is, room or not.
+    """
+    has_radii = not np.isnan(line.radii[1:-1]).all()
+    for whole_metres in (True, False):
+        radii = chosen_radii(line, model, whole_metres)
+        if not crowding(line.points, radii, model).any():
+            return first_design(line.points, model, radii)
+    return first_design(line.points, model, radii) if keep_radii and has_radii else None
 
 
 def crowding(points: Floats, radii: Floats, model: Model) -> Floats:
@@ -140,3 +154,26 @@ def first_design(points: Floats, model: Model, radii: Floats | None = None) -> D
             raise InputError(f"the DEM has no data at the line's {name}; move it onto the DEM")
     stations = np.array([0.0, plan_table(points, radii)[-1].end])
     return Design(points, radii, stations, heights, np.zeros(2))
+
+
+def station_on_leg(plan: Table, leg: int, x: float, y: float) -> float:
+    """Of the place on a leg's tangent that is nearest to (x, y)."""
+    point = plan[leg]
+    along = (x - point.x) * point.cos + (y - point.y) * point.sin
+    station = point.end + along - point.built_radius * point.half_turn_tangent
+    return float(min(max(station, point.end), plan[leg + 1].start))
+
+
+def design_from(
+    plan: Table, heights: Iterable[tuple[float, float]], end_heights: Floats, spacing: float
+) -> Design | None:
+    """With those of the (station, height) pairs that lie `spacing` apart; None if points repeat."""
+    length, kept = plan[-1].end, [(0.0, end_heights[0])]
+    if plan.leg[:-1].min() < 1.0 or length < _SHORTEST_ROAD:
+        return None
+    for station, height in heights:
+        if kept[-1][0] + spacing - 1e-6 <= station <= length - spacing + 1e-6:
+            kept.append((station, height))
+    stations, levels = np.array([*kept, (length, end_heights[1])]).T
+    points = np.column_stack([plan.x, plan.y])
+    return Design(points, plan.radius, stations, levels, np.zeros(len(stations)))

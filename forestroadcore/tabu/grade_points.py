@@ -2,7 +2,7 @@
 
 import math
 
-from forestroadcore.compiled import Table, inner_kernel, kernel
+from forestroadcore.compiled import Table, kernel, kernel_part
 from forestroadcore.geometry.plan import plan_index
 from forestroadcore.geometry.profile import grade_index
 from forestroadcore.geometry.rules import Rules
@@ -28,12 +28,14 @@ def changed_reach(old: Table, new: Table) -> tuple[float, float]:
     return before, after
 
 
-@inner_kernel
+@kernel_part
 def _is_same(old: Table, i: int, new: Table, j: int) -> bool:
     a, b = old[i], new[j]
-    return (a.x == b.x) & (a.y == b.y) & (a.cos == b.cos) & (a.sin == b.sin) & (
-        a.built_radius == b.built_radius
-    ) & (a.turn == b.turn)  # fmt: skip
+    # A point that slides along a tangent leaves it as it was, but for rounding.
+    turned = abs(a.cos - b.cos) + abs(a.sin - b.sin) + abs(a.turn - b.turn)
+    return (
+        a.x == b.x and a.y == b.y and turned < 1e-11 and abs(a.built_radius - b.built_radius) < 1e-7
+    )
 
 
 @kernel

@@ -4,12 +4,12 @@ This is a quadratic programme with five diagonals. Limits that are broken become
 first: the set of them settles as they stiffen, where stiff springs from the start would cycle.
 """
 
-from forestroadcore.compiled import Table, inner_kernel, kernel, table
+from forestroadcore.compiled import Table, kernel, kernel_part, table
 
 # Inside each limit by more than its spring gives.
 GRADE_MARGIN, CHANGE_MARGIN = 1e-4, 2e-5
-# Stiffness, as a multiple of the objective's. Where the ends are too far apart in height, the grades
-# give way, and not the grade changes.
+# Stiffness, as a multiple of the objective's. Where the ends are too far apart in height, the
+# grades give way, and not the grade changes.
 SOFT, FIRM = 1e3, 3e4
 _STIFFEST_GRADE, _STIFFEST_CHANGE = 4e7, 4e11
 _ROUNDS, _ROUNDS_THAT_RELEASE = 22, 17
@@ -35,7 +35,7 @@ KNOT = table(
 )
 
 
-@inner_kernel
+@kernel_part
 def lifted_grade(knots: Table, k: int) -> float:
     return knots[k].grade + (knots[k + 1].lift - knots[k].lift) * knots[k].per_metre
 
@@ -68,7 +68,7 @@ def solve_heights(knots: Table, scale: float, stiffness: float, is_final: bool) 
         stiffness = min(stiffness * (3000.0 if is_settled else 5.0), _STIFFEST_CHANGE)
 
 
-@inner_kernel
+@kernel_part
 def _assemble(knots: Table, grade_spring: float, change_spring: float) -> None:
     count = len(knots)
     for k in range(count):
@@ -114,7 +114,7 @@ def _assemble(knots: Table, grade_spring: float, change_spring: float) -> None:
                 knots[k - 2].second = 0.0
 
 
-@inner_kernel
+@kernel_part
 def _solve_bands(knots: Table) -> None:
     """Gaussian elimination; `lift` holds the right-hand side and then the answer."""
     count = len(knots)

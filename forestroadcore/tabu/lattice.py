@@ -10,9 +10,18 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from forestroadcore.compiled import Floats, Row, Table, inner_kernel, kernel, table
-from forestroadcore.tabu.plane_section import PROBES, PlaneSection, price_block, probe
+from forestroadcore.compiled import Floats, Row, Table, kernel, kernel_part, table
+from forestroadcore.cost.site_guide import least_rise, travel_cost
+from forestroadcore.tabu.plane_section import (
+    PROBES,
+    TRESPASS,
+    PlaneSection,
+    price_block,
+    probe,
+    probe_site,
+)
 from forestroadcore.terrain.ground import Ground, height_at
+from forestroadcore.terrain.layer_tables import Layers
 
 HEADINGS, DEPTHS = 24, 9
 _NEAREST_FINISH, _FARTHEST_FINISH = 10.0, 75.0
@@ -42,6 +51,7 @@ QUEUED = table(priority=np.float32, end=np.int32)
 
 
 class Growth(NamedTuple):
+    way: int  # 1 with the stationing, -1 against it
     goal_x: float
     goal_y: float
     goal_height: float
@@ -76,8 +86,9 @@ class Lattice(NamedTuple):
 
 @kernel
 def grow_roads(
-    ground: Ground, off_line: Ground, surcharge: Ground, section: PlaneSection, growth: Growth,
-    lattice: Lattice, starts: int, stop: NDArray[np.bool_],
+    ground: Ground, layers: Layers | None, off_line: Ground, surcharge: Ground,
+    section: PlaneSection, growth: Growth, lattice: Lattice, starts: int,
+    stop: NDArray[np.bool_],
 ) -> int:  # fmt: skip
     """The road end from which the goal is reached most cheaply, or -1."""
     ends, queue, pieces, choices = lattice.ends, lattice.queue, lattice.pieces, lattice.choices
@@ -99,7 +110,7 @@ def grow_roads(
             lattice.least_cost[slot] = min(lattice.least_cost[slot], end.cost)
         cos, sin = math.cos(end.heading), math.sin(end.heading)
         finished = end.cost + _finishing_cost(
-            ground, section, growth, lattice.block[0], end, cos, sin
+            ground, layers, section, growth, lattice.block[0], end, cos, sin
         )
         if finished < best_cost:
             best, best_cost = index, finished
@@ -156,7 +167,9 @@ def grow_roads(
                     choice.bin, is_open = slot * HEADINGS + facing, True
             if not is_open:
                 continue
-            _add_earthwork(ground, surcharge, section, growth, lattice, piece, end, cos, sin)
+            _add_earthwork(
+                ground, layers, surcharge, section, growth, lattice, piece, end, cos, sin
+            )
             for c in range(3):
                 choice = choices[c]
                 if choice.bin < 0 or _is_beaten(
@@ -182,7 +195,7 @@ def grow_roads(
     return best
 
 
-@inner_kernel
+@kernel_part
 def _depth_class(rise: float) -> int:
     """0 within half a metre of the ground; the classes widen from there."""
     size = abs(rise)
@@ -190,17 +203,17 @@ def _depth_class(rise: float) -> int:
     return steps if rise > 0.0 else -steps
 
 
-@inner_kernel
+@kernel_part
 def _is_beaten(growth: Growth, lattice: Lattice, slot: int, cost: float) -> bool:
     on_ground = slot - slot % DEPTHS + DEPTHS // 2
     least = min(lattice.least_cost[slot], lattice.least_cost[on_ground])
     return lattice.grown[slot] >= growth.per_bin or cost > least + growth.margin
 
 
-@inner_kernel
+@kernel_part
 def _add_earthwork(
-    ground: Ground, surcharge: Ground, section: PlaneSection, growth: Growth, lattice: Lattice,
-    piece: Row, end: Row, cos: float, sin: float,
+    ground: Ground, layers: Layers | None, surcharge: Ground, section: PlaneSection,
+    growth: Growth, lattice: Lattice, piece: Row, end: Row, cos: float, sin: float,
 ) -> None:  # fmt: skip
     """Add to the cost of each choice of grade; NaN over missing ground."""
     block, low, middle, high = (
@@ -210,15 +223,27 @@ def _add_earthwork(
         lattice.choices[2],
     )
     length = piece.length / (piece.blocks * PROBES)
+    if layers is not None:
+        for choice in (low, middle, high):
+            choice.cost += piece.length * travel_cost(
+                layers, growth.way * choice.grade, abs(piece.turn) / piece.length
+            )
     for b in range(piece.blocks):
+        block.surcharge = 0.0
         for n in range(PROBES):
             at = lattice.probes[piece.first_probe + b * PROBES + n]
             x, y = end.x + at.ahead * cos - at.left * sin, end.y + at.ahead * sin + at.left * cos
             east, north = at.cos * cos - at.sin * sin, at.sin * cos + at.cos * sin
             probe(ground, section, x, y, east, north, at.widening, at.envelope, block, n)
             block.share[n] = block.share[n + PROBES] = at.share * piece.length
+            block.surcharge += probe_site(layers, section, x, y, middle.grade, block, n)
             if n == 1:
-                block.surcharge = PROBES * height_at(surcharge, x, y)
+                block.surcharge += PROBES * height_at(surcharge, x, y)
+            if layers is not None:
+                least = block.ground[n] - section.depth + least_rise(layers, x, y) - end.height
+                for choice in (low, middle, high):
+                    too_low = max(least - choice.grade * block.share[n], 0.0)
+                    choice.cost += TRESPASS * section.per_metre * too_low * length
         for lane in range(2 * PROBES):
             block.low[lane] = end.height + low.grade * block.share[lane]
             block.middle[lane] = end.height + middle.grade * block.share[lane]
@@ -232,9 +257,10 @@ def _add_earthwork(
         middle.cost += middle_cost * length
 
 
-@inner_kernel
+@kernel_part
 def _finishing_cost(
     ground: Ground,
+    layers: Layers | None,
     section: PlaneSection,
     growth: Growth,
     block: Row,
@@ -256,21 +282,13 @@ def _finishing_cost(
     if not math.isnan(end.grade):
         excess += 0.3 * max(abs(grade - end.grade) - growth.most_change, 0.0)
     cost = section.per_metre * length * (1.0 + 60.0 * excess + (kink / _FINISHING_TURN) ** 2)
+    cost += length * travel_cost(layers, growth.way * grade, 0.0)
     for b in range(2):
         for n in range(PROBES):
             share = (b * PROBES + n + 0.5) / (2 * PROBES)
-            probe(
-                ground,
-                section,
-                end.x + share * east,
-                end.y + share * north,
-                cos,
-                sin,
-                0.0,
-                0.0,
-                block,
-                n,
-            )
+            x, y = end.x + share * east, end.y + share * north
+            probe(ground, section, x, y, cos, sin, 0.0, 0.0, block, n)
+            cost += probe_site(layers, section, x, y, grade, block, n) * length / (2 * PROBES)
             block.middle[n] = block.middle[n + PROBES] = end.height + grade * share * length
         price_block(section, growth.earth_price, block)
         for lane in range(2 * PROBES):
@@ -278,7 +296,7 @@ def _finishing_cost(
     return cost
 
 
-@inner_kernel
+@kernel_part
 def _push(queue: Table, queued: int, priority: float, end: int) -> int:
     n = queued
     while n > 0 and queue[(n - 1) >> 1].priority > priority:
@@ -288,7 +306,7 @@ def _push(queue: Table, queued: int, priority: float, end: int) -> int:
     return queued + 1
 
 
-@inner_kernel
+@kernel_part
 def _pop(queue: Table, queued: int) -> int:
     last, n = queued - 1, 0
     while 2 * n + 1 < last:

@@ -3,8 +3,9 @@
 import math
 from typing import NamedTuple
 
-from forestroadcore.compiled import Row, Table, inner_kernel, kernel, table
+from forestroadcore.compiled import Row, Table, kernel, kernel_part, table
 from forestroadcore.cost.model import Model, Road
+from forestroadcore.geometry.crossings import find_crossings
 from forestroadcore.geometry.plan import plan_index
 from forestroadcore.geometry.profile import grade_index
 from forestroadcore.geometry.profile_rules import size_vertical_curves
@@ -48,6 +49,7 @@ class Bench(NamedTuple):
     section: PlaneSection
     knots: Table
     blocks: Table
+    crossings: Table
 
 
 @kernel
@@ -99,6 +101,11 @@ def make_move(
             return False
         resumed += (kept == 0) or (resumed < len(old) - 1 and uniform(chance) < 0.5)
         kept = resumed - 2
+        if (
+            old[kept].station < tactics.frozen_before - 0.002
+            or length - old[resumed].station < tactics.frozen_after - 0.002
+        ):
+            return False
     start, end = old[kept].station, old[resumed].station + length - old_length
     room = len(new.profile) - (len(old) - resumed)
     seats, between = new.profile[kept + 1 : room], old[kept + 1 : resumed]
@@ -132,7 +139,7 @@ def make_move(
     return True
 
 
-@inner_kernel
+@kernel_part
 def _fit_heights(
     model: Model,
     tactics: Tactics,
@@ -158,8 +165,8 @@ def _fit_heights(
         k = first + n
         knots[n].is_free = (
             first_free <= k <= last_free
-            and profile[k - 1].station >= tactics.frozen_before
-            and length - profile[k + 1].station >= tactics.frozen_after
+            and profile[k - 1].station >= tactics.frozen_before - 0.002
+            and length - profile[k + 1].station >= tactics.frozen_after - 0.002
         )
 
     # Up or down, and sustained or a pitch: mostly as the old profile had it.
@@ -203,6 +210,12 @@ def _fit_heights(
             model, bench.section, plan, profile, first_line, last_line, bench.blocks
         )
         blocks = bench.blocks[:count]
+    crossed = (
+        0
+        if is_fine
+        else find_crossings(model.layers, model.site.ground, model.template, plan, bench.crossings)
+    )
+    crossings = bench.crossings[: max(crossed, 0)]
     from_ground = is_seated or move.step > 3.0
     attempts = 1 if is_fine else 5 if move.is_whole else 2 + (from_ground and follows_ground)
     for attempt in range(attempts):
@@ -217,10 +230,12 @@ def _fit_heights(
                 knots,
             )
         stiffness = SOFT if attempt == 0 else FIRM
-        solve_with_holds(model, plan, profile, first, knots, stiffness, attempt == attempts - 1)
+        solve_with_holds(
+            model, plan, profile, first, knots, crossings, stiffness, attempt == attempts - 1
+        )
         if attempt == 0 and follows_ground and rules.min_grade > 0.0:
             choose_signs(rules, knots, 0.8 * uniform(chance))
     for n in range(len(knots)):
         profile[first + n].height += knots[n].lift
     if not is_fine:
-        estimate_lines(bench.section, blocks, profile, first_line, last_line)
+        estimate_lines(model, bench.section, blocks, profile, first_line, last_line)

@@ -2,7 +2,7 @@
 
 import math
 
-from forestroadcore.compiled import Row, Table, inner_kernel, kernel
+from forestroadcore.compiled import Row, Table, kernel, kernel_part
 from forestroadcore.cost.model import Model
 from forestroadcore.geometry.plan import (
     measure_legs,
@@ -22,7 +22,7 @@ _MOST_TURN = math.radians(165)
 _LEAST_SPARE = -4.0  # Radii are sized for the steepest grade; a flatter curve needs less
 
 
-@inner_kernel
+@kernel_part
 def _nudge(point: Row, east: float, north: float) -> None:
     if not point.held:
         point.x, point.y = point.x + east, point.y + north
@@ -57,7 +57,7 @@ def move_points(plan: Table, i: int, step: float, chance: Stream) -> tuple[int, 
     return i, i
 
 
-@inner_kernel
+@kernel_part
 def _away_from_zero(sine: float) -> float:
     return math.copysign(max(abs(sine), 0.3), sine)
 
@@ -154,7 +154,7 @@ def repair_plan(model: Model, steepest: float, plan: Table, first: int, last: in
     return is_sound
 
 
-@inner_kernel
+@kernel_part
 def _hold_bearings(rules: Rules, plan: Table) -> None:
     end = len(plan) - 1
     for tip, i, heading in (
@@ -169,7 +169,7 @@ def _hold_bearings(rules: Rules, plan: Table) -> None:
                 _nudge(plan[i], along * cos - east, along * sin - north)
 
 
-@inner_kernel
+@kernel_part
 def _make_room(
     rules: Rules, plan: Table, low: int, high: int, first: int, last: int, may_spread: bool
 ) -> tuple[int, int]:
@@ -197,7 +197,7 @@ def _make_room(
     return moved_first, moved_last
 
 
-@inner_kernel
+@kernel_part
 def _pass_held_points(plan: Table, held_points: Table) -> tuple[int, int]:
     end, moved_first, moved_last = len(plan) - 1, len(plan), -1
     for h in range(len(held_points)):

@@ -8,20 +8,23 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from forestroadcore.compiled import Row, inner_kernel, kernel
+from forestroadcore.compiled import Row, inner_kernel, kernel, kernel_part
 from forestroadcore.cost.items import Measures
 from forestroadcore.cost.model import Model
+from forestroadcore.cost.site_guide import clearance, digging_factor, ground_cost
 from forestroadcore.terrain.ground import Ground, height_at
+from forestroadcore.terrain.layer_tables import Layers
 
 PROBES = 4  # Sections in a block
 _SIDES = 2 * PROBES
+TRESPASS = 8.0  # Times the cost of a metre, for each metre too near forbidden ground or a culvert
 
 # Eight half sections side by side, which the processor prices at once, each at three heights.
 PROBE_BLOCK = np.dtype(
     [
         (name, float, _SIDES)
         for name in (
-            *("share", "ground", "slope", "shoulder", "bench"),
+            *("share", "ground", "slope", "shoulder", "bench", "digging"),
             *("low", "middle", "high"),  # Heights of the road go in, and costs per metre come out
             "surplus",  # Per metre, at the middle height
         )
@@ -96,7 +99,7 @@ def sight_envelope(inside: float, length: float, radius: float, sight: float) ->
     return min(envelope, span * (2.0 * sight - span) / 8) / radius
 
 
-@inner_kernel
+@kernel_part
 def probe(
     ground: Ground, section: PlaneSection, x: float, y: float, cos: float, sin: float,
     widening: float, envelope: float, block: Row, n: int,
@@ -117,28 +120,56 @@ def probe(
     return is_whole
 
 
+@kernel_part
+def probe_site(
+    layers: Layers | None,
+    section: PlaneSection,
+    x: float,
+    y: float,
+    grade: float,
+    block: Row,
+    n: int,
+) -> float:
+    """After `probe`: note how hard the digging is, and return what the site adds to a metre."""
+    if layers is None:
+        return 0.0
+    steepness = max(abs(block.slope[n]), abs(block.slope[n + PROBES]))
+    factor = digging_factor(layers, x, y, 0.6 + 1.5 * steepness * section.shoulder)
+    block.digging[n] = block.digging[n + PROBES] = (factor - 1.0) * section.per_cut
+    reach = section.shoulder * (1.0 + 2.0 * steepness) + section.ditch_width
+    trespass = _plus(reach - clearance(layers, x, y))
+    return ground_cost(layers, x, y, 2.0 * reach, grade) + TRESPASS * section.per_metre * trespass
+
+
 @kernel
 def price_block(section: PlaneSection, earth_price: float, block: Row) -> None:
     """`earth_price` is what one more m3 of surplus is taken to cost."""
     for lane in range(_SIDES):
         ground, slope = block.ground[lane], block.slope[lane]
         shoulder, bench = block.shoulder[lane], block.bench[lane]
-        cost, surplus = _half_section(section, block.low[lane] - ground, slope, shoulder, bench)
+        per_cut = section.per_cut + block.digging[lane]
+        cost, surplus = _half_section(
+            section, per_cut, block.low[lane] - ground, slope, shoulder, bench
+        )
         block.low[lane] = cost + earth_price * surplus
-        cost, surplus = _half_section(section, block.high[lane] - ground, slope, shoulder, bench)
+        cost, surplus = _half_section(
+            section, per_cut, block.high[lane] - ground, slope, shoulder, bench
+        )
         block.high[lane] = cost + earth_price * surplus
-        cost, surplus = _half_section(section, block.middle[lane] - ground, slope, shoulder, bench)
+        cost, surplus = _half_section(
+            section, per_cut, block.middle[lane] - ground, slope, shoulder, bench
+        )
         block.middle[lane], block.surplus[lane] = cost + earth_price * surplus, surplus
 
 
-@inner_kernel
+@kernel_part
 def _plus(value: float) -> float:
     return value if value > 0.0 else 0.0
 
 
-@inner_kernel
+@kernel_part
 def _half_section(
-    section: PlaneSection, rise: float, slope: float, shoulder: float, bench: float
+    section: PlaneSection, per_cut: float, rise: float, slope: float, shoulder: float, bench: float
 ) -> tuple[float, float]:
     """With the subgrade `rise` above ground that climbs outward at `slope`."""
     closing = slope + section.cross_slope
@@ -160,7 +191,7 @@ def _half_section(
         section.ditch_width * (_plus(-at_shoulder) + ditch) + benched * (ditch + foot) + foot * top
     )
     too_far = _plus(top + 1.0 - section.longest_cut) + _plus(toe - section.longest_fill)
-    cost = section.per_cut * cut + section.per_fill * fill + section.per_metre * too_far
+    cost = per_cut * cut + section.per_fill * fill + section.per_metre * too_far
     cost += section.per_slope * (toe + benched + top) + section.per_width * (
         shoulder - section.shoulder
     )

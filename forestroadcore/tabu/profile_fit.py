@@ -6,8 +6,9 @@ prices the result in full.
 
 import math
 
-from forestroadcore.compiled import Row, Table, inner_kernel, kernel
+from forestroadcore.compiled import Row, Table, kernel, kernel_part
 from forestroadcore.cost.model import Model
+from forestroadcore.cost.site_guide import travel_cost
 from forestroadcore.geometry.plan import nearest_station, place_on_plan, plan_index
 from forestroadcore.geometry.rules import Rules
 from forestroadcore.geometry.sight import greatest_grade_change, sight_distance
@@ -23,12 +24,14 @@ from forestroadcore.tabu.plane_section import (
     PlaneSection,
     price_block,
     probe,
+    probe_site,
     sight_envelope,
 )
 
 _BLOCK_LENGTH = 32.0
 _TRIAL_LIFT = 0.3
 _HELD_WEIGHT = 1e5
+_SPARE_COVER = 0.1
 
 
 @kernel
@@ -68,7 +71,7 @@ def set_limits(
         knot.most_change = max(greatest_grade_change(rules, True, room, sight) - CHANGE_MARGIN, 0.0)
 
 
-@inner_kernel
+@kernel_part
 def keep_sign(rules: Rules, knot: Row, rises: bool) -> None:
     """Choose a side of the band of grades that are too flat to drain."""
     if rises:
@@ -111,7 +114,7 @@ def probe_ground(
         parts = min(math.ceil(run / _BLOCK_LENGTH), len(blocks) - count)
         for part in range(parts):
             block, is_whole = blocks[count], True
-            block.line, block.length = k, run / (parts * PROBES)
+            block.line, block.length, block.surcharge = k, run / (parts * PROBES), 0.0
             for n in range(PROBES):
                 share = (part * PROBES + n + 0.5) * block.length / run
                 station = start + share * run
@@ -136,6 +139,11 @@ def probe_ground(
                 is_whole &= probe(
                     model.site.ground, section, x, y, cos, sin, widening, envelope, block, n
                 )
+                block.surcharge += probe_site(model.layers, section, x, y, 0.08, block, n)
+                if curve.start < station < curve.end:
+                    block.surcharge += travel_cost(
+                        model.layers, 0.0, 1.0 / curve.built_radius
+                    ) - travel_cost(model.layers, 0.0, 0.0)
             count += is_whole
     return count
 
@@ -183,11 +191,13 @@ def aim_at_ground(
 
 @kernel
 def estimate_lines(
-    section: PlaneSection, blocks: Table, profile: Table, first: int, last: int
+    model: Model, section: PlaneSection, blocks: Table, profile: Table, first: int, last: int
 ) -> None:
     """Set the rough cost and surplus of grade lines `first` to `last`, along which `blocks` lie."""
     for k in range(first, last + 1):
-        profile[k].rough_cost = section.per_metre * (profile[k + 1].station - profile[k].station)
+        run = profile[k + 1].station - profile[k].station
+        grade = (profile[k + 1].height - profile[k].height) / run
+        profile[k].rough_cost = run * (section.per_metre + travel_cost(model.layers, grade, 0.0))
         profile[k].rough_surplus = 0.0
     for b in range(len(blocks)):
         block = blocks[b]
@@ -200,7 +210,7 @@ def estimate_lines(
                 line.height + block.share[lane] * rise
             )
         price_block(section, 0.0, block)
-        cost = surplus = 0.0
+        cost, surplus = block.surcharge, 0.0
         for lane in range(2 * PROBES):
             cost, surplus = cost + block.middle[lane], surplus + block.surplus[lane]
         line.rough_cost += cost * block.length
@@ -214,10 +224,14 @@ def solve_with_holds(
     profile: Table,
     first: int,
     knots: Table,
+    crossings: Table,
     stiffness: float,
     is_final: bool,
 ) -> None:
-    """Add the heights and grades that the user holds to the knots' objective, and solve."""
+    """Add the heights and grades that the user holds to the knots' objective, and solve.
+
+    Where that leaves a stream culvert too little cover, hold the road up and solve again.
+    """
     rules, last, scale = model.rules, len(knots) - 2, 0.0
     for n in range(len(knots)):
         scale += knots[n].weight / len(knots)
@@ -233,14 +247,40 @@ def solve_with_holds(
         if math.isnan(held.height):
             continue
         station, _ = nearest_station(plan, held.x, held.y)
-        for n in range(len(knots) - 1):
-            point, knot, after = profile[first + n], knots[n], knots[n + 1]
-            share = (station - point.station) * knot.per_metre
-            if 0.0 <= share < 1.0:
-                miss = held.height - point.height - knot.grade * (station - point.station)
-                knot.weight += firmly * (1.0 - share) ** 2
-                knot.coupling += firmly * share * (1.0 - share)
-                after.weight += firmly * share * share
-                knot.pull += firmly * miss * (1.0 - share)
-                after.pull += firmly * miss * share
-    solve_heights(knots, scale, stiffness, is_final)
+        _hold_height(profile, first, knots, station, held.height, firmly, False)
+    for _ in range(3):
+        solve_heights(knots, scale, stiffness, is_final)
+        is_covered = True
+        for c in range(len(crossings)):
+            station, least = crossings[c].station, crossings[c].least_height + _SPARE_COVER
+            is_covered &= not _hold_height(
+                profile, first, knots, station, least, 1e-2 * firmly, True
+            )
+        if is_covered:
+            break
+
+
+@kernel_part
+def _hold_height(
+    profile: Table,
+    first: int,
+    knots: Table,
+    station: float,
+    height: float,
+    weight: float,
+    if_low: bool,
+) -> bool:
+    for n in range(len(knots) - 1):
+        point, knot, after = profile[first + n], knots[n], knots[n + 1]
+        share = (station - point.station) * knot.per_metre
+        if 0.0 <= share < 1.0 and (knot.is_free or after.is_free):
+            miss = height - point.height - knot.grade * (station - point.station)
+            if if_low and miss < knot.lift + share * (after.lift - knot.lift) + _SPARE_COVER / 2:
+                return False
+            knot.weight += weight * (1.0 - share) ** 2
+            knot.coupling += weight * share * (1.0 - share)
+            after.weight += weight * share * share
+            knot.pull += weight * miss * (1.0 - share)
+            after.pull += weight * miss * share
+            return True
+    return False

@@ -1,27 +1,29 @@
 """The one way in to the searches."""
 
+import math
+from dataclasses import replace
+
 import numpy as np
 
+from forestroadcore.compiled import Floats
 from forestroadcore.cost.model import Model, report_model, search_model
 from forestroadcore.geometry.alignment import Alignment
 from forestroadcore.geometry.design import Design
 from forestroadcore.geometry.drawn_line import DrawnLine
 from forestroadcore.settings.model import Settings
 from forestroadcore.tabu.control import Control
-from forestroadcore.tabu.corridor import distance_grid
+from forestroadcore.tabu.corridor import farthest_from, within
 from forestroadcore.tabu.crew import Crew
-from forestroadcore.tabu.default_search import Searcher
-from forestroadcore.tabu.first_plan import (
-    chosen_radii,
-    cleaned,
-    crowding,
-    first_design,
-    intersection_points,
-)
+from forestroadcore.tabu.default_search import EFFORTS, best_profile, best_road, load_kernels
+from forestroadcore.tabu.first_plan import as_drawn, cleaned, first_design, intersection_points
+from forestroadcore.tabu.found import Found, cheapest, priced
 from forestroadcore.tabu.paper import paper_search
 from forestroadcore.tabu.result import SearchResult
-from forestroadcore.tabu.walking import priced
+from forestroadcore.tabu.traced_line import fitted_to
+from forestroadcore.tabu.walks import Stage, Walks
 from forestroadcore.terrain.site import Site
+
+_MENDING = Stage(6, (0.3, 0.1), (1.0, 1.0), plan_share=0.5, fine_share=0.7)
 
 
 def solve(
@@ -32,43 +34,75 @@ def solve(
     hold_plan: bool = False,
     seed: int = 0,
     control: Control | None = None,
+    effort: float | None = None,
 ) -> SearchResult:
-    """The cheapest design found that keeps the rules, or else the one that is nearest to it."""
-    crew, model = Crew(control or Control(), seed), search_model(site, settings)
-    if isinstance(start, Design):
-        alignment = Alignment.of(start)
-        line, first = np.column_stack(alignment.locate(alignment.stations(5.0))[:2]), start
-    else:
-        drawn = cleaned(start)
-        line, radii = drawn.points, chosen_radii(drawn, model, whole_metres=True)
-        first = first_design(line, model, radii)
-        if crowding(line, radii, model).any():
-            first = first_design(intersection_points(line, model, 6.0), model)
-    if settings.search.method == "paper":
-        return paper_search(first, line, site, settings, hold_plan=hold_plan, control=crew.control)
-    crew.begin("Profile on the given plan", 20)
-    fixed = best = Searcher(model, settings, crew).best_profile(priced(model, first))
-    if not hold_plan:
-        crew.begin("Plan and profile", 150)
-        near = _near(model, line, settings.search.corridor)
-        best = Searcher(near, settings, crew).best_road(priced(near, fixed.design))
+    """The cheapest design found that keeps the rules, or else the one that is nearest to it.
+
+    `effort` overrides `search.effort`, as a multiple of the normal work.
+    """
+    model, effort = search_model(site, settings), effort or EFFORTS[settings.search.effort]
+    line, first = _first_design(start, model, hold_plan)
+    thinned = first_design(intersection_points(line, model, 6.0), model)
+    is_paper, control = settings.search.method == "paper", control or Control()
+    if is_paper and first:
+        return paper_search(first, line, site, settings, hold_plan=hold_plan, control=control)
+    load_kernels(model, settings, thinned, grows_lines=not (hold_plan and first))
+    crew, notices = Crew(control, seed), []
+    if first is None:
+        first, notice = fitted_to(line, thinned, model, settings, crew, effort)
+        notices.append(notice)
+        if is_paper:
+            found = paper_search(first, line, site, settings, hold_plan=hold_plan, control=control)
+            return replace(found, notices=(notice, *found.notices))
+    fixed = best = best_profile(Walks(model, settings, crew), priced(model, first), effort)
     fine = report_model(site, settings)
-    best = Searcher(fine, settings, crew).walks(
-        [priced(fine, best.design)], 2, (0.05, 0.01), (0.5, 0.5), plan_share=0.0, fine_share=1.0
-    )[0]
+    fixed = result = _mended(fixed, Walks(fine, settings, crew, on_record=False), hold_plan=True)
+    if not hold_plan:
+        corridor = settings.search.corridor
+        near = within(model, line, corridor)
+        starts = [priced(near, best.design)]
+        if best.breach:  # Perhaps for a held point or bearing, which the thinned line has
+            starts.append(priced(near, thinned))
+        best = best_road(Walks(near, settings, crew), starts, effort)
+        fine = fine._replace(off_line=near.off_line, corridor=near.corridor)
+        best = _mended(best, Walks(fine, settings, crew, on_record=False), hold_plan=False)
+        result = cheapest([best, priced(fine, fixed.design)])[0]
+        if (farthest := farthest_from(line, result.alignment)) > corridor:
+            notices.append(
+                f"No road that keeps the rules was found within search.corridor ({corridor:g} m). "
+                f"This one lies up to {farthest:.1f} m from the line."
+            )
     return SearchResult(
-        best.design,
-        best.design if hold_plan else fixed.design,
+        result.design,
+        fixed.design,
         line,
         crew.history,
         dict(sorted(crew.cost_by_grade_points.items())),
         crew.evaluations,
         crew.seconds,
-        priced(model, best.design).cost,
+        priced(model, result.design).cost,
         crew.is_stopped,
+        tuple(notices),
     )
 
 
-def _near(model: Model, line: np.ndarray, distance: float) -> Model:
-    grid, limit = distance_grid(line, distance)
-    return model._replace(off_line=grid, corridor=limit)
+def _first_design(
+    start: Design | DrawnLine, model: Model, hold_plan: bool
+) -> tuple[Floats, Design | None]:
+    """The given line, and its design; None where its vertices are not intersection points."""
+    if isinstance(start, DrawnLine):
+        drawn = cleaned(start)
+        return drawn.points, as_drawn(drawn, model, keep_radii=hold_plan)
+    alignment, heights = Alignment.of(start), start.grade_heights.copy()
+    for end, held in ((0, model.rules.start_height), (-1, model.rules.end_height)):
+        heights[end] = heights[end] if math.isnan(held) else held
+    line = np.column_stack(alignment.locate(alignment.stations(5.0))[:2])
+    return line, replace(start, grade_heights=heights)
+
+
+def _mended(road: Found, fine: Walks, hold_plan: bool) -> Found:
+    """The report's closer sections can show a breach that the search's passed between."""
+    measured = priced(fine.model, road.design)
+    if road.breach or not measured.breach:
+        return measured
+    return fine.mend(measured, _MENDING._replace(plan_share=0.0) if hold_plan else _MENDING)

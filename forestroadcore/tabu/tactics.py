@@ -1,6 +1,13 @@
 """What a walk may change, and how boldly."""
 
-from typing import NamedTuple
+from typing import NamedTuple, cast
+
+from forestroadcore.compiled import Row
+from forestroadcore.cost.items import Measures
+from forestroadcore.cost.model import Model
+from forestroadcore.geometry.sight import required_vertical_curve
+from forestroadcore.settings.model import Settings
+from forestroadcore.tabu.first_plan import steepest_grade
 
 
 class Tactics(NamedTuple):
@@ -25,5 +32,40 @@ class Tactics(NamedTuple):
     screen: float = 4.0  # Not priced: a candidate estimated this many tolerances too dear
     frozen_before: float = 0.0  # Metres at each end that must not change
     frozen_after: float = 0.0
-    focus_from: float = 0.0  # The share of the road on which moves start
-    focus_to: float = 1.0
+    until_valid: bool = False  # End at the first road that keeps the rules
+
+
+def base_tactics(model: Model, settings: Settings) -> Tactics:
+    """Tolerances and charges are in metres of road, so that they suit any rates and currency."""
+    rules, template = model.rules, model.template
+    costs = Measures(*cast(Row, model.costs).item())
+    width = 2 * template.half_width
+    metre = costs.length + width * (
+        costs.running_area + 2 * costs.cleared_area + template.surfacing_depth * costs.surfacing
+    )
+    metre = max(float(metre + 2 * (costs.cut + costs.fill)), 1e-6)
+    spacing, inset = settings.search.min_grade_length, 0.0
+    # Where a plain break cannot turn a fall into a rise, every point needs room for a curve.
+    turnover = max(2 * rules.min_grade + 0.005, 0.04)
+    if rules.max_grade_break < turnover:
+        curve = required_vertical_curve(rules, -turnover / 2, turnover / 2)
+        spacing = max(spacing, 1.1 * curve + 0.2)
+        inset = spacing / 2
+    return Tactics(
+        candidates=0,
+        first_tolerance=metre,
+        last_tolerance=metre,
+        first_step=1.0,
+        last_step=1.0,
+        plan_share=0.85,
+        reshape_share=0.2,
+        fine_share=0.0,
+        list_length=60,
+        tenure=3,
+        least_penalty=metre,
+        point_charge=0.05 * metre,
+        grade_length=settings.search.min_grade_length,
+        seat_spacing=spacing,
+        seat_inset=inset,
+        steepest=steepest_grade(model),
+    )

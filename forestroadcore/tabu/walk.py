@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from forestroadcore.compiled import Floats, Row, Table, inner_kernel, kernel, table
+from forestroadcore.compiled import Floats, Row, Table, kernel, kernel_part, table
 from forestroadcore.cost.drainage import place_culverts
 from forestroadcore.cost.evaluator import price
 from forestroadcore.cost.model import Model, Road, Workspace
@@ -53,12 +53,12 @@ def copy_road(source: Road, target: Road) -> None:
         target.stretches[n] = source.stretches[n]
 
 
-@inner_kernel
+@kernel_part
 def _charged(tactics: Tactics, totals: Row) -> float:
     return totals.cost + tactics.point_charge * (2 * totals.points + totals.grade_points)
 
 
-@inner_kernel
+@kernel_part
 def _estimate_afresh(model: Model, bench: Bench, road: Road) -> None:
     totals = road.totals[0]
     plan, profile, last = (
@@ -67,10 +67,10 @@ def _estimate_afresh(model: Model, bench: Bench, road: Road) -> None:
         totals.grade_points - 2,
     )
     count = probe_ground(model, bench.section, plan, profile, 0, last, bench.blocks)
-    estimate_lines(bench.section, bench.blocks[:count], profile, 0, last)
+    estimate_lines(model, bench.section, bench.blocks[:count], profile, 0, last)
 
 
-@inner_kernel
+@kernel_part
 def _estimate(model: Model, bench: Bench, road: Road, work: Workspace) -> tuple[float, float]:
     """A road's rough cost before borrow and waste, and its rough surplus."""
     profile = road.profile[: road.totals[0].grade_points]
@@ -94,7 +94,9 @@ def walk(model: Model, tactics: Tactics, walker: Walker, refits: int) -> None:
     earth_spread = 0.2 * (costs.cut + costs.fill)
     for candidate in range(tactics.candidates):
         if candidate % 64 == 0:
-            if walker.stop[0] and candidate >= refits:
+            if candidate >= refits and (
+                walker.stop[0] or (tactics.until_valid and best.breach == 0.0)
+            ):
                 break
             _estimate_afresh(model, walker.bench, walker.now)
             rough_cost, rough_surplus = _estimate(model, walker.bench, walker.now, walker.work)
@@ -108,8 +110,7 @@ def walk(model: Model, tactics: Tactics, walker: Walker, refits: int) -> None:
             earth_price = progress.earth_price + math.copysign(0.05 * earth_spread, now.surplus)
             progress.earth_price = min(max(earth_price, -costs.borrow), costs.waste)
         free = now.length - tactics.frozen_before - tactics.frozen_after
-        share = tactics.focus_from + (tactics.focus_to - tactics.focus_from) * uniform(chance)
-        move.station = tactics.frozen_before + share * free
+        move.station = tactics.frozen_before + uniform(chance) * free
         move.step = any_scale(chance, largest_step / 20.0, largest_step)
         move.earth_price = progress.earth_price + earth_spread * bell(chance)
         move.is_whole = candidate < refits or (now.breach > 0.0 and uniform(chance) < 0.01)

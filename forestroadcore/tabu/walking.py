@@ -1,53 +1,24 @@
 """Running the tabu walk from Python: a design in, a better one out."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from forestroadcore.compiled import Floats, as_row, rows
+from forestroadcore.compiled import as_row, rows
 from forestroadcore.cost.evaluator import price
 from forestroadcore.cost.model import Capacity, Model, Road
+from forestroadcore.geometry.crossings import CROSSING
 from forestroadcore.geometry.design import Design
 from forestroadcore.geometry.sight import smallest_radius
 from forestroadcore.tabu.chance import Stream
+from forestroadcore.tabu.found import Found
 from forestroadcore.tabu.height_solver import KNOT
 from forestroadcore.tabu.moves import KINDS, MOVE, Bench
 from forestroadcore.tabu.plane_section import PROBE_BLOCK, plane_section
 from forestroadcore.tabu.tactics import Tactics
 from forestroadcore.tabu.walk import PLACE_LENGTH, PROGRESS, Walker, walk
-
-
-@dataclass(frozen=True, eq=False)
-class Found:
-    """A design and its price."""
-
-    design: Design
-    cost: float
-    breach: float
-    surplus: float = 0.0
-    earth_price: float = 0.0
-    evaluations: int = 0  # That the walk to it took
-    cost_by_grade_points: Floats = field(default_factory=lambda: np.zeros(0))
-
-    @property
-    def rank(self) -> tuple[float, float]:
-        return self.breach, self.cost
-
-    @property
-    def length(self) -> float:
-        return float(self.design.grade_stations[-1])
-
-
-def priced(model: Model, design: Design) -> Found:
-    capacity = Capacity(len(design.points), len(design.grade_stations), design.grade_stations[-1])
-    road = capacity.road(model).load(design)
-    price(
-        model, road, road._replace(totals=road.totals.copy()), capacity.workspace(model), math.inf
-    )
-    totals = road.totals[0]
-    return Found(design, float(totals.cost), float(totals.breach), float(totals.surplus))
 
 
 def walk_from(
@@ -66,14 +37,17 @@ def walk_from(
         length,
     )
     now, tried, chosen, best = (capacity.road(model) for _ in range(4))
-    section, blocks = plane_section(model), rows(PROBE_BLOCK, 2 * capacity.grade_points)
+    section, blocks = (
+        plane_section(model),
+        rows(PROBE_BLOCK, capacity.grade_points + int(length / 20)),
+    )
     walker = Walker(
         now,
         tried,
         chosen,
         best,
         capacity.workspace(model),
-        Bench(section, rows(KNOT, capacity.grade_points), blocks),
+        Bench(section, rows(KNOT, capacity.grade_points), blocks, rows(CROSSING, int(length / 20))),
         rows(MOVE, 1),
         rows(PROGRESS, 1),
         np.zeros((KINDS, int(length / PLACE_LENGTH)), np.int64),
@@ -88,15 +62,11 @@ def walk_from(
     walk(model, as_row(tactics), walker, refits)
     tried.totals[0].stretches = 0
     price(model, best, tried, walker.work, math.inf)
-    totals = best.totals[0]
-    return Found(
-        best.design(),
-        float(totals.cost),
-        float(totals.breach),
-        float(totals.surplus),
-        float(progress.earth_price),
-        int(progress.evaluations),
-        walker.cost_by_grade_points,
+    return replace(
+        Found.of(model, best),
+        earth_price=float(progress.earth_price),
+        evaluations=int(progress.evaluations),
+        cost_by_grade_points=walker.cost_by_grade_points,
     )
 
 

@@ -1,0 +1,79 @@
+"""A design with its price, in all and along its length."""
+
+import math
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from forestroadcore.compiled import Floats
+from forestroadcore.cost.evaluator import price
+from forestroadcore.cost.model import Capacity, Model, Road
+from forestroadcore.geometry.alignment import Alignment
+from forestroadcore.geometry.design import Design
+
+
+@dataclass(frozen=True, eq=False)
+class Found:
+    design: Design
+    cost: float
+    breach: float
+    # Running totals, at the ends of the stretches:
+    stations: Floats
+    cost_so_far: Floats  # Before borrow, waste, haul and culverts
+    surplus_so_far: Floats
+    breach_so_far: Floats  # Of the rules on sections
+    # From the walk that led to it:
+    earth_price: float = 0.0
+    evaluations: int = 0
+    cost_by_grade_points: Floats = field(default_factory=lambda: np.zeros(0))
+
+    @classmethod
+    def of(cls, model: Model, road: Road) -> "Found":
+        """Of a road that has just been priced."""
+        totals = road.totals[0]
+        stretches = np.asarray(road.stretches[: totals.stretches])
+        design = road.design()
+        if not len(stretches):
+            ends, nothing = design.grade_stations[[0, -1]], np.zeros(2)
+            return cls(design, math.inf, math.inf, ends, nothing, nothing, nothing)
+        cost, surplus = (
+            stretches["cost"] + model.stray_cost * stretches["stray"],
+            stretches["surplus"],
+        )
+        cost, surplus, breach = (
+            np.append(0.0, np.cumsum(part)) for part in (cost, surplus, stretches["breach"])
+        )
+        stations = np.append(0.0, stretches["end"])
+        return cls(
+            design, float(totals.cost), float(totals.breach), stations, cost, surplus, breach
+        )
+
+    @property
+    def rank(self) -> tuple[float, float]:
+        return self.breach, self.cost
+
+    @property
+    def length(self) -> float:
+        return float(self.design.grade_stations[-1])
+
+    @property
+    def surplus(self) -> float:
+        return float(self.surplus_so_far[-1])
+
+    @cached_property
+    def alignment(self) -> Alignment:
+        return Alignment.of(self.design)
+
+
+def priced(model: Model, design: Design) -> Found:
+    capacity = Capacity(len(design.points), len(design.grade_stations), design.grade_stations[-1])
+    road = capacity.road(model).load(design)
+    nothing_known = road._replace(totals=road.totals.copy())
+    price(model, road, nothing_known, capacity.workspace(model), math.inf)
+    return Found.of(model, road)
+
+
+def cheapest(roads: list[Found], count: int = 1) -> list[Found]:
+    """Valid roads by cost, then the others by how nearly they keep the rules."""
+    return sorted(roads, key=lambda road: road.rank)[:count]
