@@ -47,8 +47,10 @@ def test_a_copy_of_the_pyt_alone_opens_every_tool(tmp_path):
     assert labels >= {
         "Optimize Road",
         "Optimize Profile",
+        "Route Road",
         "Evaluate Design",
         "Create Report",
+        "Export Design",
         "Write Settings File",
     }
     for name in pro.tools:  # Nothing can follow a tool without an output

@@ -1,9 +1,10 @@
 """Tools chained as in ModelBuilder, against the same commands."""
 
 import pytest
+import shapely
 
 from forestroadcore import cli
-from toolbox_tests.arcpy_double.data import RasterData
+from toolbox_tests.arcpy_double.data import FeatureClass, FeatureSet, RasterData
 from toolbox_tests.arcpy_double.pro import Output
 from toolbox_tests.arcpy_double.strict import ExecuteError
 from toolbox_tests.report.printed import Report
@@ -11,12 +12,13 @@ from toolbox_tests.tools.toolbox.test_runs import design_in, leftovers, road_of
 
 
 def test_a_model_on_real_terrain_gives_the_command_lines_design(pro, real_data, out, tmp_path):
-    dem, line = real_data / "terrain" / "abby.tif", real_data / "cases" / "abby-spur.shp"
+    dem, ends = real_data / "terrain" / "abby.tif", [(554300, 5068385), (554500, 5068290)]
+    sketch = FeatureSet(FeatureClass.of("EPSG:32610", *map(shapely.Point, ends)))
     pro.catalog[tmp_path / "forest.gdb" / "lidar"] = RasterData(dem)
     lidar = pro.add_layer("LiDAR", tmp_path / "forest.gdb" / "lidar")
     searching = {"dem": lidar, "out": out, "seed": 5, "report": False}
     steps = [
-        ("OptimizeProfile", searching | {"line": line, "search_effort": "quick"}),
+        ("RouteRoad", searching | {"points": sketch, "standard": "spur", "search_effort": "quick"}),
         ("OptimizeRoad", searching | {"start_design": Output(0, "out_design")}),
         ("CreateReport", {"dem": lidar, "design": Output(1, "out_design"), "out": out / "r.pdf"}),
     ]
@@ -25,8 +27,8 @@ def test_a_model_on_real_terrain_gives_the_command_lines_design(pro, real_data, 
     _, optimised, _ = pro.model(steps, run=True)
 
     for command, start, more in [
-        ("profile", line, ["--set", "search.effort=quick"]),
-        ("optimize", tmp_path / "profile" / "design.json", []),
+        ("route", " ".join(f"{x},{y}" for x, y in ends), ["--standard", "spur", "--set", "search.effort=quick"]),
+        ("optimize", tmp_path / "route" / "design.json", []),
     ]:
         arguments = [dem, start, "--out", tmp_path / command, "--seed", 5, "--no-report", *more]
         assert cli.run([command, *map(str, arguments)]) == 0
