@@ -19,6 +19,7 @@ from forestroadcore.earthwork.measured_sections import Sections
 from forestroadcore.earthwork.roadbed import place_section, shape_roadbed
 from forestroadcore.earthwork.sections import LEFT, SECTION, SIDE, cut_section
 from forestroadcore.geometry.alignment import Alignment
+from forestroadcore.geometry.broken_grades import with_whole_grades
 from forestroadcore.geometry.checks import Check, read_log
 from forestroadcore.geometry.design import Design
 from forestroadcore.geometry.plan import plan_index
@@ -133,6 +134,7 @@ def price_road(design: Design, site: Site, settings: Settings) -> PricedRoad:
 
     measures = Measures(*(float(totals[name]) for name in Measures._fields))
     checks, violations = read_log(work.log, join_within=8.5 * template.section_spacing)
+    violations = with_whole_grades(violations, road.profile["station"].tolist())
     if model.layers is None:
         edges, costs, figures = np.append(stretches.start, length), model.costs, SiteFigures()
         allocation = allocate(edges, stretches.surplus, costs.haul, costs.borrow, costs.waste)
