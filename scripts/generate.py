@@ -13,6 +13,7 @@ ROOT = Path(__file__).resolve().parent.parent
 sys.path.insert(0, str(ROOT))
 
 from forestroadcore.cli import metavar, option_help  # noqa: E402
+from forestroadcore.io.layer_fields import GEOPACKAGE_LAYERS  # noqa: E402
 from forestroadcore.settings.fields import unit_of  # noqa: E402
 from forestroadcore.settings.layers import BASE_STANDARD, GROUPS, combine, standard_names  # noqa: E402
 from forestroadcore.settings.printing import toml_value  # noqa: E402
@@ -26,8 +27,9 @@ _BLOCK = re.compile(r"(<!-- generated: (\w+) -->\n).*?(<!-- end -->)", re.DOTALL
 def generated_files() -> dict[Path, str]:
     """What each file should hold."""
     blocks = {"commands": _commands(), "options": _options(), "settings": _settings()}
+    blocks["layers"] = _layers()
     files = {ROOT / PYT_NAME: regenerated(_read(ROOT / PYT_NAME))}
-    for page in (ROOT / "docs" / "commands.md", ROOT / "docs" / "settings.md"):
+    for page in (ROOT / "docs" / f"{name}.md" for name in ("commands", "settings", "outputs")):
         files[page] = _BLOCK.sub(lambda block: block[1] + blocks[block[2]] + block[3], _read(page))
     return files
 
@@ -69,6 +71,16 @@ def _options() -> str:
                 users.setdefault(option, []).append(tool.command)
     rows = [(*option, ", ".join(commands)) for option, commands in users.items()]
     return _table(["Option", "In Python", "Meaning", "Commands"], rows)
+
+
+def _layers() -> str:
+    sections = []
+    for layer in GEOPACKAGE_LAYERS:
+        own = [field for field in layer.fields if field.name not in ("name", "unit", "z_unit")]
+        table = _table(["Field", "Holds"], [(f"`{field.name}`", field.meaning) for field in own])
+        shape = layer.shape + " with heights" * layer.has_z
+        sections.append(f"### `{layer.name}`\n\n{layer.meaning}. {shape}.\n\n{table}")
+    return "\n".join(sections)
 
 
 def _settings() -> str:

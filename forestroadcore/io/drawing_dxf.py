@@ -14,6 +14,7 @@ from forestroadcore.io.drawing_labels import LabelRoom
 from forestroadcore.io.outlines import centerline, edges, in_one_unit, section_on_map, unit_name
 from forestroadcore.io.plain_text import dxf_text, warning_of
 from forestroadcore.io.road_package import RoadPackage
+from forestroadcore.io.site_marks import nearby_lines, pit_note, pits_used, structure_notes
 from forestroadcore.io.stakes import stakes, units_of
 
 _TEXT_HEIGHT = 2.0  # Metres: 2 mm at 1:1000
@@ -34,6 +35,10 @@ _COLOURS = {
     "MARK-TEXT": 7,
     "TANGENTS": 8,
     "CURVE-TEXT": 6,
+    "STREAM": 150,
+    "FORBIDDEN-GROUND": 12,
+    "PRICED-GROUND": 42,
+    "PITS": 34,
     "NOTES": 7,
     "WARNING": 1,
 }
@@ -49,6 +54,7 @@ def write_dxf(package: RoadPackage, path: Path) -> None:
     drawing.add_stakes()
     drawing.add_curves()
     drawing.add_structures()
+    drawing.add_site()
     drawing.add_notes()
     drawing.document.saveas(path)
 
@@ -128,9 +134,11 @@ class _Drawing:
             self.space.add_polyline3d(line, dxfattribs=self.on("cross sections"))
             if stake.is_regular:
                 self._label("station text", stake.text.removesuffix(".0"), stake.station, -1)
-        for stake in staked:
-            if stake.marks:
-                self._label("mark text", f"{stake.label} at {stake.text}", stake.station, 1)
+        notes = structure_notes(self.package)
+        for stake in (stake for stake in staked if stake.marks):
+            said = [notes[mark] for mark in stake.marks if mark in notes]
+            text = "; ".join([f"{stake.label} at {stake.text}", *said])
+            self._label("mark text", text, stake.station, 1)
 
     def add_curves(self) -> None:
         units = units_of(self.package)
@@ -149,6 +157,11 @@ class _Drawing:
         sections = self.road.sections_at([structure.station for structure in structures])
         for structure, (left, right) in zip(structures, sections.sides, strict=True):
             place, across = self._at(structure.station)
+            if crossing := structure.crossing:
+                across *= cmath.rect(1, -math.radians(crossing.skew))
+                ends = -crossing.left_length, crossing.right_length
+                self._line(structure.kind, *(place + across * end for end in ends))
+                continue
             if structure.side:  # Along the edge, as a turnout is
                 offset = -left.edge if structure.side == "left" else right.edge
                 steps = np.linspace(-0.5, 0.5, 9) * structure.length
@@ -159,6 +172,15 @@ class _Drawing:
             left_end, right_end = (max(side.toe, side.shoulder + ditch) for side in (left, right))
             middle, half = place + across * (right_end - left_end) / 2, structure.length / 2
             self._line(structure.kind, middle - across * half, middle + across * half)
+
+    def add_site(self) -> None:
+        for line in nearby_lines(self.package):
+            self._line(line.kind, *(line.points @ (1, 1j)))
+        for use, place in pits_used(self.package):
+            centre, radius = complex(*place), _TEXT_HEIGHT / self.frame.metres_per_unit
+            self.space.add_circle(self._on_map(centre), radius, dxfattribs=self.on("pits"))
+            text = f"{use.name}: {pit_note(use, units_of(self.package))}"
+            self._text("pits", text, centre + 2 * _TEXT_HEIGHT)
 
     def add_notes(self) -> None:
         x, y, _ = self.road.alignment.locate(self.road.alignment.stations(10.0))

@@ -17,24 +17,29 @@ from forestroadcore.io.coordinate_systems import WGS84, reproject
 from forestroadcore.io.outlines import centerline, edges, footprint
 from forestroadcore.io.plain_text import warning_of
 from forestroadcore.io.road_package import RoadPackage
+from forestroadcore.io.site_marks import nearby_lines, pit_note, pits_used, structure_notes
 from forestroadcore.io.stakeout import stake_note, staked_points
-from forestroadcore.io.stakes import Stake, structure_names, units_of
+from forestroadcore.io.stakes import units_of
 from forestroadcore.io.xml_writing import add, write_xml
 
 _TRACK_SPACING = 3.0  # Metres: within 0.1 m of the tightest curve, and light on a receiver
 _SIMPLER = 0.05  # Metres that an outline may lose
 # KML colours are opacity, blue, green, red.
-_COLOURS = {"centreline": "ff0000ff", "footprint": "8000c8ff", "clearing": "ff00ff00"}
+_COLOURS = {
+    "centreline": "ff0000ff",
+    "footprint": "8000c8ff",
+    "clearing": "ff00ff00",
+    "stream": "ffff8000",
+    "forbidden": "ffff00ff",
+    "priced": "ff0080ff",
+}
 
 
 class _Waypoint(NamedTuple):
-    stake: Stake
+    group: str
+    name: str
     place: Floats
     note: str
-
-    @property
-    def name(self) -> str:
-        return f"{self.stake.text} {self.stake.label}".strip()
 
 
 def write_gpx(package: RoadPackage, path: Path) -> None:
@@ -47,7 +52,8 @@ def write_gpx(package: RoadPackage, path: Path) -> None:
         # GPX stops short of 180 degrees east.
         longitude = (round(place[0], 8) + 180) % 360 - 180
         point = add(parent, tag, lat=f"{place[1]:.8f}", lon=f"{longitude:.8f}")
-        add(point, "ele", f"{place[2]:.2f}")
+        if len(place) > 2:
+            add(point, "ele", f"{place[2]:.2f}")
         return point
 
     for waypoint in _waypoints(package):
@@ -84,13 +90,17 @@ def write_kml(package: RoadPackage, path: Path) -> None:
             line = shapely.LineString(edge.points[:, :2]).simplify(simpler)
             _add_line(parts, _in_degrees(package, line.coords))
 
-    structures, folders = set(structure_names(package)), {}
-    for name in ("Structures", "Stakes"):
-        folders[name] = add(document, "Folder")
-        add(folders[name], "name", name)
+    for found in nearby_lines(package):
+        name = f"{found.kind.capitalize()}: {found.name}" if found.name else found.kind.capitalize()
+        places = _in_degrees(package, package.frame.to_map(found.points))
+        _add_line(_placemark(document, name, found.kind.split()[0]), places)
+
+    folders = {}
     for waypoint in _waypoints(package):
-        folder = folders["Structures" if structures & set(waypoint.stake.marks) else "Stakes"]
-        mark = _placemark(folder, waypoint.name, "stake", waypoint.note)
+        if waypoint.group not in folders:
+            folders[waypoint.group] = add(document, "Folder")
+            add(folders[waypoint.group], "name", waypoint.group)
+        mark = _placemark(folders[waypoint.group], waypoint.name, "stake", waypoint.note)
         _add_places(add(mark, "Point"), waypoint.place[None])
     write_xml(root, path)
 
@@ -101,12 +111,21 @@ def _title(package: RoadPackage) -> str:
 
 
 def _waypoints(package: RoadPackage) -> Iterator[_Waypoint]:
-    unit = units_of(package).length_name
+    units, structures = units_of(package), structure_notes(package)
     for stake, group in groupby(staked_points(package), lambda point: point.stake):
         points = {point.side: point for point in group}
-        notes = {side: stake_note(package, point) for side, point in points.items()}
-        note = ", ".join(f"{side} {text} {unit}" for side, text in notes.items() if text)
-        yield _Waypoint(stake, _in_degrees(package, [points["centre"].place])[0], note)
+        cuts = {side: stake_note(package, point) for side, point in points.items()}
+        note = ", ".join(f"{side} {cut} {units.length_name}" for side, cut in cuts.items() if cut)
+        built = [structures[mark] for mark in stake.marks if mark in structures]
+        yield _Waypoint(
+            "Structures" if built else "Stakes",
+            f"{stake.text} {stake.label}".strip(),
+            _in_degrees(package, [points["centre"].place])[0],
+            "; ".join([*built, note]),
+        )
+    for use, place in pits_used(package):
+        (degrees,) = _in_degrees(package, package.frame.to_map([place]))
+        yield _Waypoint("Pits", use.name, degrees, pit_note(use, units))
 
 
 def _track(package: RoadPackage) -> Floats:

@@ -8,12 +8,11 @@ from forestroadcore.io.layer_fields import GEOPACKAGE_LAYERS
 from forestroadcore.io.plain_text import warning_of
 from forestroadcore.io.road_package import RoadPackage
 
-_PRICES = ("build_cost", "maint_cost", "total_cost")
-
 
 def write_geopackage(package: RoadPackage, path: Path) -> None:
     for layer in GEOPACKAGE_LAYERS:
         if package.settings.report.blank_prices:
-            layer = replace(layer, fields=tuple(f for f in layer.fields if f.name not in _PRICES))
+            unpriced = (field for field in layer.fields if not field.name.endswith("_cost"))
+            layer = replace(layer, fields=tuple(unpriced))
         about = ". ".join(filter(None, (warning_of(package), layer.meaning)))
         write_layer(layer, [package], path, "GPKG", description=about)

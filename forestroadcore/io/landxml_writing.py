@@ -14,7 +14,8 @@ from forestroadcore.compiled import Floats
 from forestroadcore.io.outlines import runs, unit_name
 from forestroadcore.io.plain_text import one_line, warning_of
 from forestroadcore.io.road_package import RoadPackage
-from forestroadcore.io.stakes import stakes, structure_names
+from forestroadcore.io.site_marks import structure_notes
+from forestroadcore.io.stakes import stakes
 from forestroadcore.io.subgrade_mesh import subgrade_mesh
 from forestroadcore.io.xml_writing import add, write_xml
 
@@ -96,13 +97,15 @@ class _Writer:
     def _add_structures(self, root: Element) -> None:
         if not self.road.structures:
             return
-        points, alignment = add(root, "CgPoints", name="Structures"), self.road.alignment
-        for structure, name in zip(
-            self.road.structures, structure_names(self.package), strict=True
-        ):
+        points, alignment = (
+            add(root, "CgPoints", name="Structures", state="proposed"),
+            self.road.alignment,
+        )
+        notes = structure_notes(self.package).items()
+        for structure, (name, note) in zip(self.road.structures, notes, strict=True):
             place = self._northing_first(np.array(alignment.locate(structure.station)[:2]))
             text = self._lengths([*place, alignment.height(structure.station)], _SURVEYED)
-            add(points, "CgPoint", text, name=name, code=structure.kind, state="proposed")
+            add(points, "CgPoint", text, name=name, code=structure.kind, desc=note)
 
     def _add_plan(self, geometry: Element) -> None:
         def add_element(tag: str, start: float, end: float, **more: str) -> Element:

@@ -16,13 +16,14 @@ from forestroadcore.io.layer_fields import Layer
 from forestroadcore.io.outlines import centerline, edges, footprint, section_on_map, unit_name
 from forestroadcore.io.plain_text import one_line
 from forestroadcore.io.road_package import RoadPackage
+from forestroadcore.io.site_marks import pits_used, site_reaches
 from forestroadcore.io.slope_stakes import centre_cut
 from forestroadcore.io.stakes import stakes, structure_names, units_of
 
 Feature = tuple[shapely.Geometry, dict[str, Any]]
 
 _FIELD_TYPES = {"text": "str", "integer": "int32", "number": "float:19.4"}
-_SHAPES = {"Point": "Point", "Polyline": "LineString", "Polygon": "MultiPolygon"}
+_SHAPES = {"Point": "Point", "Polyline": "LineString", "Polygon": "Polygon"}
 
 
 def write_layer(
@@ -31,20 +32,22 @@ def write_layer(
     crs = packages[0].frame.crs
     if any(package.frame.crs != crs for package in packages):
         raise InputError("these roads are in different coordinate systems; write them apart")
+    records = [record for package in packages for record in _records(layer, package)]
+    if layer.is_optional and not records:
+        return
     schema = {
-        "geometry": ("3D " if layer.has_z else "") + _SHAPES[layer.shape],
+        "geometry": "3D " * layer.has_z + "Multi" * layer.is_multipart + _SHAPES[layer.shape],
         "properties": {field.name: _FIELD_TYPES[field.kind] for field in layer.fields},
     }
     with fiona.open(
         path, "w", driver=driver, layer=layer.name, schema=schema, crs_wkt=crs.to_wkt(), **options
     ) as collection:
-        for package in packages:
-            collection.writerecords(_records(layer, package))
+        collection.writerecords(records)
 
 
 def _records(layer: Layer, package: RoadPackage) -> Iterator[fiona.Feature]:
     common = {
-        "name": one_line(package.name),
+        "name": package.name,
         "unit": unit_name(package.frame.metres_per_unit),
         "z_unit": unit_name(package.frame.metres_per_height_unit),
     }
@@ -56,8 +59,8 @@ def _records(layer: Layer, package: RoadPackage) -> Iterator[fiona.Feature]:
 
 def _stored(kind: str, value: Any) -> str | int | float | None:
     if kind == "number":
-        return float(value) if math.isfinite(value) else None
-    return int(value) if kind == "integer" else str(value)
+        return float(value) if value is not None and math.isfinite(value) else None
+    return int(value) if kind == "integer" else one_line(value)
 
 
 def _centerline(package: RoadPackage) -> Iterator[Feature]:
@@ -76,7 +79,10 @@ def _centerline(package: RoadPackage) -> Iterator[Feature]:
             "waste_m3": road.waste,
             "build_cost": road.construction_cost,
             "maint_cost": road.maintenance_cost,
+            "truck_cost": road.transport_cost,
+            "site_cost": road.impact_cost,
             "total_cost": road.total_cost,
+            "sediment_t": None if road.site.sediment is None else road.site.sediment_delivered,
         },
     )
 
@@ -87,10 +93,12 @@ def _stations(package: RoadPackage) -> Iterator[Feature]:
     stations = [stake.station for stake in staked]
     sections, places = road.sections_at(stations), centerline(package, stations)
     grades = road.alignment.grade(stations)
+    materials = list(package.settings.materials) if road.site.materials else None
     for n, stake in enumerate(staked):
         row, sides = sections.rows[n], sections.sides[n]
         known = np.where(sides.is_missing, np.nan, 1.0)  # Null on missing ground
         offsets, heights = known * sides.catch / unit, known * sides.catch_height / z_unit
+        mapped = [materials[index] for index in sides.material] if materials else []
         yield (
             shapely.Point(places[n]),
             {
@@ -107,6 +115,8 @@ def _stations(package: RoadPackage) -> Iterator[Feature]:
                 "right_z": heights[1],
                 "cut_m2": known @ sides.cut_area,
                 "fill_m2": known @ sides.fill_area,
+                "material": " / ".join(dict.fromkeys(mapped)),
+                "rock_m2": known @ sides.rock_area if materials else None,
             },
         )
 
@@ -134,8 +144,10 @@ def _intersection_points(package: RoadPackage) -> Iterator[Feature]:
 
 def _structures(package: RoadPackage) -> Iterator[Feature]:
     structures, unit = package.road.structures, package.frame.metres_per_unit
+    z_unit = package.frame.metres_per_height_unit
     places = centerline(package, [structure.station for structure in structures])
     for structure, label, place in zip(structures, structure_names(package), places, strict=True):
+        crossing, is_bridged = structure.crossing, structure.kind == "stream structure"
         yield (
             shapely.Point(place),
             {
@@ -143,9 +155,47 @@ def _structures(package: RoadPackage) -> Iterator[Feature]:
                 "label": label,
                 "station": structure.station / unit,
                 "sta_text": units_of(package).station(structure.station),
-                "length": structure.length / unit,
-                "size": structure.size / unit,
-                "side": structure.side,
+                "length": None if is_bridged else structure.length / unit,
+                "size": None if is_bridged else structure.size / unit,
+                "side": crossing.outlet if crossing else structure.side,
+                "stream": crossing.stream if crossing else "",
+                "skew": crossing and crossing.skew,
+                "invert_z": crossing and crossing.bed / z_unit,
+                "cover": crossing and crossing.cover / z_unit,
+                "remark": crossing.remark if crossing else "",
+            },
+        )
+
+
+def _site_reaches(package: RoadPackage) -> Iterator[Feature]:
+    unit = package.frame.metres_per_unit
+    for found in (found for found in site_reaches(package) if found.reaches):
+        parts = [np.linspace(*ends, math.ceil(ends[1] - ends[0]) + 2) for ends in found.reaches]
+        yield (
+            shapely.MultiLineString([centerline(package, stations) for stations in parts]),
+            {
+                "kind": found.kind,
+                "label": found.label,
+                "from_sta": found.reaches[0][0] / unit,
+                "to_sta": found.reaches[-1][1] / unit,
+                "amount": found.amount,
+                "measure": found.unit,
+            },
+        )
+
+
+def _pits_used(package: RoadPackage) -> Iterator[Feature]:
+    unit = package.frame.metres_per_unit
+    for use, place in pits_used(package):
+        yield (
+            shapely.Point(package.frame.to_map(place)),
+            {
+                "kind": use.kind,
+                "label": use.name,
+                "volume_m3": use.volume,
+                "limit_m3": use.capacity,
+                "station": use.station and use.station / unit,
+                "distance": use.distance / unit,
             },
         )
 
@@ -175,6 +225,8 @@ _FEATURES: dict[str, Callable[[RoadPackage], Iterator[Feature]]] = {
     layer_fields.INTERSECTION_POINTS.name: _intersection_points,
     layer_fields.STRUCTURES.name: _structures,
     layer_fields.FOOTPRINT.name: _footprint,
+    layer_fields.SITE_REACHES.name: _site_reaches,
+    layer_fields.PITS_USED.name: _pits_used,
     layer_fields.CROSS_SECTIONS.name: _cross_sections,
     layer_fields.EDGES.name: _edges,
 }

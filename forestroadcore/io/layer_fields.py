@@ -22,6 +22,8 @@ class Layer:
     has_z: bool
     meaning: str
     fields: tuple[Field, ...]
+    is_multipart: bool = False
+    is_optional: bool = False  # Left out where it would be empty
 
 
 _NAME = Field("name", "text", "The road")
@@ -48,7 +50,10 @@ CENTERLINE = Layer(
         Field("waste_m3", "number", "Waste"),
         Field("build_cost", "number", "Construction"),
         Field("maint_cost", "number", "Discounted maintenance"),
+        Field("truck_cost", "number", "Discounted timber transport"),
+        Field("site_cost", "number", "Impact charges"),
         Field("total_cost", "number", "All costs"),
+        Field("sediment_t", "number", "Tonnes a year that reach streams, where streams are given"),
         _UNIT,
         _Z_UNIT,
     ),
@@ -74,6 +79,8 @@ STATIONS = Layer(
         Field("right_z", "number", "Height of the right catch point"),
         Field("cut_m2", "number", "Area of cut"),
         Field("fill_m2", "number", "Area of fill"),
+        Field("material", "text", "At the shoulders, left first, where soils are given"),
+        Field("rock_m2", "number", "The part of the cut that is below the depth to rock"),
         _UNIT,
         _Z_UNIT,
     ),
@@ -107,13 +114,18 @@ STRUCTURES = Layer(
     "Culverts and turnouts, on the centreline",
     (
         _NAME,
-        Field("kind", "text", "As cross drain or turnout"),
+        Field("kind", "text", "As cross drain, stream culvert or turnout"),
         Field("label", "text", "Its kind and number"),
         _STATION,
         _STATION_TEXT,
         Field("length", "number", "Of the pipe, or of the turnout at full width"),
         Field("size", "number", "The pipe's diameter, or the turnout's extra width"),
-        Field("side", "text", "Left or right, where it has one"),
+        Field("side", "text", "Left or right: of a turnout, or of a stream's outlet"),
+        Field("stream", "text", "The name of the stream crossed"),
+        Field("skew", "number", "Degrees from square; positive with the left end ahead"),
+        Field("invert_z", "number", "Height of the stream bed under the centreline"),
+        Field("cover", "number", "The least, from subgrade to a stream's pipe"),
+        Field("remark", "text", "What must be settled before it is built"),
         _UNIT,
         _Z_UNIT,
     ),
@@ -125,9 +137,48 @@ FOOTPRINT = Layer(
     False,
     "The area between the catch lines",
     (_NAME, Field("area_m2", "number", "In plan")),
+    is_multipart=True,
 )
 
-LAYERS = (CENTERLINE, STATIONS, INTERSECTION_POINTS, STRUCTURES, FOOTPRINT)
+SITE_REACHES = Layer(
+    "site_reaches",
+    "Polyline",
+    True,
+    "Where the road cuts each material, takes avoided ground or drains to a stream",
+    (
+        _NAME,
+        Field("kind", "text", "Cut; forbidden, priced or riparian ground; sediment; buried stream"),
+        Field("label", "text", "The material or the area"),
+        Field("from_sta", "number", "Where its first part starts"),
+        Field("to_sta", "number", "Where its last part ends"),
+        Field("amount", "number", "Of all its parts"),
+        Field("measure", "text", "The amount's unit: m3, m2, m or t"),
+        _UNIT,
+        _Z_UNIT,
+    ),
+    is_multipart=True,
+    is_optional=True,
+)
+
+PITS_USED = Layer(
+    "pits_used",
+    "Point",
+    False,
+    "The borrow pits and waste sites that the earthwork uses",
+    (
+        _NAME,
+        Field("kind", "text", "Borrow pit or waste site"),
+        Field("label", "text", "Its name"),
+        Field("volume_m3", "number", "Dug or placed there, measured in place"),
+        Field("limit_m3", "number", "Its capacity, if it has one"),
+        Field("station", "number", "Where its haul joins the road"),
+        Field("distance", "number", "Of the haul from there"),
+        _UNIT,
+    ),
+    is_optional=True,
+)
+
+LAYERS = (CENTERLINE, STATIONS, INTERSECTION_POINTS, STRUCTURES, FOOTPRINT, SITE_REACHES, PITS_USED)
 
 CROSS_SECTIONS = Layer(
     "cross_sections",

@@ -1,16 +1,16 @@
 """quantities.xlsx: the estimate with live formulas, and the quantities behind it."""
 
 import io
-import math
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import xlsxwriter
 
-from forestroadcore.cost.items import CostItem, present_value_factor
+from forestroadcore.cost.items import CostItem
 from forestroadcore.io.plain_text import warning_of
 from forestroadcore.io.road_package import RoadPackage
+from forestroadcore.io.site_marks import pipe_diameter, site_reaches
 from forestroadcore.io.stakes import stakes, structure_names, units_of
 from forestroadcore.io.worksheets import (
     TENTHS,
@@ -23,12 +23,13 @@ from forestroadcore.io.worksheets import (
     Sheet,
 )
 
-# The present value of a payment every E years of the road's life.
-_REPEATS = "INT(Life/E{row}+0.000000001)"
-_DISCOUNT = (
-    f"IF(DiscountRate=0,{_REPEATS},"
-    f"(1-(1+DiscountRate/100)^(-E{{row}}*{_REPEATS}))/((1+DiscountRate/100)^E{{row}}-1))"
-)
+_BID_FOR = ("construction", "maintenance")
+
+
+def _discounting(years: str) -> str:
+    """The present value of a payment at the interval in column E, for so many `years`."""
+    repeats, growth = f"INT({years}/E{{row}}+0.000000001)", "(1+DiscountRate/100)"
+    return f"IF(DiscountRate=0,{repeats},(1-{growth}^(-E{{row}}*{repeats}))/({growth}^E{{row}}-1))"
 
 
 def write_quantities(package: RoadPackage, path: Path) -> None:
@@ -42,6 +43,7 @@ def write_quantities(package: RoadPackage, path: Path) -> None:
         workbook.add_earthwork()
         workbook.add_hauls()
         workbook.add_structures()
+        workbook.add_site()
     path.write_bytes(data.getvalue())
 
 
@@ -60,7 +62,7 @@ class _Workbook:
         """Return a reference to the total of each group of items."""
         sheet = self.sheet(
             "Costs",
-            Column("Item", 34),
+            Column("Item", 44),
             Column("Quantity", 14, THOUSANDTHS),
             Column("Unit", 9),
             Column(f"Rate, {self.currency}"),
@@ -71,6 +73,8 @@ class _Workbook:
         )
         totals = {}
         for group in dict.fromkeys(item.group for item in self.road.items):
+            if not self.shows_prices and group not in _BID_FOR:
+                continue
             items = [item for item in self.road.items if item.group == group]
             rows = [sheet.add(*self._cost_cells(item)) for item in items]
             total = sum(item.amount for item in items) * self.shows_prices
@@ -82,17 +86,15 @@ class _Workbook:
 
     def _cost_cells(self, item: CostItem) -> list[Cell]:
         unit, size = self.units.unit(item.unit)
-        upkeep, factor = self.package.settings.maintenance, item.discount_factor
-        repeats = item.interval and math.isclose(
-            present_value_factor(upkeep, item.interval), factor
-        )
+        years = str(self.package.settings.transport.years) if item.group == "transport" else "Life"
+        factor = item.discount_factor
         return [
             item.description,
             item.quantity / size,
             unit,
             Input(item.rate * size if self.shows_prices else None),
-            Input(item.interval) if repeats else item.interval,
-            Formula(_DISCOUNT, factor) if repeats else factor,
+            Input(item.interval) if item.group == "maintenance" else item.interval,
+            Formula(_discounting(years), factor) if item.interval else factor,
             Formula("B{row}*D{row}*F{row}", item.amount * self.shows_prices),
             *[item.basis, item.note] * self.shows_prices,
         ]
@@ -126,6 +128,8 @@ class _Workbook:
         sheet.add("Amounts for work that repeats are discounted to the day of construction.")
         if self.shows_prices and any(item.basis != "user" for item in road.items):
             sheet.add("Sourced and assumed rates are illustrative. Put in local prices to bid.")
+        if "Impact" in totals:
+            sheet.add("Impact charges steer the design; they are no part of the contractor's work.")
         for violation in road.violations:
             sheet.add(str(violation), bold=True)
 
@@ -164,7 +168,7 @@ class _Workbook:
     def add_hauls(self) -> None:
         sheet = self.sheet(
             "Hauls",
-            Column("Kind", 10),
+            Column("Kind", 18),
             Column("From", 24),
             Column("To", 24),
             Column(f"Volume in place, {self.volume_name}", 16, TENTHS),
@@ -172,32 +176,68 @@ class _Workbook:
         )
 
         def reach(ends: tuple[float, float] | None, otherwise: str) -> str:
-            return " to ".join(self.units.station(end, 0) for end in ends) if ends else otherwise
+            return self._reach(ends) if ends else otherwise
 
         for haul in self.road.allocation.hauls():
-            places = reach(haul.source, "Borrow pit"), reach(haul.target, "Waste site")
+            source = reach(haul.source, haul.place or "Borrow pit")
+            places = source, reach(haul.target, haul.place or "Waste site")
+            kind = haul.kind.capitalize() + ", unfit for fill" * haul.is_spoil
             volume, distance = haul.volume / self.cubic_metres, haul.distance / self.metres
-            sheet.add(haul.kind.capitalize(), *places, volume, distance or None)
+            sheet.add(kind, *places, volume, distance or None)
+        if self.road.site.materials:
+            sheet.add()
+            sheet.add(
+                "Hauls along the road count each material as the common earth that fills as much."
+            )
 
     def add_structures(self) -> None:
-        pipe_name, pipe_unit = ("in", self.metres / 12) if self.units.is_us else ("mm", 0.001)
+        (pipe_name, pipe_unit), structures = self.units.pipe_unit, self.road.structures
         sheet = self.sheet(
             "Structures",
             Column("Structure", 24),
             Column("Station", 12),
-            Column("Side", 8),
+            Column("Side or outlet", 8),
             Column(f"Length, {self.length_name}"),
             Column(f"Diameter, {pipe_name}", 14, WHOLE),
             Column(f"Extra width, {self.length_name}"),
+            *[
+                Column("Skew, degrees, left end ahead", 14, WHOLE),
+                Column("Stream", 20),
+                Column("Remark", 60),
+            ]
+            * bool(self.road.site.crossings),
         )
-        for structure, name in zip(
-            self.road.structures, structure_names(self.package), strict=True
-        ):
-            is_pipe = structure.kind != "turnout"
-            sizes = (
-                (structure.size / pipe_unit, None)
-                if is_pipe
-                else (None, structure.size / self.metres)
+        for structure, name in zip(structures, structure_names(self.package), strict=True):
+            crossing = structure.crossing
+            sheet.add(
+                name,
+                self.units.station(structure.station),
+                crossing.outlet if crossing else structure.side,
+                None if structure.kind == "stream structure" else structure.length / self.metres,
+                pipe_diameter(structure) / pipe_unit,
+                structure.size / self.metres if structure.kind == "turnout" else None,
+                *((crossing.skew, crossing.stream, crossing.remark) if crossing else ()),
             )
-            place = self.units.station(structure.station), structure.side
-            sheet.add(name, *place, structure.length / self.metres, *sizes)
+
+    def add_site(self) -> None:
+        reaches = list(site_reaches(self.package))
+        pits = [use for use in self.road.site.pits if use.place]
+        if not reaches and not pits:
+            return
+        sheet = self.sheet(
+            "Site",
+            *(Column("Kind", 18), Column("What", 30), Column("Amount", 14), Column("Unit", 8)),
+            Column("Where", 70),
+        )
+        for found in reaches:
+            unit, size = self.units.unit(found.unit)
+            where = ", ".join(map(self._reach, found.reaches))
+            sheet.add(found.kind.capitalize(), found.label, found.amount / size, unit, where)
+        for use in pits:
+            away = f"{use.distance / self.metres:.0f} {self.length_name}"
+            where = f"{away} from {self.units.station(use.station or 0.0, 0)}"
+            volume = use.volume / self.cubic_metres, self.volume_name
+            sheet.add(use.kind.capitalize(), use.name, *volume, where)
+
+    def _reach(self, ends: tuple[float, float]) -> str:
+        return " to ".join(self.units.station(end, 0) for end in ends)

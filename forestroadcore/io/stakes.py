@@ -33,6 +33,11 @@ class Units:
     def length_name(self) -> str:
         return "ft" if self.is_us else "m"
 
+    @property
+    def pipe_unit(self) -> tuple[str, float]:
+        """That of diameters, and the metres in it."""
+        return ("in", self.metres_per_length / 12) if self.is_us else ("mm", 0.001)
+
     def unit(self, metric: str) -> tuple[str, float]:
         """What stands for a unit of the core's, as "m3", and how many of those it holds."""
         foot = self.metres_per_length

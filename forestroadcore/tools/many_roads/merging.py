@@ -58,14 +58,17 @@ def write_table(rows: Sequence[Row], path: Path) -> None:
 
 def merge_layers(sources: Sequence[Path], folder: Path) -> None:
     """The shapefiles of each source folder, end to end."""
-    for layer in LAYERS if sources else ():
+    for layer in LAYERS:
         name = f"{layer.name}.shp"
-        schema, crs_wkt, _ = _read(sources[0] / name)
+        paths = [source / name for source in sources]
+        if not (paths := [path for path in paths if path.exists() or not layer.is_optional]):
+            continue
+        schema, crs_wkt, _ = _read(paths[0])
         with fiona.open(
             folder / name, "w", "ESRI Shapefile", schema, crs_wkt=crs_wkt, encoding="utf-8"
         ) as merged:
-            for source in sources:
-                merged.writerecords(_read(source / name)[2])
+            for path in paths:
+                merged.writerecords(_read(path)[2])
 
 
 def _read(path: Path) -> tuple[dict[str, Any], str, list[fiona.Feature]]:

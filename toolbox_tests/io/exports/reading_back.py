@@ -4,11 +4,13 @@ import csv
 import math
 import re
 
+import fiona
 import numpy as np
 import openpyxl
 import rasterio
 from lxml import etree
 from scipy.ndimage import map_coordinates
+from shapely.geometry import shape
 
 
 def written(writer, package, path, **options):
@@ -23,6 +25,11 @@ def numbers_in(element):
 def table_rows(path):
     with path.open(encoding="utf-8-sig", newline="") as file:
         return list(csv.DictReader(file))
+
+
+def features(path, layer=None):
+    with fiona.open(path, layer=layer) as found:
+        return [(shape(feature.geometry), dict(feature.properties)) for feature in found]
 
 
 def schema_faults(path, real_data):

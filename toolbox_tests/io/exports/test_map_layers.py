@@ -6,19 +6,15 @@ import pytest
 import shapely
 from pyproj import CRS
 from pytest import approx
-from shapely.geometry import shape
 
 from forestroadcore.errors import InputError
 from forestroadcore.io.geopackage import write_geopackage
-from forestroadcore.io.layer_fields import GEOPACKAGE_LAYERS, LAYERS
+from forestroadcore.io.layer_fields import LAYERS
 from forestroadcore.io.shapefiles import SHAPEFILE_NAMES, write_shapefiles
-from toolbox_tests.io.exports.reading_back import written
+from toolbox_tests.io.exports.reading_back import features, written
 from toolbox_tests.report.roads import short_road, with_settings
 
-
-def features(path, layer=None):
-    with fiona.open(path, layer=layer) as found:
-        return [(shape(feature.geometry), dict(feature.properties)) for feature in found]
+ALWAYS = [layer for layer in LAYERS if not layer.is_optional]
 
 
 def test_shapefiles_are_in_the_dems_system_and_units(package, tmp_path):
@@ -26,7 +22,7 @@ def test_shapefiles_are_in_the_dems_system_and_units(package, tmp_path):
     road, frame = package.road, package.frame
     unit, z_unit = frame.metres_per_unit, frame.metres_per_height_unit
     assert {path.name for path in tmp_path.iterdir()} <= set(SHAPEFILE_NAMES)
-    for layer in LAYERS:
+    for layer in ALWAYS:
         with fiona.open(tmp_path / f"{layer.name}.shp") as found:
             assert CRS(found.crs_wkt).to_epsg() == frame.crs.to_epsg()
             assert list(found.schema["properties"]) == [field.name for field in layer.fields]
@@ -54,8 +50,11 @@ def test_shapefiles_are_in_the_dems_system_and_units(package, tmp_path):
 def test_the_geopackage_holds_what_the_shapefiles_do_and_more(in_feet, tmp_path):
     write_shapefiles([in_feet], tmp_path)
     path = written(write_geopackage, in_feet, tmp_path / "road.gpkg")
-    assert set(fiona.listlayers(path)) == {layer.name for layer in GEOPACKAGE_LAYERS}
-    for layer in LAYERS:
+    assert set(fiona.listlayers(path)) == {layer.name for layer in ALWAYS} | {
+        "cross_sections",
+        "edges",
+    }
+    for layer in ALWAYS:
         pairs = features(path, layer.name), features(tmp_path / f"{layer.name}.shp")
         for (one, values), (other, same_values) in zip(*pairs, strict=True):
             assert shapely.equals(one, other)
