@@ -322,6 +322,13 @@ def is_there(parameter):
     return is_set(parameter) and not parameter.isInputValueDerived() and not parameter.hasError()
 
 
+def sources_of(spec, parameter):
+    """Each dataset of a parameter, as arcpy takes it and as it is called."""
+    if not spec.get("multiple"):
+        return [(parameter.value, parameter.valueAsText)]
+    return [(value, getattr(value, "name", None) or str(value)) for value in parameter.values]
+
+
 def is_raster(spec, parameter):
     if spec["role"] != "features_or_raster":
         return spec["role"] == "raster"
@@ -356,12 +363,14 @@ def value_faults(dialog, _):
 def line_faults(dialog, can_read):
     designs = {spec.get("instead_of") for spec, _ in dialog.given("file")}
     for spec, parameter in dialog.each("features"):
+        if not spec.get("needed"):  # A site layer may well be empty
+            continue
         name = spec["name"]
         count = count_features(parameter, 2) if can_read(parameter) else None
         has_features = is_set(parameter) and count != 0  # An untouched sketch is set, but empty
         if name in designs and has_features:
             yield name, "Give a line or a design to start from, not both."
-        elif spec.get("needed") and name not in designs and not has_features:
+        elif name not in designs and not has_features:
             if count == 0:
                 yield name, "It holds no features. Draw some, or check its definition query."
             elif not parameter.isInputValueDerived():
@@ -384,8 +393,12 @@ def raster_faults(dialog, can_read):
 def output_faults(dialog, can_read):
     """Pro does not check derived outputs against overwriteOutput, nor against the inputs."""
     places = dialog.destinations()
-    sources = [p for _, p in dialog.given("features", "features_or_raster") if can_read(p)]
-    inputs = {Path(getattr(arcpy.Describe(p.value), "catalogPath", "")) for p in sources}
+    inputs = {
+        Path(getattr(arcpy.Describe(source), "catalogPath", ""))
+        for spec, parameter in dialog.given("features", "features_or_raster")
+        if can_read(parameter)
+        for source, _ in sources_of(spec, parameter)
+    }
     for spec, _ in dialog.each("layer", "result_file"):
         if not (place := places.get(spec["name"])):
             return
@@ -444,19 +457,19 @@ def crs_of(reference):
     return {"code": reference.factoryCode, "wkt": reference.exportToString().partition(";")[0]}
 
 
-def name_of(parameter):
+def name_of(text):
     """For the staged file, whose name the core's messages and design.json show."""
-    text = "sketch" if parameter.valueAsText.startswith("<") else parameter.valueAsText
+    text = "sketch" if text.startswith("<") else text
     last = re.sub(r"\.(shp|tiff?|img|lyrx)$", "", re.split(r"[\\/]", text)[-1], flags=re.I)
     return re.sub(r'[:*?"<>|\x00-\x1f]', "_", last)[:60].strip(" .") or "layer"
 
 
-def stage_features(spec, parameter, messages):
+def stage_features(spec, source, name, messages):
     """Read through the layer itself, which applies its selection and definition query."""
-    described, features = arcpy.Describe(parameter.value), []
+    described, features = arcpy.Describe(source), []
     unwanted = ("OID", "Geometry", "Blob", "Raster")
     fields = [field.name for field in described.fields if field.type not in unwanted]
-    with arcpy.da.SearchCursor(parameter.value, ["SHAPE@", "OID@", *fields]) as rows:
+    with arcpy.da.SearchCursor(source, ["SHAPE@", "OID@", *fields]) as rows:
         for shape, number, *values in rows:
             if len(features) % 200 == 0:
                 stop_if_cancelled()
@@ -470,7 +483,7 @@ def stage_features(spec, parameter, messages):
             features.append(feature | {"wkb": bytes(shape.WKB).hex()})
     messages.addMessage(f"{spec['label']}: {len(features)} feature{'s' * (len(features) != 1)}.")
     crs = crs_of(described.spatialReference)
-    return {"name": name_of(parameter), "crs": crs, "fields": fields, "features": features}
+    return {"name": name_of(name), "crs": crs, "fields": fields, "features": features}
 
 
 def grid_of(raster):
@@ -494,7 +507,8 @@ def stage_raster(spec, parameter, request, scratch, messages):
     """Copy the part that the job needs, cell for cell."""
     source = arcpy.Raster(parameter.valueAsText)
     west, south, east, north, width, height = grid_of(source)
-    question = request | {"ask": "extent", "crs": crs_of(source.spatialReference)}
+    about = {"crs": crs_of(source.spatialReference), "grid": (west, north, width, height)}
+    question = request | {"ask": "extent"} | about
     needed = ask_core(question, scratch, lambda _: None) or (west, south, east, north)
     left = max(0, math.floor((needed[0] - west) / width))
     bottom = max(0, math.floor((needed[1] - south) / height))
@@ -511,7 +525,7 @@ def stage_raster(spec, parameter, request, scratch, messages):
         west + right * width,
         south + top * height,
     )
-    copy = scratch / spec["name"] / f"{name_of(parameter)}.tif"
+    copy = scratch / spec["name"] / f"{name_of(parameter.valueAsText)}.tif"
     copy.parent.mkdir()
     with arcpy.EnvManager(
         extent=arcpy.Extent(*corners),
@@ -565,8 +579,10 @@ def stage_inputs(dialog, messages, scratch):
     for spec, parameter in dialog.given("features", "raster", "features_or_raster"):
         if is_raster(spec, parameter):
             rasters.append((spec, parameter))
-        elif (layer := stage_features(spec, parameter, messages))["features"]:
-            layers[spec["name"]] = layer
+            continue
+        staged = [stage_features(spec, *found, messages) for found in sources_of(spec, parameter)]
+        if held := [layer for layer in staged if layer["features"]]:
+            layers[spec["name"]] = held
         elif spec.get("needed") and spec["name"] not in arguments:
             raise Failure(f"{spec['label']}: no feature has a shape.")
     request = {
@@ -744,12 +760,12 @@ DECLARED = json.loads(r"""{
   "rates_trucking": {"name": "rates_trucking", "label": "Log truck (per h)", "role": "setting", "key": "rates.trucking", "datatype": "GPDouble", "category": "Rates"},
   "rates_riparian": {"name": "rates_riparian", "label": "Riparian buffer charge (per ha)", "role": "setting", "key": "rates.riparian", "datatype": "GPDouble", "category": "Rates"},
   "rates_sediment": {"name": "rates_sediment", "label": "Sediment charge (per t)", "role": "setting", "key": "rates.sediment", "datatype": "GPDouble", "category": "Rates"},
-  "streams_from_dem": {"name": "streams_from_dem", "label": "Find streams from the DEM", "role": "setting", "key": "streams.from_dem", "datatype": "GPDouble", "category": "Site layers"},
+  "streams_from_dem": {"name": "streams_from_dem", "label": "Find streams from the DEM", "role": "setting", "key": "streams.from_dem", "datatype": "GPString", "category": "Site layers", "choices": ["yes", "no"]},
   "transport_timber_volume": {"name": "transport_timber_volume", "label": "Timber volume (m3)", "role": "setting", "key": "transport.timber_volume", "datatype": "GPDouble", "category": "Site layers"},
   "soils": {"name": "soils", "label": "Soils", "role": "features_or_raster", "datatype": ["GPFeatureLayer", "GPRasterLayer"], "category": "Site layers"},
-  "avoid": {"name": "avoid", "label": "Ground to avoid", "role": "features", "datatype": "GPFeatureLayer", "category": "Site layers"},
-  "streams": {"name": "streams", "label": "Streams", "role": "features", "datatype": "GPFeatureLayer", "category": "Site layers"},
-  "pits": {"name": "pits", "label": "Pits and waste sites", "role": "features", "datatype": "GPFeatureLayer", "category": "Site layers"},
+  "avoid": {"name": "avoid", "label": "Ground to avoid", "role": "features", "datatype": "GPFeatureLayer", "category": "Site layers", "multiple": true},
+  "streams": {"name": "streams", "label": "Streams", "role": "features", "datatype": "GPFeatureLayer", "category": "Site layers", "multiple": true},
+  "pits": {"name": "pits", "label": "Pits and waste sites", "role": "features", "datatype": "GPFeatureLayer", "category": "Site layers", "multiple": true},
   "out_site_reaches": {"name": "out_site_reaches", "label": "Site reaches", "role": "layer", "datatype": "DEFeatureClass", "file": "site_reaches.shp", "geometry": "Polyline", "fields": [["name", "String", 80], ["kind", "String", 80], ["label", "String", 80], ["from_sta", "Double", 8], ["to_sta", "Double", 8], ["amount", "Double", 8], ["measure", "String", 80], ["unit", "String", 80], ["z_unit", "String", 80]], "direction": "Output", "type": "Derived"},
   "out_pits_used": {"name": "out_pits_used", "label": "Pits used", "role": "layer", "datatype": "DEFeatureClass", "file": "pits_used.shp", "geometry": "Point", "fields": [["name", "String", 80], ["kind", "String", 80], ["label", "String", 80], ["volume_m3", "Double", 8], ["limit_m3", "Double", 8], ["station", "Double", 8], ["distance", "Double", 8], ["unit", "String", 80]], "direction": "Output", "type": "Derived"},
   "out_name@OptimizeProfile": {"name": "out_name", "label": "Output name", "role": "folder", "datatype": "GPString", "type": "Required", "default": "profile"},

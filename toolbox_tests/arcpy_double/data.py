@@ -104,7 +104,7 @@ class Layer:
     """A map layer. Its name is no path, and only the layer knows its filters."""
 
     def __init__(self, name, source, *, selection=None, query=None, scale_by=None):
-        self._label, self._source = name, str(source)
+        self.name, self._label, self._source = name, name, str(source)
         self._selection, self._query, self._scale_by = selection, query, scale_by
 
     def _shows(self, number, attributes):

@@ -137,15 +137,16 @@ class Parameter(Strict):
     @property
     def values(self):
         assert self.multiValue or "GPValueTable" in self._types
+        if self._types & FEATURES:
+            return [v if isinstance(v, Layer) else Opaque(v) for v in self._value]
         return self._value
 
     @property
     def valueAsText(self):
         value = self._value
         if isinstance(value, list):
-            return (
-                ";".join(" ".join(row) if isinstance(row, list) else row for row in value) or None
-            )
+            texts = (" ".join(v) if isinstance(v, list) else getattr(v, "name", v) for v in value)
+            return ";".join(texts) or None
         if isinstance(value, bool):
             return str(value).lower()
         if isinstance(value, float):

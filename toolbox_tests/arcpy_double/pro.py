@@ -160,14 +160,15 @@ class Pro:
         if parameter.direction == "Output":
             is_kept = self.catalog.exists(value) and not self.env.overwriteOutput
             return "ERROR 000725: Output already exists" if is_kept else None
-        if types_ & {*FEATURES, *RASTERS, *PLACES} and not self.catalog.exists(value):
+        each = value if parameter.multiValue else [value]
+        if types_ & {*FEATURES, *RASTERS, *PLACES} and not all(map(self.catalog.exists, each)):
             return "ERROR 000732: Dataset does not exist or is not supported"
         if "GPValueTable" in types_:
             given, allowed = [row[0] for row in value], parameter.filters[0].list
-        elif types_ & FEATURES and isinstance(data := self.catalog[value], FeatureClass):
+        elif types_ & FEATURES and isinstance(data := self.catalog[each[0]], FeatureClass):
             given = [data.shape_type]
         else:
-            given = value if parameter.multiValue else [value]
+            given = each
         if allowed and any(item not in allowed for item in given):
             return "ERROR 000800: The value is not a member of the list"
         return None

@@ -11,7 +11,7 @@ from forestroadcore.settings.fields import unit_of
 from forestroadcore.settings.layers import GROUPS, combine
 from forestroadcore.settings.site import Material
 from forestroadcore.tools.declaration import REQUIRED, Kind, Makes, Parameter, Tool, all_tools
-from forestroadcore.tools.options import DESIGN_SUFFIXES
+from forestroadcore.tools.options import DESIGN_SUFFIXES, SITE
 
 Spec = dict[str, Any]
 
@@ -43,8 +43,8 @@ COMMON_SETTINGS = {
     "rates.trucking": ("Log truck", RATES),
     "rates.riparian": ("Riparian buffer charge", RATES),
     "rates.sediment": ("Sediment charge", RATES),
-    "streams.from_dem": ("Find streams from the DEM", "Site layers"),
-    "transport.timber_volume": ("Timber volume", "Site layers"),
+    "streams.from_dem": ("Find streams from the DEM", SITE),
+    "transport.timber_volume": ("Timber volume", SITE),
     "search.effort": ("Search effort", "Search"),
     "report.units": ("Report units", MORE),
 }
@@ -121,6 +121,9 @@ def _input_specs(tool: Tool, parameter: Parameter) -> Iterator[Spec]:
     spec |= _value_control(parameter) if kind is Kind.VALUE else _CONTROLS[kind]
     extras = {"category": about.group, "suffixes": list(about.suffixes)}
     spec |= {key: value for key, value in extras.items() if value}
+    if kind is Kind.FEATURES and parameter.is_list:
+        spec["multiple"] = True
+        spec["help"] = about.help.replace("The word dem", '"Find streams from the DEM"')
     if kind is Kind.FIELD:
         lines = (Kind.LINE_OR_DESIGN, Kind.LINES)
         spec["of"] = next(p.name for p in tool.parameters if p.about.kind in lines)
@@ -212,6 +215,8 @@ def _common_settings(tool: Tool) -> Iterator[Spec]:
         words = [
             word for word in getattr(field.annotation, "__args__", ()) if isinstance(word, str)
         ]
+        if field.annotation is bool:  # A check box cannot be left empty
+            words = ["yes", "no"]
         yield {
             "name": f"{group}_{name}",
             "label": f"{label} ({unit})" if unit else label,

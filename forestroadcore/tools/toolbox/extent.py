@@ -1,7 +1,7 @@
 """The part of a raster that a job needs, so that the toolbox copies no more."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +10,8 @@ import shapely
 from pyproj import CRS, Geod, Transformer
 
 from forestroadcore.compiled import Floats
-from forestroadcore.io.coordinate_systems import parse_crs
+from forestroadcore.io.coordinate_systems import metres_per_unit, parse_crs
+from forestroadcore.io.dem import FINE_CELL
 from forestroadcore.io.design_file import read_design
 from forestroadcore.io.design_placing import own_frame
 from forestroadcore.io.landxml_reading import read_alignment
@@ -23,13 +24,20 @@ from forestroadcore.tools.options import DESIGN_SUFFIXES
 from forestroadcore.tools.toolbox.staged_layers import crs_from_arcpy
 
 _SLACK = 50.0  # Metres, for the cells that a reader adds and for datum shifts
+_BLOCKS = 240  # Cells: a multiple of every usual block
 _ROAD_KINDS = (Kind.LINE_OR_DESIGN, Kind.LINES, Kind.POINTS)
 
 
 def needed_extent(
-    tool: Tool, arguments: Mapping[str, Any], raster_crs: Mapping[str, Any] | None
+    tool: Tool,
+    arguments: Mapping[str, Any],
+    raster_crs: Mapping[str, Any] | None,
+    grid: Sequence[float],
 ) -> list[float] | None:
-    """West, south, east and north in the raster's CRS; None where only all of it will do."""
+    """West, south, east and north in the raster's CRS; None where only all of it will do.
+
+    `grid` is the raster's west and north edges, and the width and height of its cells.
+    """
     crs = crs_from_arcpy(raster_crs) or (arguments.get("crs") and parse_crs(arguments["crs"]))
     if not crs or crs.geodetic_crs is None:
         return None
@@ -54,11 +62,15 @@ def needed_extent(
         ring = earth.fwd([longitude] * 36, [latitude] * 36, list(range(0, 360, 10)), [margin] * 36)
         reached.append(np.column_stack(to_degrees.transform(*ring[:2], direction="INVERSE")))
     every = np.vstack(reached)
-    return (
-        [*every.min(axis=0).tolist(), *every.max(axis=0).tolist()]
-        if np.isfinite(every).all()
-        else None
-    )
+    if not np.isfinite(every).all():
+        return None
+    (west, south), (east, north) = every.min(axis=0).tolist(), every.max(axis=0).tolist()
+    left, top, width, height = grid
+    if settings.streams.from_dem or max(width, height) * metres_per_unit(crs) < FINE_CELL:
+        # Cells are then averaged in blocks from the corner, so the copy starts on a whole block.
+        west = left + ((west - left) / width // _BLOCKS * _BLOCKS + 0.5) * width
+        north = top - ((top - north) / height // _BLOCKS * _BLOCKS + 0.5) * height
+    return [west, south, east, north]
 
 
 def _points_of(path: Path, crs: CRS, layer: str | None) -> tuple[Floats, Mapping[str, Any] | None]:

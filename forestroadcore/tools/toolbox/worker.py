@@ -51,6 +51,7 @@ class _Events(Monitor):
         labels["--overwrite"] = "Allow geoprocessing tools to overwrite existing datasets"
         if self._tool and any(p.about.kind is Kind.OUT_FOLDER for p in self._tool.parameters):
             labels["--out"] = "Output name"
+        text = re.sub(r", or leave it out on purpose with \S+ none", "", text)  # No dialog can
         flags = "|".join(map(re.escape, labels))
         text = re.sub(
             rf"\b([Pp])ass (?={flags})", lambda m: "Set " if m[1] == "P" else "set ", text
@@ -94,9 +95,13 @@ def _arguments(request: Request, scratch: Path) -> tuple[Tool, dict[str, Any]]:
 
     tool = next(tool for tool in all_tools() if tool.command == request["command"])
     arguments, kinds = dict(request["arguments"]), {p.name: p.about.kind for p in tool.parameters}
-    for name, layer in request["layers"].items():
+    for name, layers in request["layers"].items():
         is_road = kinds[name] is Kind.LINE_OR_DESIGN
-        arguments[name] = write_staged(layer, scratch / name, keep_arcs=is_road)
+        paths = [
+            write_staged(layer, scratch / f"{name} {number}", keep_arcs=is_road)
+            for number, layer in enumerate(layers)
+        ]
+        arguments[name] = paths if len(paths) > 1 else paths[0]
         if is_road:
             arguments.pop("layer", None)
     if "overrides" in kinds:
@@ -126,7 +131,7 @@ def _run(request: Request, scratch: Path, events: _Events) -> Request:
 def _extent(request: Request, scratch: Path, _: _Events) -> list[float] | None:
     from forestroadcore.tools.toolbox.extent import needed_extent
 
-    return needed_extent(*_arguments(request, scratch), request["crs"])
+    return needed_extent(*_arguments(request, scratch), request["crs"], request["grid"])
 
 
 def _check(request: Request, _scratch: Path, _: _Events) -> Request | None:

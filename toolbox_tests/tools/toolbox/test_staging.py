@@ -8,6 +8,7 @@ import shapely
 from pyproj import CRS, Transformer
 
 from forestroadcore.io.landxml_reading import read_alignment
+from forestroadcore.io.site_reading import TRACING_TILE
 from forestroadcore.io.vectors import read_features
 from forestroadcore.tools.declaration import all_tools
 from forestroadcore.tools.toolbox.extent import needed_extent
@@ -39,15 +40,24 @@ def layer_of(shape, crs=UTM, curves=None, **attributes):
 def test_the_extent_holds_the_corridor_in_metres_whatever_the_rasters_unit(crs, tmp_path):
     line = write_staged(layer_of(shapely.LineString(LINE)), tmp_path / "line")
     arguments = {"line": line, "overrides": ["search.corridor=500"]}
-    extent = shapely.box(*needed_extent(TOOLS["optimize"], arguments, as_arcpy(crs)))
+    extent = shapely.box(*needed_extent(TOOLS["optimize"], arguments, as_arcpy(crs), (0, 0, 1, 1)))
     move = Transformer.from_crs(crs, UTM, always_xy=True).transform
     on_utm = shapely.transform(extent, lambda points: np.column_stack(move(*points.T)))
     assert 500 + 30 + 120 < on_utm.exterior.distance(shapely.LineString(LINE)) < 750
 
 
+def test_streams_from_the_dem_get_their_catchments_in_the_whole_rasters_blocks(tmp_path):
+    line = write_staged(layer_of(shapely.LineString(LINE)), tmp_path / "line")
+    arguments = {"line": line, "overrides": ["streams.from_dem=yes", "streams.catchment_reach=900"]}
+    left, top = ORIGIN + np.array([-7001, 7003])
+    extent = needed_extent(TOOLS["optimize"], arguments, as_arcpy(UTM), (left, top, 0.5, 0.5))
+    assert shapely.box(*extent).exterior.distance(shapely.LineString(LINE)) > 900 + TRACING_TILE
+    assert [(extent[0] - left) // 0.5 % 8, (top - extent[3]) // 0.5 % 8] == [0, 0]
+
+
 def test_a_designs_extent_follows_its_own_settings(designed):
     arguments = {"design": designed / "design.json"}
-    west, *_ = needed_extent(TOOLS["report"], arguments, as_arcpy(UTM))
+    west, *_ = needed_extent(TOOLS["report"], arguments, as_arcpy(UTM), (0, 0, 1, 1))
     assert LINE[0, 0] - west == pytest.approx(30 + 30 + 120 + 50, abs=2)
 
 
