@@ -29,6 +29,7 @@ from forestroadcore.terrain.ground import Ground, height_at, height_in_grid
 from forestroadcore.terrain.layer_tables import Layers
 
 DEPTHS = 8  # Slots for the road's height over the ground
+APPROACH_CELLS = 48  # Across a square of finer cells round each target, which is hard to hit
 GROWING, FOUND, EXHAUSTED, FULL = 0, 1, 2, 3
 _DEEPEST = 14.0  # Metres from the ground at the end of a move
 _SHARPEST_AIM = math.radians(150)
@@ -73,6 +74,7 @@ class Growth(NamedTuple):
     nodes: Table
     heap: Table
     blocks: NDArray[np.int32]  # By leg (in turn), row and column: a cell's first slot, or 0
+    approaches: NDArray[np.int32]  # The same by leg, near its target
     slots: NDArray[np.float32]  # A block is its cell's least promise, then each slot's
     tally: Table
 
@@ -221,12 +223,17 @@ def _try_move(
         charge += growth.arrival_costs[int(turns * bearings + 0.5) % bearings]
     level = climbing = falling = 0.0
     block = first = 0
+    beam = grid.beam
     if not is_end:
         level = height_in_grid(guide.level[leg], column, row)
         climbing = height_in_grid(guide.climbing[leg], column, row)
         falling = height_in_grid(guide.falling[leg], column, row)
         i, j = int((y - guide.south) * grid.per_metre), int((x - guide.west) * grid.per_metre)
-        blocks = growth.blocks[leg % len(growth.blocks)]
+        blocks, target = growth.blocks[leg % len(growth.blocks)], growth.targets[leg]
+        across = (x - target.x) * APPROACH_CELLS / (3.0 * grid.aim_range) + APPROACH_CELLS / 2
+        up = (y - target.y) * APPROACH_CELLS / (3.0 * grid.aim_range) + APPROACH_CELLS / 2
+        if 0.0 < across < APPROACH_CELLS and 0.0 < up < APPROACH_CELLS:
+            blocks, i, j, beam = growth.approaches[leg], int(up), int(across), 3.0 * beam
         if blocks[i, j] == 0:
             size = grid.headings * DEPTHS + 1
             tally.blocks += 1
@@ -259,7 +266,7 @@ def _try_move(
             )
             depth = (height - ground) * grid.per_depth + 0.5 * DEPTHS + 0.5
             slot = first + int(min(max(depth, 0.0), DEPTHS - 1.0))
-            bar = min(growth.slots[slot], growth.slots[block] + grid.beam)
+            bar = min(growth.slots[slot], growth.slots[block] + beam)
         share, least_metre = toll * move.length / move.samples, estimator.metre
         spare = bar - ahead - cost - toll * move.length * least_metre
         if not spare > 0.0:

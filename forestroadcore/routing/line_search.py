@@ -23,7 +23,7 @@ from forestroadcore.routing.course import (
 )
 from forestroadcore.routing.ends import BEARINGS, end_breaches, tied
 from forestroadcore.routing.estimate import ACROSS, estimator_of, grade_costs
-from forestroadcore.routing.growth import EXHAUSTED, FOUND, GROWING, TALLY, Grid, Growth, grow
+from forestroadcore.routing.growth import APPROACH_CELLS, EXHAUSTED, FOUND, GROWING, TALLY, Grid, Growth, grow
 from forestroadcore.routing.guide import guide_to, lie_of
 from forestroadcore.routing.heap import new_heap, push
 from forestroadcore.routing.moves import MAX_SAMPLES, limits_of, move_tables
@@ -147,6 +147,7 @@ class LineSearch:
             rows(NODE, nodes),  # Memory is taken only as rows are used
             new_heap(nodes),
             np.zeros((min(len(targets), _LEGS_APART), *cells), np.int32),
+            np.zeros((len(targets), APPROACH_CELLS, APPROACH_CELLS), np.int32),
             np.zeros(_SLOTS_PER_NODE * nodes, np.float32),
             rows(TALLY, 1),
         )

@@ -20,8 +20,8 @@ from forestroadcore.tabu.found import priced
 from forestroadcore.terrain.site import Site
 
 _QUICK = Resolution(16, 12, 2.0, 8, beam=30, greed=1.6, nodes=400_000)
-_COARSE = Resolution(16, 12, 2.0, 8, beam=30, greed=1.15, nodes=1_500_000)
-_FINE = Resolution(9, 16, 1.5, 6, beam=30, greed=1.05, nodes=2_000_000)
+_COARSE = Resolution(16, 12, 2.0, 8, beam=100, greed=1.3, nodes=1_000_000)
+_FINE = Resolution(10, 16, 2.0, 6, beam=80, greed=1.1, nodes=1_500_000)
 # Where those find nothing: ever finer, and nearer to the limits.
 _CLOSER = (
     Resolution(20, 12, 3.0, 8, beam=200, greed=2.0, nodes=1_500_000),
@@ -33,6 +33,7 @@ _DETOUR_TOLL, _SHUNNING_TOLLS, _TROUBLE_TOLL = 1.2, (1.3, 2.0, 5.0), 6.0
 _WORTH_REFINING = 1.1  # Times the cost of the best rough line
 _CORRIDOR, _TROUBLE_REACH = 70.0, 25.0
 _BREACH_PRICE = 5.0  # Metres of road: about what the tabu search pays to mend a unit of breach
+_BALANCED = 0.85  # Of the cost of borrow and waste
 _TIME_SHARE = 0.4  # Of a time limit, for bettering a line
 
 
@@ -120,9 +121,13 @@ class Router:
         return lines + self._lines(crew, _FINE, np.where(self._near(best, _CORRIDOR), toll, np.inf))
 
     def _ranked(self, lines: list[Design]) -> list[tuple[float, Design]]:
-        roads = [priced(self.model, line) for line in lines]
-        costs = [road.cost + _BREACH_PRICE * self._metre * road.breach for road in roads]
-        return sorted(zip(costs, lines, strict=True), key=lambda entry: entry[0])
+        return sorted(((self._promise(line), line) for line in lines), key=lambda entry: entry[0])
+
+    def _promise(self, line: Design) -> float:
+        """Its cost once the tabu search has mended it and balanced its earth."""
+        road, costs = priced(self.model, line), self.model.costs
+        imbalance = max(costs.waste * road.surplus, -costs.borrow * road.surplus, 0.0)
+        return road.cost - _BALANCED * imbalance + _BREACH_PRICE * self._metre * road.breach
 
     def _near(self, lines: Sequence[Design], distance: float) -> Floats:
         reach = max(distance, 2 * self.search.lie.ground.cell_width)

@@ -138,7 +138,7 @@ def _unknown(key: str) -> InputError:
 
 def _lay_over(values: dict[str, Any], layer: Layer) -> None:
     for limit, pitches in _PITCHES_CLEARED_BY.items():
-        if layer.get("geometry", {}).get(limit, ...) not in (..., values["geometry"].get(limit)):
+        if limit in layer.get("geometry", {}):
             values["geometry"].update(dict.fromkeys(pitches))
     for group in GROUPS:
         values[group].update(layer.get(group, {}))

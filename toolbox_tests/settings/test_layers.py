@@ -85,7 +85,8 @@ def test_a_bad_setting_is_refused_in_one_line(assignment, message):
 def test_a_new_grade_limit_clears_the_pitches_of_an_earlier_layer():
     pitches = {"geometry": {"max_grade": 12, "max_pitch_grade": 16}}
     assert combine(pitches).geometry.max_pitch_grade == 16
-    assert combine(pitches, {"geometry": {"max_grade": 10}}).geometry.max_pitch_grade is None
+    for limit in (10, 12):
+        assert combine(pitches, {"geometry": {"max_grade": limit}}).geometry.max_pitch_grade is None
 
 
 def test_each_shipped_rate_is_marked_and_a_changed_one_is_the_users():
