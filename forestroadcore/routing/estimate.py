@@ -12,13 +12,14 @@ from forestroadcore.compiled import Floats, Row, as_row, inner_kernel, kernel, r
 from forestroadcore.cost.items import Measures
 from forestroadcore.cost.model import Model
 from forestroadcore.cost.site_guide import clearance, digging_factor, ground_cost, least_rise
-from forestroadcore.terrain.layer_tables import Layers
+from forestroadcore.terrain.layer_tables import Layers, cell_at
 
 SLOPE_RUN = 5.0  # From a shoulder to where the ground's outward slope is read
 STEEPEST_PRICED = 50  # Percent
 _FLATTEST_CATCH = 0.04  # Keeps a slope that never meets the ground finite
 # Imbalance is partly hauled to where it is wanted, so it bears only a share of the pit's prices.
 _WASTED_SHARE, _BORROWED_SHARE = 0.5, 0.35
+_DEEP_CUT = 8.0  # The share of such a cut that is in rock sets the slope
 _BREACH_PRICE = 3.0  # Metres of road, for each metre that is a metre over a limit
 
 
@@ -60,6 +61,8 @@ ACROSS = table(
     inside_room=float,  # The curve's radius; negative where it turns right
     x=float,
     y=float,
+    cut_slope=float,
+    fill_slope=float,
     # Set by estimate_section:
     digging=float,  # The cost of its cut, in common earth
     depth=float,  # Of that cut
@@ -121,23 +124,36 @@ def grade_costs(model: Model, estimator: Estimator) -> Floats:
 
 
 @inner_kernel
+def slopes_at(
+    layers: Layers | None, estimator: Estimator, x: float, y: float
+) -> tuple[float, float]:
+    """The cut slope and the fill slope of the material there."""
+    if layers is None:
+        return estimator.cut_slope, estimator.fill_slope
+    cell = cell_at(layers, x, y)
+    soil, in_rock = layers.materials[cell.material], max(1.0 - cell.rock_depth / _DEEP_CUT, 0.0)
+    steeper = max(soil.cut_slope - layers.materials[soil.rock].cut_slope, 0.0)
+    return soil.cut_slope - in_rock * steeper, soil.fill_slope
+
+
+@inner_kernel
 def _side(
-    estimator: Estimator, depth: float, slope: float
+    estimator: Estimator, ground: Row, depth: float, slope: float
 ) -> tuple[float, float, float, float, float]:
     """Cut, fill, other cost, reach and breach beyond a shoulder that is `depth` in the ground."""
     cut = fill = cost = reach = breach = 0.0
     if depth < 0.0:
-        closing = max(1.0 / estimator.fill_slope + slope, _FLATTEST_CATCH)
+        closing = max(1.0 / ground.fill_slope + slope, _FLATTEST_CATCH)
         reach = -depth / closing
         fill, cost = -0.5 * depth * reach, estimator.fill_run * reach
-        breach = max(reach / estimator.fill_slope - estimator.max_fill_height, 0.0) * closing
+        breach = max(reach / ground.fill_slope - estimator.max_fill_height, 0.0) * closing
     at_ditch = depth + estimator.ditch_depth + slope * estimator.ditch_width
     if at_ditch > 0.0:
-        run = at_ditch / max(1.0 / estimator.cut_slope - slope, _FLATTEST_CATCH)
+        run = at_ditch / max(1.0 / ground.cut_slope - slope, _FLATTEST_CATCH)
         cut = 0.5 * (at_ditch * run + (at_ditch + max(depth, 0.0)) * estimator.ditch_width)
         reach = run + estimator.ditch_width
         cost += estimator.cut_run * reach + estimator.ditch
-        height = run / estimator.cut_slope - estimator.ditch_depth
+        height = run / ground.cut_slope - estimator.ditch_depth
         breach = max(height - estimator.max_cut_height, 0.0) * 0.5
     return cut, fill, cost, reach, breach + max(reach - estimator.max_reach, 0.0) * 0.2
 
@@ -155,9 +171,11 @@ def estimate_section(estimator: Estimator, ground: Row, height: float) -> float:
     else:
         share = 0.5 * width / (deep - shallow)
         cut, fill = share * deep * deep, share * shallow * shallow
-    left_cut, left_fill, left_cost, left_reach, breach = _side(estimator, left, ground.left_slope)
+    left_cut, left_fill, left_cost, left_reach, breach = _side(
+        estimator, ground, left, ground.left_slope
+    )
     right_cut, right_fill, right_cost, right_reach, right_breach = _side(
-        estimator, right, ground.right_slope
+        estimator, ground, right, ground.right_slope
     )
     cut, fill = cut + left_cut + right_cut, fill + left_fill + right_fill
     ground.left_reach = left_reach + ground.left_width
@@ -205,6 +223,7 @@ def on_a_plane(
 ) -> tuple[float, float]:
     """Cost and breach of a section across an even slope that rises to the left."""
     ground = rows(ACROSS, 1)[0]
+    ground.cut_slope, ground.fill_slope = estimator.cut_slope, estimator.fill_slope
     ground.left_width = estimator.shoulder + widening * (radius > 0)
     ground.right_width = estimator.shoulder + widening * (radius < 0)
     ground.left, ground.right = slope * ground.left_width, -slope * ground.right_width

@@ -20,6 +20,7 @@ from forestroadcore.routing.estimate import (
     Estimator,
     estimate_section,
     site_cost,
+    slopes_at,
 )
 from forestroadcore.routing.guide import Guide
 from forestroadcore.routing.heap import pop, push
@@ -327,6 +328,7 @@ def _read_ground(
         crossing.left_slope = (far_left - crossing.left) * (1.0 / SLOPE_RUN)
         crossing.right_slope = (far_right - crossing.right) * (1.0 / SLOPE_RUN)
         crossing.inside_room, crossing.x, crossing.y = sample.radius, x, y
+        crossing.cut_slope, crossing.fill_slope = slopes_at(layers, growth.estimator, x, y)
         if math.isnan(crossing.left_slope + crossing.right_slope):
             return False
         if clearance(layers, x, y) < shoulder:

@@ -23,7 +23,16 @@ from forestroadcore.routing.course import (
 )
 from forestroadcore.routing.ends import BEARINGS, end_breaches, tied
 from forestroadcore.routing.estimate import ACROSS, estimator_of, grade_costs
-from forestroadcore.routing.growth import APPROACH_CELLS, EXHAUSTED, FOUND, GROWING, TALLY, Grid, Growth, grow
+from forestroadcore.routing.growth import (
+    APPROACH_CELLS,
+    EXHAUSTED,
+    FOUND,
+    GROWING,
+    TALLY,
+    Grid,
+    Growth,
+    grow,
+)
 from forestroadcore.routing.guide import guide_to, lie_of
 from forestroadcore.routing.heap import new_heap, push
 from forestroadcore.routing.moves import MAX_SAMPLES, limits_of, move_tables

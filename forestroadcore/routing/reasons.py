@@ -201,9 +201,9 @@ class Inquiry:
         model = self.router.model
         slope, limit = (
             slope_around(self.ground, place, SWITCHBACK_RADIUS),
-            steepest_for_switchback(model),
+            steepest_for_switchback(model, place),
         )
-        if round(100 * slope, 0) > round(100 * limit):
+        if slope > limit + 0.01:
             message = (
                 f"The ground at {self.shown(place)} is too steep for a switchback: it slopes at "
                 f"{slope:.0%}, and the tightest that the rules allow needs {limit:.0%} or less."
@@ -213,8 +213,9 @@ class Inquiry:
         offsets = offsets[np.argsort(np.hypot(*offsets.T), kind="stable")]
         around = place + offsets[np.hypot(*offsets.T) <= _NEARBY]
         slopes = np.nan_to_num([slope_around(self.ground, at, SECTION_RADIUS) for at in around])
-        at, slope, limit = around[slopes.argmax()], slopes.max(), steepest_for_bench(model)
-        if round(100 * slope) > round(100 * limit):
+        at, slope = around[slopes.argmax()], slopes.max()
+        limit = steepest_for_bench(model, at)
+        if slope > limit + 0.01:
             message = (
                 f"The ground at {self.shown(at)} is too steep for a road: it slopes at "
                 f"{slope:.0%}, and a bench within the section's limits needs {limit:.0%} or less."
@@ -225,7 +226,7 @@ class Inquiry:
         is_missing = is_off | (is_read & np.isnan(self.ground.sample(*around.T)))
         if is_missing.any():
             at = around[is_missing.argmax()]
-            yield Reason("edge_of_data", f"The DEM has no data at {self.shown(at)}, beside it.", at)
+            yield Reason("edge_of_data", f"The DEM's data ends near {self.shown(at)}.", at)
         if model.layers is not None:
             is_forbidden = [clearance(model.layers, x, y) < -1.0 for x, y in around]
             for at in around[is_forbidden][:1]:

@@ -2,14 +2,15 @@
 
 import math
 from collections.abc import Callable
+from typing import cast
 
 import numpy as np
 
-from forestroadcore.compiled import Floats
+from forestroadcore.compiled import Floats, Row
 from forestroadcore.cost.model import Model
 from forestroadcore.geometry.sight import smallest_radius
 from forestroadcore.geometry.widening import off_tracking
-from forestroadcore.routing.estimate import Estimator, estimator_of, on_a_plane
+from forestroadcore.routing.estimate import Estimator, estimator_of, on_a_plane, slopes_at
 from forestroadcore.terrain.ground import Ground
 
 _HEIGHTS = np.arange(-30, 20, 0.25)  # Of the road above the ground
@@ -27,18 +28,18 @@ def slope_around(ground: Ground, place: Floats, radius: float) -> float:
     return float(np.hypot(*np.linalg.lstsq(terms, heights[used], rcond=None)[0][:2]))
 
 
-def steepest_for_bench(model: Model) -> float:
+def steepest_for_bench(model: Model, place: Floats) -> float:
     """The even side slope beyond which no section keeps the rules."""
-    estimator = estimator_of(model)
+    estimator = _estimator_at(model, place)
     return _steepest(lambda slope: bool(_fitting_heights(estimator, slope)))
 
 
-def steepest_for_switchback(model: Model) -> float:
+def steepest_for_switchback(model: Model, place: Floats) -> float:
     """The even slope beyond which a half circle of the least radius cannot join two legs.
 
     What the curve does not climb between its ends must be taken up in fill and cut.
     """
-    rules, template, estimator = model.rules, model.template, estimator_of(model)
+    rules, template, estimator = model.rules, model.template, _estimator_at(model, place)
     grade = min(max(rules.max_rise, rules.max_fall), rules.max_switchback_grade)
     radius = smallest_radius(rules, math.pi, grade)
     widening = max(off_tracking(radius, math.pi, template.vehicle_length) - template.spare_width, 0)
@@ -50,6 +51,12 @@ def steepest_for_switchback(model: Model) -> float:
         return bool(lower and upper) and lower[-1] - upper[0] >= unclimbed
 
     return _steepest(fits)
+
+
+def _estimator_at(model: Model, place: Floats) -> Estimator:
+    estimator: Row = estimator_of(model)
+    estimator.cut_slope, estimator.fill_slope = slopes_at(model.layers, estimator, *place)
+    return cast(Estimator, estimator)
 
 
 def _fitting_heights(

@@ -17,9 +17,10 @@ from forestroadcore.routing.router import Router
 from forestroadcore.settings.layers import combine
 from forestroadcore.tabu.control import Control
 from forestroadcore.tabu.solve import solve
-from forestroadcore.terrain.site import Site
 from forestroadcore.tools.job import Job, centreline
+from forestroadcore.tools.monitor import Monitor
 from forestroadcore.tools.routes.brief import Brief
+from forestroadcore.tools.site_inputs import check_clear
 
 _RETRIES = 2  # Fresh lines, where the search cannot make one keep the rules
 
@@ -103,7 +104,12 @@ class Survey:
         corners = np.clip([points.min(axis=0) - margin, points.max(axis=0) + margin], *dem_corners)
         cell = cell_size(corners, job.dem.cell_size)
         ground = job.dem.read(frame, points, margin, cell_size_m=cell).ground
-        router = Router(self.brief.course_on(ground), Site(ground), job.settings)
+        course, site = self.brief.course_on(ground), job.site_on(frame, ground)
+        ends = {"the road's end": points[-1]} | (
+            {} if self.brief.existing else {"the road's start": points[0]}
+        )
+        check_clear(site, frame, job.settings, ends)
+        router = Router(course, site, job.settings)
         return Inquiry(router, dem_corners, self.brief.shown)
 
     def _best_road(self, inquiry: Inquiry, line: Design, control: Control) -> RoadPackage:
@@ -131,7 +137,9 @@ class Survey:
     def _designed(
         self, line: Design, control: Control, corridor: float | None = None
     ) -> RoadPackage:
-        job, brief, settings = self.job, self.brief, self.job.settings
+        # What is noticed of one road must not be said of another, nor before it is chosen.
+        job = replace(self.job, notices=list(self.job.notices), monitor=Monitor())
+        brief, settings = self.brief, job.settings
         site = job.read_site(brief.frame, centreline(line))
         # The router may have had coarser cells, or started from a junction.
         held = (settings.hold.start_elevation, settings.hold.end_elevation)

@@ -46,14 +46,16 @@ def needed_extent(
         if p.about.kind in _ROAD_KINDS or p.about.suffixes == DESIGN_SUFFIXES
     )  # fmt: skip
     points, stored_settings = _points_of(Path(arguments[road.name]), crs, arguments.get("layer"))
+    if arguments.get("from_roads"):
+        roads = [f.geometry for f in read_features(arguments["from_roads"], crs).features]
+        ways = shapely.shortest_line(shapely.GeometryCollection(roads), shapely.points(points))
+        points = np.vstack([points, shapely.get_coordinates(ways)])
     settings = settings_of(arguments, stored_settings)
     corners = shapely.get_coordinates(shapely.box(*points.min(axis=0), *points.max(axis=0)))
     to_degrees = Transformer.from_crs(crs, "OGC:CRS84", always_xy=True)
     longitudes, latitudes = to_degrees.transform(*corners.T)
     earth, margin = Geod(ellps="WGS84"), margin_of(settings) + _SLACK
     if road.about.kind is Kind.POINTS:
-        if arguments.get("from_roads"):
-            return None  # The junction may be anywhere
         margin += widest_margin(settings, math.inf)
     if settings.streams.from_dem:
         margin += settings.streams.catchment_reach + TRACING_TILE
