@@ -94,19 +94,17 @@ def seeds(bench):
     for job in JOBS:
         runs = [routed(bench, job, seed) for seed in range(bench.seeds)]
         costs, valid, seconds, summaries = zip(*runs, strict=True)
-        spread = np.max(costs) / np.min(costs) - 1
+        spread, length = np.max(costs) / np.min(costs) - 1, summaries[0].get("length_m", 0)
         print(
             f"| {job} | {sum(valid)} of {len(valid)} | {min(costs):,.0f} | {max(costs):,.0f} "
-            f"| {spread:.1%} | {summaries[0].get('length_m', 0):,.0f} m | {np.median(seconds):.0f} |"
+            f"| {spread:.1%} | {length:,.0f} m | {np.median(seconds):.0f} |"
         )
         holds &= all(valid) and spread <= 0.05
     return holds
 
 
 def peer(bench):
-    print(
-        "| Job | `route` | `profile` on SylvaRoaD's | `route` is | `optimize` from it | `route` is |"
-    )
+    print("| Job | `route` | `profile` on theirs | `route` is | `optimize` from it | `route` is |")
     print("| --- | --- | --- | --- | --- | --- |")
     holds = True
     for job, dem in JOBS.items():

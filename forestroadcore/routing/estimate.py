@@ -8,7 +8,7 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from forestroadcore.compiled import Floats, Row, as_row, inner_kernel, kernel, rows, table
+from forestroadcore.compiled import Floats, Row, as_row, inner_kernel, rows, table
 from forestroadcore.cost.items import Measures
 from forestroadcore.cost.model import Model
 from forestroadcore.cost.site_guide import clearance, digging_factor, ground_cost, least_rise
@@ -158,7 +158,7 @@ def _side(
     return cut, fill, cost, reach, breach + max(reach - estimator.max_reach, 0.0) * 0.2
 
 
-@kernel
+@inner_kernel
 def estimate_section(estimator: Estimator, ground: Row, height: float) -> float:
     """The cost of a metre of road at this height, breaches of the section's rules included."""
     subgrade, width = height - estimator.subgrade_depth, ground.left_width + ground.right_width

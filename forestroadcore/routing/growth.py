@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from forestroadcore.compiled import Floats, Row, Table, inner_kernel, kernel, table
+from forestroadcore.compiled import Floats, Row, Table, kernel, kernel_part, table
 from forestroadcore.cost.site_guide import clearance, travel_cost
 from forestroadcore.geometry.rules import Rules
 from forestroadcore.geometry.sight import smallest_radius
@@ -111,7 +111,7 @@ def grow(growth: Growth, layers: Layers | None, expansions: int) -> int:
     return GROWING
 
 
-@inner_kernel
+@kernel_part
 def _aim(growth: Growth, node: Row, cos: float, sin: float, share: float) -> bool:
     """Shape the free move to end on the next target, turning `share` of the way there."""
     target, rules, limits = growth.targets[node.leg], growth.rules, growth.limits
@@ -145,7 +145,7 @@ def _aim(growth: Growth, node: Row, cos: float, sin: float, share: float) -> boo
     return bool(is_end or move.length >= 2.0 * limits.lead)
 
 
-@inner_kernel
+@kernel_part
 def _leg_after(growth: Growth, node: Row, cos: float, sin: float, m: int) -> int:
     """The leg that a move ends in, having passed near any number of waypoints."""
     move, leg, n = growth.moves[m], np.int64(node.leg), 0
@@ -169,7 +169,7 @@ def _leg_after(growth: Growth, node: Row, cos: float, sin: float, m: int) -> int
     return int(leg)
 
 
-@inner_kernel
+@kernel_part
 def _draining(grade: float, least: float, most: float, min_grade: float) -> float:
     """The nearest grade from `least` to `most` that is steep enough to drain."""
     grade = min(max(grade, least), most)
@@ -179,7 +179,7 @@ def _draining(grade: float, least: float, most: float, min_grade: float) -> floa
     return min_grade if rises else -min_grade
 
 
-@kernel
+@kernel_part
 def _try_move(
     growth: Growth, layers: Layers | None, index: int, cos: float, sin: float, m: int
 ) -> None:
@@ -306,7 +306,7 @@ def _try_move(
         tally.nodes += 1
 
 
-@kernel
+@kernel_part
 def _read_ground(
     growth: Growth, layers: Layers | None, node: Row, cos: float, sin: float, m: int
 ) -> bool:

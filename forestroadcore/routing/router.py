@@ -33,6 +33,7 @@ _DETOUR_TOLL, _SHUNNING_TOLLS, _TROUBLE_TOLL = 1.2, (1.3, 2.0, 5.0), 6.0
 _WORTH_REFINING = 1.1  # Times the cost of the best rough line
 _CORRIDOR, _TROUBLE_REACH = 70.0, 25.0
 _BREACH_PRICE = 5.0  # Metres of road: about what the tabu search pays to mend a unit of breach
+_WARY_BREACH_PRICE = 100.0  # Once it has failed to
 _BALANCED = 0.85  # Of the cost of borrow and waste
 _TIME_SHARE = 0.4  # Of a time limit, for bettering a line
 
@@ -46,11 +47,12 @@ class Router:
         self.search = LineSearch(course, self.model, settings.search.min_grade_length)
         self.failures: list[Attempt] = []  # The last from each end, if no line was found
         self._places = np.stack(self.search.lie.places(), axis=-1)
-        self._metre = estimator_of(self.model).metre
+        self._metre, self._breach_price = estimator_of(self.model).metre, _BREACH_PRICE
 
     def first_line(self, control: Control, trouble: Floats | None = None) -> Design | None:
         """A design that keeps the rules or nearly, away from places of `trouble` if it can be."""
         crew, toll = self._crew(control), np.ones(self._places.shape[:2])
+        self._breach_price = _BREACH_PRICE if trouble is None else _WARY_BREACH_PRICE
         for place in () if trouble is None else trouble:
             toll[np.linalg.norm(self._places - place, axis=-1) < _TROUBLE_REACH] = _TROUBLE_TOLL
         lines = self._any_lines(crew, toll)
@@ -59,7 +61,7 @@ class Router:
         lines += self._lines(crew, _COARSE, toll)
         for _ in range(_DETOURS[self.settings.search.effort]):
             is_taken = self._near(lines, _CORRIDOR)
-            lines += self._lines(crew, _COARSE, toll * np.where(is_taken, _DETOUR_TOLL, 1.0))
+            lines += self._lines(crew, _QUICK, toll * np.where(is_taken, _DETOUR_TOLL, 1.0))
         return self._ranked(self._refined(crew, lines, toll))[0][1]
 
     def other_line(self, control: Control, taken: Sequence[Design]) -> Design | None:
@@ -127,7 +129,7 @@ class Router:
         """Its cost once the tabu search has mended it and balanced its earth."""
         road, costs = priced(self.model, line), self.model.costs
         imbalance = max(costs.waste * road.surplus, -costs.borrow * road.surplus, 0.0)
-        return road.cost - _BALANCED * imbalance + _BREACH_PRICE * self._metre * road.breach
+        return road.cost - _BALANCED * imbalance + self._breach_price * self._metre * road.breach
 
     def _near(self, lines: Sequence[Design], distance: float) -> Floats:
         reach = max(distance, 2 * self.search.lie.ground.cell_width)

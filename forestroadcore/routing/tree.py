@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from forestroadcore.compiled import Row, Table, inner_kernel, kernel, table
+from forestroadcore.compiled import Row, Table, kernel, kernel_part, table
 
 _REAL = np.float32
 _DETOUR = 1.5  # As in earthwork/overlap.py
@@ -34,7 +34,7 @@ NODE = table(
 )
 
 
-@inner_kernel
+@kernel_part
 def link(nodes: Table, child: Row, parent_index: int) -> None:
     parent = nodes[parent_index]
     jump = nodes[parent.jump]
@@ -61,7 +61,7 @@ def clears_itself(nodes: Table, index: int) -> bool:
     return True
 
 
-@inner_kernel
+@kernel_part
 def _point_of(start: Row, end: Row, share: float) -> tuple[float, float]:
     """On the parabola through a move's ends and its middle."""
     a, b, c = (1 - share) * (1 - 2 * share), 4 * share * (1 - share), share * (2 * share - 1)
@@ -90,7 +90,7 @@ def _touch(start: Row, end: Row, old_start: Row, old_end: Row) -> bool:
     return False
 
 
-@inner_kernel
+@kernel_part
 def _facing_reach(start: Row, end: Row, share: float, east: float, north: float) -> float:
     heading = start.heading + share * (end.heading - start.heading)
     is_left = math.cos(heading) * north > math.sin(heading) * east
