@@ -35,7 +35,6 @@ import forestroadcore
 from forestroadcore.io.dem import open_dem
 from forestroadcore.io.lines import read_points
 from forestroadcore.routing.reasons import SECTION_RADIUS, SWITCHBACK_RADIUS
-from forestroadcore.tabu.control import Control
 from forestroadcore.tools.job import Job
 from forestroadcore.tools.routes.brief import read_brief
 from forestroadcore.tools.routes.survey import Survey
@@ -127,7 +126,7 @@ def first_line(dem, points):
     """Wall and processor seconds from opening the DEM, and the process's peak in MB."""
     started, used = time.perf_counter(), time.process_time()
     job = Job.open(dem, {"standard": "haul-road", "overrides": LIMITS, "layer": None})
-    if not Survey(job, read_brief(job, points, None)).first_line(Control()):
+    if not Survey(job, read_brief(job, points, None)).first_line():
         raise RuntimeError(f"no line between {points}")
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
         1e6 if sys.platform == "darwin" else 1e3

@@ -84,10 +84,11 @@ class Growth(NamedTuple):
 def grow(growth: Growth, layers: Layers | None, expansions: int) -> int:
     nodes, tally, moves = growth.nodes, growth.tally[0], growth.moves
     block, aimed = growth.grid.headings * DEPTHS + 1, len(moves) - 1
+    last = len(growth.targets) - 1
     for _ in range(expansions):
         if growth.heap[0].item == 0:
             return EXHAUSTED
-        room = 4 * (len(moves) + 4)
+        room = 4 * (len(moves) + 6)
         if tally.nodes + room > len(nodes) or (tally.blocks + room) * block > len(growth.slots):
             return FULL
         promise, index = pop(growth.heap)
@@ -105,22 +106,24 @@ def grow(growth: Growth, layers: Layers | None, expansions: int) -> int:
         if node.depth > 0 and promise - node.cost < tally.least_ahead:
             tally.nearest, tally.least_ahead = index, promise - node.cost
         cos, sin = math.cos(node.heading), math.sin(node.heading)
-        for m in range(aimed + 3):
-            if m < aimed or _aim(growth, node, cos, sin, 0.25 * (m - aimed + 1)):
-                _try_move(growth, layers, index, cos, sin, min(m, aimed))
+        # Three moves are aimed at the next target, and three more past waypoints at the end.
+        for m in range(aimed + (3 if node.leg == last else 6)):
+            goal = np.int64(node.leg) if m < aimed + 3 else last
+            if m < aimed or _aim(growth, node, goal, cos, sin, 0.25 * ((m - aimed) % 3 + 1)):
+                _try_move(growth, layers, index, goal, cos, sin, min(m, aimed))
     return GROWING
 
 
 @kernel_part
-def _aim(growth: Growth, node: Row, cos: float, sin: float, share: float) -> bool:
-    """Shape the free move to end on the next target, turning `share` of the way there."""
-    target, rules, limits = growth.targets[node.leg], growth.rules, growth.limits
+def _aim(growth: Growth, node: Row, goal: int, cos: float, sin: float, share: float) -> bool:
+    """Shape the free move to end on a target, turning `share` of the way there."""
+    target, rules, limits = growth.targets[goal], growth.rules, growth.limits
     east, north = target.x - node.x, target.y - node.y
     distance = math.sqrt(east * east + north * north)
     if not 1.0 < distance < growth.grid.aim_range:
         return False
     ahead, left = east * cos + north * sin, north * cos - east * sin
-    is_end, corner = node.leg == len(growth.targets) - 1, share * distance
+    is_end, corner = goal == len(growth.targets) - 1, share * distance
     is_straight = abs(left) < 1e-6 and ahead > 0.0
     if is_end and not math.isnan(rules.end_heading):
         turn = rules.end_heading - node.heading
@@ -181,7 +184,7 @@ def _draining(grade: float, least: float, most: float, min_grade: float) -> floa
 
 @kernel_part
 def _try_move(
-    growth: Growth, layers: Layers | None, index: int, cos: float, sin: float, m: int
+    growth: Growth, layers: Layers | None, index: int, goal: int, cos: float, sin: float, m: int
 ) -> None:
     """Add the move's end to the tree, at each of a few grades where it promises best."""
     node, move, guide, grid = growth.nodes[index], growth.moves[m], growth.guide, growth.grid
@@ -192,8 +195,11 @@ def _try_move(
         return
     column, row = (x - guide.west) * guide.per_metre, (y - guide.south) * guide.per_metre
     toll = guide.toll[int(row + 0.5), int(column + 0.5)]
-    target, is_aimed = growth.targets[node.leg], m == len(growth.moves) - 1
-    leg = node.leg + 1 if is_aimed else _leg_after(growth, node, cos, sin, m)
+    target, is_aimed = growth.targets[goal], m == len(growth.moves) - 1
+    leg = _leg_after(growth, node, cos, sin, m)
+    if leg < goal:
+        return
+    leg = max(leg, goal + is_aimed)
     is_end, held_height = leg == len(growth.targets), target.height if is_aimed else math.nan
     least, most = -move.max_fall, move.max_rise
     if node.depth > 0:

@@ -10,6 +10,7 @@ from forestroadcore.compiled import Floats
 from forestroadcore.cost.model import search_model
 from forestroadcore.geometry.design import Design
 from forestroadcore.routing.course import Course
+from forestroadcore.routing.ends import tied
 from forestroadcore.routing.estimate import estimator_of
 from forestroadcore.routing.likeness import distances, shared_ground
 from forestroadcore.routing.line_search import Attempt, LineSearch, Resolution
@@ -62,7 +63,7 @@ class Router:
         for _ in range(_DETOURS[self.settings.search.effort]):
             is_taken = self._near(lines, _CORRIDOR)
             lines += self._lines(crew, _QUICK, toll * np.where(is_taken, _DETOUR_TOLL, 1.0))
-        return self._ranked(self._refined(crew, lines, toll))[0][1]
+        return self._ranked(self._straight() + self._refined(crew, lines, toll))[0][1]
 
     def other_line(self, control: Control, taken: Sequence[Design]) -> Design | None:
         """The cheapest line found that is really different from each of those `taken`."""
@@ -82,6 +83,10 @@ class Router:
         return all(100 * share <= route.max_shared for share in shares)
 
     def _crew(self, control: Control) -> Crew:
+        if control.time_limit is not None:  # Any compiling comes before the clock starts
+            self.search.run(
+                _QUICK._replace(nodes=1), np.ones(self._places.shape[:2]), lambda: False
+            )
         crew = Crew(control, 0)
         crew.begin("Finding a line", 3 + _DETOURS[self.settings.search.effort])
         return crew
@@ -118,9 +123,22 @@ class Router:
         return [attempt.design for attempt in attempts if attempt.design]
 
     def _refined(self, crew: Crew, lines: list[Design], toll: Floats) -> list[Design]:
+        if self.settings.search.effort == "quick":
+            return lines
         ranked = self._ranked(lines)
         best = [line for cost, line in ranked if cost <= _WORTH_REFINING * ranked[0][0]]
         return lines + self._lines(crew, _FINE, np.where(self._near(best, _CORRIDOR), toll, np.inf))
+
+    def _straight(self) -> list[Design]:
+        """On even ground nothing is better, and the search's slots may lose it to a near rival."""
+        ends, rules, ground = self.course.points[[0, -1]], self.model.rules, self.site.ground
+        heights = [
+            *tied(rules.start_height, ground, ends[:1]),
+            *tied(rules.end_height, ground, ends[1:]),
+        ]
+        stations = np.array([0.0, math.dist(*ends)])
+        line = Design(ends, np.zeros(2), stations, np.array(heights), np.zeros(2))
+        return [] if priced(self.model, line).breach else [line]
 
     def _ranked(self, lines: list[Design]) -> list[tuple[float, Design]]:
         return sorted(((self._promise(line), line) for line in lines), key=lambda entry: entry[0])

@@ -80,7 +80,7 @@ def test_the_road_leaves_an_existing_road_where_the_climb_is_least(dem, tmp_path
 
 
 def test_alternatives_differ_are_ranked_and_leave_with_the_next_run(dem, tmp_path):
-    ends, out = [START, START + (300, 0)], tmp_path / "out"
+    ends, out = [START, np.add(START, (300, 0))], tmp_path / "out"
     options = BRIEFLY | {"overrides": QUICK | {"route.separation": 20}, "out": out}
     result = forestroadcore.route(dem, ends, alternatives=2, **options)
 
@@ -102,14 +102,14 @@ def test_alternatives_differ_are_ranked_and_leave_with_the_next_run(dem, tmp_pat
     with pytest.raises(InputError, match="pass --overwrite"):
         forestroadcore.route(dem, ends, **options)
     (out / "alternative-2" / "notes.txt").write_text("mine")
-    forestroadcore.route(dem, [START, START + (40, 0)], overwrite=True, **options)
+    forestroadcore.route(dem, [START, np.add(START, (40, 0))], overwrite=True, **options)
     assert [path.name for path in (out / "alternative-2").iterdir()] == ["notes.txt"]
     assert not (out / "comparison.pdf").exists()
 
 
 def test_no_road_is_status_3_with_the_reason_and_no_files(tmp_path, capsys):
     steep = changed_dem(tmp_path / "face.tif", lambda _, x, y: 900 + 0.55 * y)
-    points = typed(START, START + (0, 300))
+    points = typed(START, np.add(START, (0, 300)))
     flags = ["--standard", "haul-road", "--set", "route.margin=100", "--out", str(tmp_path / "a")]
     assert cli.run(["route", str(steep), *points, *flags]) == 3
     said = capsys.readouterr().err

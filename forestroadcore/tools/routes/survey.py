@@ -23,41 +23,44 @@ from forestroadcore.tools.routes.brief import Brief
 from forestroadcore.tools.site_inputs import check_clear
 
 _RETRIES = 2  # Fresh lines, where the search cannot make one keep the rules
+_MORE_ALIKE = (
+    "To accept roads that are more alike, lower route.separation or raise route.max_shared."
+)
 
 
 class Survey:
     def __init__(self, job: Job, brief: Brief, count: int = 1) -> None:
         self.job, self.brief, self.count = job, brief, count
         self.reasons: list[Reason] = []  # Why there is no road
-        self._is_cancelled = False
+        self._is_stopped, self._roads_left = False, count
+        self._seconds_left: float | None = job.options.get("time_limit")
         self._started = time.perf_counter()
 
     def roads(self) -> list[RoadPackage]:
         """Up to `count` roads, cheapest first. Only a lone one may break a rule."""
-        with self._control() as control:
-            if not (found := self.first_line(control)):
-                return []
-            inquiry, line = found
-            roads = [self._best_road(inquiry, line, control)]
+        if not (found := self.first_line()):
+            return []
+        inquiry, line = found
+        roads = [self._best_road(inquiry, line)]
         taken = [roads[0].road.design]
-        for _ in range(self.count if self.count > 1 and roads[0].road.is_feasible else 0):
-            if self._is_cancelled or len(roads) == self.count:
+        for _ in range(self.count if roads[0].road.is_feasible else 0):
+            self._roads_left = self.count - len(roads)
+            if self._is_stopped or not self._roads_left:
                 break
             with self._control() as control:
-                if not (other := inquiry.router.other_line(control, taken)):
-                    break
-                road = self._other_road(inquiry.router, other, taken, control)
+                other = inquiry.router.other_line(control, taken)
+            if other is None:
+                break
+            road = self._other_road(inquiry.router, other, taken)
             taken.append(road.road.design if road else other)
             roads += [road] if road else []
         if len(roads) < self.count and roads[0].road.is_feasible:
-            notice = (
-                f"Found {len(roads)} of the {self.count} different roads asked for. To accept "
-                "roads that are more alike, lower route.separation or raise route.max_shared."
-            )
+            notice = f"Found {len(roads)} of the {self.count} different roads asked for. "
+            notice += "The search was stopped early." if self._is_stopped else _MORE_ALIKE
             roads = [self._noting(road, notice) for road in roads]
         return sorted(roads, key=lambda package: package.road.total_cost)
 
-    def first_line(self, control: Control) -> tuple[Inquiry, Design] | None:
+    def first_line(self) -> tuple[Inquiry, Design] | None:
         """The line before the tabu search, and what found it. Without one, sets `reasons`."""
         settings, straight = self.job.settings, self.brief.course.straight_length
         widest = widest_margin(settings, straight)
@@ -69,22 +72,31 @@ class Survey:
             self.reasons = list(inquiry.barriers())
             needs_room = bool(inquiry.open_sides().any())
             if not self.reasons:
-                if line := inquiry.router.first_line(control):
+                with self._control() as control:
+                    line = inquiry.router.first_line(control)
+                if line:
                     return inquiry, line
                 self.reasons = list(inquiry.dead_ends(control.should_stop))
                 needs_room = inquiry.is_hemmed_by_margin()
-            if control.should_stop or not needs_room:
+            if self._is_stopped or not needs_room:
                 break
         return None
 
     @contextmanager
     def _control(self) -> Iterator[Control]:
-        """Each road has an equal share of a time limit."""
+        """For one search. Each road still to be found has an equal share of the time left."""
         with self.job.control() as control:
-            if control.time_limit is not None:
-                control.time_limit /= self.count
+            if self._seconds_left is not None:
+                control.time_limit = self._seconds_left / self._roads_left
+            if self._is_stopped:
+                control.cancel()
             yield control
-            self._is_cancelled = control.should_stop and control.time_used < 1
+            self._is_stopped |= control.should_stop and control.time_used < 1
+            if self._seconds_left and control.time_limit:
+                self._seconds_left = max(
+                    self._seconds_left - control.time_used * control.time_limit, 0
+                )
+            self._is_stopped |= self._seconds_left == 0
 
     def _expected_length(self) -> float:
         """The straight length, or what the climb from end to end needs."""
@@ -112,45 +124,40 @@ class Survey:
         router = Router(course, site, job.settings)
         return Inquiry(router, dem_corners, self.brief.shown)
 
-    def _best_road(self, inquiry: Inquiry, line: Design, control: Control) -> RoadPackage:
-        roads, trouble = [self._designed(line, control)], np.empty((0, 2))
-        while not roads[-1].road.is_feasible and len(roads) <= _RETRIES and not control.should_stop:
+    def _best_road(self, inquiry: Inquiry, line: Design) -> RoadPackage:
+        roads, trouble = [self._designed(line)], np.empty((0, 2))
+        while not roads[-1].road.is_feasible and len(roads) <= _RETRIES and not self._is_stopped:
             trouble = np.vstack([trouble, _places_of_violations(roads[-1])])
-            other = inquiry.router.first_line(control, trouble)
+            with self._control() as control:
+                other = inquiry.router.first_line(control, trouble)
             if other is None or other == line:
                 break
-            roads.append(self._designed(line := other, control))
+            roads.append(self._designed(line := other))
         best = min(roads, key=lambda p: (len(p.road.violations), p.road.total_cost))
         return self._noting(best, *(r.message for r in inquiry.broken_rules(best.road)))
 
-    def _other_road(
-        self, router: Router, line: Design, taken: list[Design], control: Control
-    ) -> RoadPackage | None:
+    def _other_road(self, router: Router, line: Design, taken: list[Design]) -> RoadPackage | None:
         """The search may draw a line back onto a better road; it is then kept nearer to its own."""
         settings = self.job.settings
         for corridor in (None, min(settings.route.separation / 4, settings.search.corridor)):
-            package = self._designed(line, control, corridor)
+            package = self._designed(line, corridor)
             if package.road.is_feasible and router.is_different(package.road.design, taken):
                 return package
         return None
 
-    def _designed(
-        self, line: Design, control: Control, corridor: float | None = None
-    ) -> RoadPackage:
+    def _designed(self, line: Design, corridor: float | None = None) -> RoadPackage:
         # What is noticed of one road must not be said of another, nor before it is chosen.
         job = replace(self.job, notices=list(self.job.notices), monitor=Monitor())
         brief, settings = self.brief, job.settings
         site = job.read_site(brief.frame, centreline(line))
-        # The router may have had coarser cells, or started from a junction.
-        held = (settings.hold.start_elevation, settings.hold.end_elevation)
-        heights = line.grade_heights.copy()
-        for end, height in zip((0, -1), held, strict=True):
-            on_ground = float(site.ground.sample(*line.points[end]))
-            heights[end] = np.nan_to_num(on_ground, nan=heights[end]) if height is None else height
+        # The router may have had coarser cells. The search puts back any height that is held.
+        heights, on_ground = line.grade_heights.copy(), site.ground.sample(*line.points[[0, -1]].T)
+        heights[[0, -1]] = np.where(np.isnan(on_ground), heights[[0, -1]], on_ground)
         if corridor:
             settings = combine(settings.model_dump(), {"search": {"corridor": corridor}})
         line, seed = replace(line, grade_heights=heights), job.options["seed"]
-        found = solve(line, site, settings, seed=seed, control=control)
+        with self._control() as control:
+            found = solve(line, site, settings, seed=seed, control=control)
         found = replace(found, seconds=time.perf_counter() - self._started)
         package = job.package_search(brief.name, brief.frame, site, found)
         if not brief.existing:
