@@ -159,7 +159,7 @@ class Terrain:
             self.to_cells, self.bounds = ~raster.transform, np.reshape(raster.bounds, (2, 2))
 
     def height(self, x, y):
-        columns, rows = self.to_cells * (np.atleast_1d(x), np.atleast_1d(y))
+        columns, rows = self.to_cells @ (np.atleast_1d(x), np.atleast_1d(y))
         return map_coordinates(self.heights, [rows - 0.5, columns - 0.5], order=1, cval=np.nan)
 
     def around(self, x, y, radius):

@@ -34,7 +34,7 @@ def changed_dem(path, change):
     """`change` takes heights, and metres east and north of the origin."""
     with rasterio.open(write_dem(path), "r+") as raster:
         rows, columns = np.indices(raster.shape)
-        x, y = raster.transform * (columns + 0.5, rows + 0.5)
+        x, y = raster.transform @ (columns + 0.5, rows + 0.5)
         raster.write(change(raster.read(1), x - ORIGIN[0], y - ORIGIN[1]), 1)
     return path
 
