@@ -1,5 +1,7 @@
 """The evaluator's last steps for a job with site layers: streams, sediment and moving earth."""
 
+import math
+
 from forestroadcore.compiled import Row, Table, kernel_part
 from forestroadcore.cost.model import Model, Workspace
 from forestroadcore.cost.moving_earth import moving_cost
@@ -62,7 +64,8 @@ def add_site_costs(
         totals.breach += fit_pipe(
             layers, model.site.ground, template, section, sides, grade, crossing, work.log
         )
-        pipe = reach.per_metre * (crossing.left_length + crossing.right_length)
+        in_plan = crossing.left_length + crossing.right_length
+        pipe = reach.per_metre * in_plan * math.sqrt(1.0 + crossing.pipe_grade**2)
         stretch.cost += pipe + model.costs.culverts if reach.diameter > 0.0 else reach.lump_sum
     counts.ditch_runs, delivered, runs = 0, 0.0, work.site.ditch_runs
     if len(layers.reaches) and (terms.per_tonne > 0.0 or len(work.log)):

@@ -1,5 +1,6 @@
 """What a reported road does to its site: materials, crossings, ground taken, pits and trucks."""
 
+import math
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -19,7 +20,7 @@ class StreamCrossing:
     stream: str  # Its name, if it has one
     is_structure: bool  # A lump sum, to be designed separately
     diameter: float
-    left_length: float  # Of the pipe, from the centreline
+    left_length: float  # Of the pipe, in plan from the centreline
     right_length: float
     skew: float  # Degrees from square; positive where the left end lies up-station
     bed: float  # Height of the invert under the centreline
@@ -34,7 +35,8 @@ class StreamCrossing:
 
     @property
     def length(self) -> float:
-        return self.left_length + self.right_length
+        """Of the pipe as it is bought: on its grade."""
+        return (self.left_length + self.right_length) * math.hypot(1, self.pipe_grade / 100)
 
     @property
     def is_preliminary(self) -> bool:

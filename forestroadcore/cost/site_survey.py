@@ -26,7 +26,6 @@ from forestroadcore.cost.site_work import SiteWork
 from forestroadcore.earthwork.measured_sections import Sections
 from forestroadcore.earthwork.pit_plan import Flow, Outlet, PitPlan, allocate_with_pits
 from forestroadcore.geometry.checks import Check
-from forestroadcore.geometry.crossings import LEAST_SQUARENESS
 from forestroadcore.settings.model import Settings
 from forestroadcore.settings.site import COMMON
 from forestroadcore.terrain.layer_tables import Layers
@@ -148,7 +147,7 @@ def _crossing(row: Table, shapes: SiteLayers, layers: Layers, settings: Settings
         right_length=float(row.right_length),
         skew=math.degrees(row.skew),
         bed=float(row.bed),
-        pipe_grade=100 * abs(float(row.bed_slope)) * max(math.cos(row.skew), LEAST_SQUARENESS),
+        pipe_grade=100 * float(row.pipe_grade),
         outlet="right" if row.bed_slope >= 0 else "left",
         cover=float(row.cover),
         least_cover=size.cover,

@@ -35,6 +35,7 @@ def fit_pipe(
     reach = layers.reaches[crossing.reach]
     square = max(math.cos(crossing.skew), LEAST_SQUARENESS)
     slant = math.copysign(math.sqrt(1.0 - square * square), crossing.skew)
+    crossing.pipe_grade = abs(crossing.bed_slope) * square
     cover = section.height - template.surfacing_depth - crossing.bed
     for hand in range(2):
         side, sign = sides[hand], 1.0 if hand == LEFT else -1.0

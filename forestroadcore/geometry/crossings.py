@@ -20,8 +20,9 @@ CROSSING = table(
     least_height=float,  # Of the road's surface, enough on most grades, if there is no turnout
     # Set by the evaluator:
     cover=float,
-    left_length=float,
+    left_length=float,  # In plan
     right_length=float,
+    pipe_grade=float,
 )
 
 

@@ -12,7 +12,7 @@ _DEM, _LINE = "demo-terrain.tif", "demo-line.geojson"
 DEMO_INPUT_NAMES = (_DEM, _LINE)
 
 # Forest country in the Oregon Coast Range, though the ground itself is invented
-_CRS, _ORIGIN = "EPSG:32610", (452_000.0, 4_942_000.0)
+DEMO_CRS, DEMO_ORIGIN = "EPSG:32610", (452_000.0, 4_942_000.0)
 
 
 def write_demo_inputs(folder: Path) -> tuple[Path, Path]:
@@ -20,8 +20,8 @@ def write_demo_inputs(folder: Path) -> tuple[Path, Path]:
     ground, line = demo_terrain()
     dem_path, line_path = Path(folder) / _DEM, Path(folder) / _LINE
     dem_path.parent.mkdir(parents=True, exist_ok=True)
-    west = _ORIGIN[0] + ground.west - ground.cell_width / 2
-    north = _ORIGIN[1] + ground.north + ground.cell_height / 2
+    west = DEMO_ORIGIN[0] + ground.west - ground.cell_width / 2
+    north = DEMO_ORIGIN[1] + ground.north + ground.cell_height / 2
     with rasterio.open(
         dem_path,
         "w",
@@ -30,7 +30,7 @@ def write_demo_inputs(folder: Path) -> tuple[Path, Path]:
         width=ground.heights.shape[1],
         count=1,
         dtype="float32",
-        crs=_CRS,
+        crs=DEMO_CRS,
         transform=Affine(ground.cell_width, 0, west, 0, -ground.cell_height, north),
         compress="deflate",
         predictor=3,
@@ -38,7 +38,7 @@ def write_demo_inputs(folder: Path) -> tuple[Path, Path]:
         raster.write(ground.heights[::-1], 1)
         raster.units = ("metre",)
     schema = {"geometry": "LineString", "properties": {"name": "str"}}
-    with fiona.open(line_path, "w", driver="GeoJSON", crs=_CRS, schema=schema) as layer:
-        geometry = {"type": "LineString", "coordinates": (line + _ORIGIN).tolist()}
+    with fiona.open(line_path, "w", driver="GeoJSON", crs=DEMO_CRS, schema=schema) as layer:
+        geometry = {"type": "LineString", "coordinates": (line + DEMO_ORIGIN).tolist()}
         layer.write({"geometry": geometry, "properties": {"name": "Demo road"}})
     return dem_path, line_path

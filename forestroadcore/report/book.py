@@ -25,6 +25,7 @@ from forestroadcore.report.sheets.earthwork import earthwork_sheets
 from forestroadcore.report.sheets.optimisation import optimisation_sheets
 from forestroadcore.report.sheets.plan_profile import plan_profile_sheets
 from forestroadcore.report.sheets.setting_out import setting_out_sheets
+from forestroadcore.report.sheets.site import site_sheets
 from forestroadcore.report.title_block import TitleBlock
 from forestroadcore.settings.report import SheetName
 
@@ -36,6 +37,7 @@ _MAKERS: dict[SheetName, Callable[[DrawingSet], Sequence[Part]]] = {
     "plan-profile": plan_profile_sheets,
     "cross-sections": cross_section_sheets,
     "setting-out": setting_out_sheets,
+    "site": site_sheets,
     "earthwork": earthwork_sheets,
     "costs": cost_sheets,
     "optimisation": optimisation_sheets,
@@ -80,7 +82,8 @@ def _paginate(drawings: DrawingSet, parts: list[Part]) -> list[Sheet]:
             continue
         poured = SetFlow(part, drawings.page, drawings.lettering)
         following = parts[0] if parts else None
-        if isinstance(following, Flow) and following.banners and poured.pages_filled < _THIN:
+        is_thin = not part.banners and poured.pages_filled < _THIN
+        if isinstance(following, Flow) and following.banners and is_thin:
             title = f"{following.title} and {part.title.lower()}"
             parts[0] = replace(following, title=title, blocks=[*following.blocks, *part.blocks])
         else:

@@ -28,6 +28,7 @@ from forestroadcore.report.drawing.pen import (
 from forestroadcore.report.drawing.relief import Relief, contour_interval
 from forestroadcore.report.drawing_set import DrawingSet
 from forestroadcore.report.printed_units import number, short_number
+from forestroadcore.report.site_map import draw_site, label_site
 from forestroadcore.terrain.ground import Ground
 
 _PANEL = (172.0, 40.0)
@@ -73,7 +74,9 @@ def ground_map(
     with pen.clipped(box):
         relief.draw_hillshade(pen)
         relief.draw_contours(pen, interval, unit)
+        draw_site(drawings, pen, view)
         yield labels
+        label_site(drawings, view, labels)
         _draw_grid(drawings, pen, view, labels)
     relief.label_missing_ground(labels)
     relief.label_contours(labels)

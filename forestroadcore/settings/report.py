@@ -14,6 +14,7 @@ SheetName = Literal[
     "plan-profile",
     "cross-sections",
     "setting-out",
+    "site",
     "earthwork",
     "costs",
     "optimisation",

@@ -7,6 +7,7 @@ from typing import Any
 
 import shapely
 
+from forestroadcore.cost.drainage_warnings import culverts_without_outlet, dammed_draws
 from forestroadcore.cost.priced_road import PricedRoad
 from forestroadcore.errors import InputError
 from forestroadcore.io.checksums import describe_input
@@ -124,6 +125,12 @@ def check_clear(site: Site, frame: Frame, settings: Settings, places: Mapping[st
                 )
 
 
+def _listed(stations: Sequence[float]) -> str:
+    shown = ", ".join(f"{station:.0f}" for station in stations[:8])
+    more = f" and {len(stations) - 8} more" * (len(stations) > 8)
+    return f"station{'s' * (len(stations) > 1)} {shown} m{more}"
+
+
 def site_notices(road: PricedRoad, settings: Settings) -> Iterator[str]:
     site = road.site
     for crossing in (crossing for crossing in site.crossings if crossing.remark):
@@ -131,6 +138,16 @@ def site_notices(road: PricedRoad, settings: Settings) -> Iterator[str]:
             "structure" if crossing.is_structure else f"{crossing.diameter * 1000:.0f} mm culvert"
         )
         yield f"The stream {size} at station {crossing.station:.0f} m: {crossing.remark}."
+    if stations := dammed_draws(road):
+        yield (
+            f"The fill crosses a draw with no culvert at {_listed(stations)}. If water runs there, "
+            "add it to --streams, or find the draws with --streams dem."
+        )
+    if stations := culverts_without_outlet(road):
+        yield (
+            f"The road is in a through cut at {_listed(stations)}, so the culvert counted there "
+            "has no outlet. Move it, or ditch it out, in the field."
+        )
     for start, end in site.buried_streams:
         yield (
             f"The earthwork covers a stream from station {start:.0f} to {end:.0f} m, where the "

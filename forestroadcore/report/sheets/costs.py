@@ -1,7 +1,5 @@
 """The cost estimate, or the same schedule with its prices left for a bidder."""
 
-from typing import NamedTuple
-
 from forestroadcore.cost.items import CostItem
 from forestroadcore.cost.priced_road import PricedRoad
 from forestroadcore.report.drawing.blocks import BLANK, Column, Row, Table, notes
@@ -15,16 +13,24 @@ _MEASUREMENT = (
 )
 
 
-class RoundedCosts(NamedTuple):
-    construction: float
-    maintenance: float
-    total: float
+GROUP_NAMES = {
+    "construction": "Construction",
+    "maintenance": "Maintenance, discounted",
+    "transport": "Timber transport, discounted",
+    "impact": "Impact charges",
+}
 
 
-def rounded_costs(road: PricedRoad) -> RoundedCosts:
+def exact_costs(road: PricedRoad) -> dict[str, float]:
+    """Of each group that the road has."""
+    costs = {g: [item.amount for item in road.items if item.group == g] for g in GROUP_NAMES}
+    return {group: sum(amounts) for group, amounts in costs.items() if amounts}
+
+
+def rounded_costs(road: PricedRoad) -> dict[str, float]:
     """Whole amounts that add up, the same on every sheet."""
-    construction, maintenance = rounded_parts([road.construction_cost, road.maintenance_cost])
-    return RoundedCosts(construction, maintenance, construction + maintenance)
+    costs = exact_costs(road)
+    return dict(zip(costs, rounded_parts(list(costs.values())), strict=True))
 
 
 def rates_statement(road: PricedRoad) -> str:
@@ -52,9 +58,11 @@ def _item_table(drawings: DrawingSet) -> Table:
     columns += [Column(f"Rate\n{currency}"), *[Column("Discount\nfactor")] * is_priced]
     columns.append(Column(f"Amount\n{currency}"))
     rows = []
-    names = ("Construction", "Maintenance, discounted" if is_priced else "Maintenance, once")
-    totals = rounded_costs(drawings.road)
-    for group, name, total in zip(("construction", "maintenance"), names, totals, strict=False):
+    # No one bids for transport or impacts.
+    bid_for = {"construction": "Construction", "maintenance": "Maintenance, once"}
+    for group, total in rounded_costs(drawings.road).items():
+        if not (name := (GROUP_NAMES if is_priced else bid_for).get(group)):
+            continue
         items = [item for item in drawings.road.items if item.group == group]
         amounts = rounded_parts([item.amount for item in items], total=total)
         for index, (item, amount) in enumerate(zip(items, amounts, strict=True), 1):
@@ -72,7 +80,7 @@ def _item_cells(drawings: DrawingSet, item: CostItem, amount: float) -> list[str
     measured = [interval, _quantity(item.quantity / size, unit, item.rate * size), unit]
     if not drawings.shows_prices:
         return [item.description, *measured, BLANK, BLANK]
-    factor = number(item.discount_factor, 3) if item.group == "maintenance" else ""
+    factor = number(item.discount_factor, 3) if item.interval else ""
     priced = [_rate(item.rate * size), factor, number(amount)]
     return [item.description, sentence(item.basis), sentence(item.note), *measured, *priced]
 
@@ -94,10 +102,13 @@ def _rate(value: float) -> str:
 def _total_table(drawings: DrawingSet) -> Table:
     road, units, currency = drawings.road, drawings.units, drawings.settings.rates.currency
     (short, metres), (long, kilometres) = units.unit("m"), units.unit("km")
-    names = ("Construction", "Maintenance, discounted", "Total")
-    exact = (road.construction_cost, road.maintenance_cost, road.total_cost)
+    costs, whole = exact_costs(road), list(rounded_costs(road).values())
+    names, exact = (
+        [*map(GROUP_NAMES.__getitem__, costs), "Total"],
+        [*costs.values(), road.total_cost],
+    )
     rows = []
-    for name, cost, rounded in zip(names, exact, rounded_costs(road), strict=True):
+    for name, cost, rounded in zip(names, exact, [*whole, sum(whole)], strict=True):
         share = f"{number(100 * cost / road.total_cost, 1)}%" if road.total_cost else "–"
         per_metre = cost / road.length
         cells = [number(per_metre * metres, 2), number(per_metre * 1000 * kilometres)]
@@ -119,7 +130,12 @@ def _estimate_notes(drawings: DrawingSet) -> Table:
         "A sourced rate follows a published figure, an assumed one does not, and a user rate was "
         "set for this job."
     )
-    return notes("", [_MEASUREMENT, discounting, marks])
+    site = {
+        "transport": f"Trucks are counted for {drawings.settings.transport.years} years.",
+        "impact": "Impact charges steer the design; they are no part of the contractor's work.",
+    }
+    said = " ".join(site.get(group, "") for group in exact_costs(drawings.road)).strip()
+    return notes("", [_MEASUREMENT, discounting, marks, *[said] * bool(said)])
 
 
 def _tender_notes(drawings: DrawingSet) -> Table:

@@ -18,7 +18,7 @@ from forestroadcore.report.drawing.pen import BLACK, GREY, LABEL_SIZE, THIN, WHI
 from forestroadcore.report.drawing_set import PLAN_TITLE, DrawingSet
 from forestroadcore.report.maps import ground_map, overview
 from forestroadcore.report.printed_units import number, short_number
-from forestroadcore.report.sheets.costs import rates_statement, rounded_costs
+from forestroadcore.report.sheets.costs import GROUP_NAMES, rates_statement, rounded_costs
 
 _HEADING_HEIGHT = 52.0
 _ROAD = Stroke(2.0)
@@ -126,8 +126,9 @@ def _key_figures(drawings: DrawingSet) -> Table:
     ]  # fmt: skip
     if not drawings.shows_prices:
         return facts("Key figures", pairs, missing)
-    names = ("Construction", "Maintenance, discounted", "Total cost")
-    pairs += zip(names, map(drawings.money, rounded_costs(road)), strict=True)
+    costs = rounded_costs(road)
+    pairs += [(GROUP_NAMES[group], drawings.money(cost)) for group, cost in costs.items()]
+    pairs.append(("Total cost", drawings.money(sum(costs.values()))))
     return facts("Key figures", pairs, f"{missing} {rates_statement(road)}".strip())
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from forestroadcore.compiled import Floats
+from forestroadcore.compiled import Floats, Table
 from forestroadcore.io.slope_stakes import centre_cut, slope_stake
 from forestroadcore.report import symbols
 from forestroadcore.report.drawing.chart import KeyEntry, draw_key, multiples
@@ -29,6 +29,8 @@ from forestroadcore.report.drawing.pen import (
 from forestroadcore.report.drawing_set import DrawingSet
 from forestroadcore.report.printed_units import slope
 from forestroadcore.report.sheets.stake_notes import stake_text
+from forestroadcore.report.site_map import ROCK_LINE
+from forestroadcore.settings.site import COMMON
 
 _HEADER, _FOOTER, _KEY_HEIGHT = 13.0, 30.0, 22.0
 _SIDE_ROOM, _HEAD_ROOM, _NARROWEST = 14.0, 9.0, 150.0
@@ -155,6 +157,7 @@ def _draw(drawings: DrawingSet, rows: list[list[_Cell]], scale: float, pen: Pen,
         (lambda pen, box: pen.shape([corners(box)], symbols.SURFACING), "Surfacing"),
         (symbols.area_swatch(symbols.draw_cut), "Cut"),
         (symbols.area_swatch(symbols.draw_fill), "Fill"),
+        *[(ROCK_LINE, "Top of rock")] * bool(drawings.staked_sections.sides.rock_area.any()),
     ]
     draw_key(pen, page._replace(bottom=page.bottom + 8), key)
     note = (
@@ -202,6 +205,13 @@ def _draw_cell(drawings: DrawingSet, pen: Pen, box: Box, cell: _Cell, usual_scal
     pen.shape([on_page(*np.vstack([surface, subgrade]).T)], symbols.SURFACING, FINE)
     with pen.clipped(plot):
         pen.line(on_page(offsets, ground), symbols.GROUND_LINE)
+    sides = sections.sides[index]
+    if sides.rock_area.any():
+        rock = ground - np.where(offsets < 0, *sides.rock_depth)
+        rock[~(rock > dug)] = np.nan
+        pen.lines(
+            [on_page(offsets[half], rock[half]) for half in (offsets < 0, offsets >= 0)], ROCK_LINE
+        )
     pen.line(earthwork, MEDIUM)
     centre = [(origin[0], plot.bottom), (origin[0], plot.top)]
     pen.line(centre, symbols.CENTRELINE._replace(width=0.3))
@@ -244,6 +254,14 @@ def _write_header(drawings: DrawingSet, pen: Pen, box: Box, cell: _Cell, usual: 
     pen.text_in(rest, ", ".join(remarks), LABEL_SIZE, align="right", colour=colour)
 
 
+def _cut_in(drawings: DrawingSet, sides: Table) -> str:
+    """The rock under the soil, or else the material of the larger cut."""
+    if sides.rock_area.sum() > 0.005:
+        return f"(rock {drawings.units.area(sides.rock_area.sum())})"
+    name = list(drawings.settings.materials)[sides.material[sides.cut_area.argmax()]]
+    return f"({name[:12]})" * (name != COMMON)
+
+
 def _write_footer(drawings: DrawingSet, pen: Pen, box: Box, index: int) -> None:
     sections, units = drawings.staked_sections, drawings.units
     row, sides = sections.rows[index], sections.sides[index]
@@ -262,5 +280,7 @@ def _write_footer(drawings: DrawingSet, pen: Pen, box: Box, index: int) -> None:
         pen.text(box.right, y, last, LABEL_SIZE, align="right")
     cut, fill = (units.area(area.sum()) for area in (sides.cut_area, sides.fill_area))
     areas = f"Cut {cut} {units.area_name}    Fill {fill} {units.area_name}"
+    if drawings.road.site.materials and sides.cut_area.sum() > 0.005:
+        areas = areas.replace("    ", f" {_cut_in(drawings, sides)}   ")
     text = "Not measured in full" if sides.is_missing.any() else areas
     pen.text(box.centre[0], box.bottom + 6, text, LABEL_SIZE, align="centre", bold=True)

@@ -39,10 +39,15 @@ def _balance_table(drawings: DrawingSet) -> Table:
         round(v / units.per_volume, 1) for v in (road.cut, road.borrow, road.waste)
     )
     placed = (cut + borrow - waste) * units.per_volume  # As the printed figures add up
+    has_places = any(use.place or use.kind == "sidecast" for use in road.site.pits)
+    borrowed, wasted = (
+        "as listed" if has_places else units.amount(distance, "m", 0)
+        for distance in (earth.borrow_distance, earth.waste_distance)
+    )
     lines = [
         ("Cut", "in place", road.cut),
-        ("Borrow", f"in place, hauled {units.amount(earth.borrow_distance, 'm', 0)}", road.borrow),
-        ("Waste", f"in place, hauled {units.amount(earth.waste_distance, 'm', 0)}", road.waste),
+        ("Borrow", f"in place, hauled {borrowed}", road.borrow),
+        ("Waste", f"in place, hauled {wasted}", road.waste),
         ("Used for fill", "in place: cut and borrow, less waste", placed),
         ("Fill", f"compacted, at {shrinkage} of its volume in place", road.fill),
     ]  # fmt: skip
@@ -58,18 +63,26 @@ def _haul_table(drawings: DrawingSet, hauls: list[ListedHaul]) -> Table:
         return " to ".join(units.station(end, 0) for end in ends) if ends else otherwise
 
     for name, haul, volume in hauls:
-        places = reach(haul.source, "Borrow pit"), reach(haul.target, "Waste site")
+        places = (
+            reach(haul.source, haul.place or "Borrow pit") + ", unfit for fill" * haul.is_spoil,
+            reach(haul.target, haul.place or "Waste site"),
+        )
         distance = units.length(haul.distance, 0) if haul.distance else "–"
         rows.append(Row([name, *places, number(volume, 1), distance]))
     for kind in sorted({listed.haul.kind for listed in hauls}, key=lambda k: (k != "haul", k)):
         total = sum(listed.volume for listed in hauls if listed.haul.kind == kind)
         rows.append(Row([f"All {kind}", "", "", number(total, 1)], "total"))
-    columns = [Column("Haul", "left"), Column("From", "left"), Column("To", "left")]
+    columns = [Column("Haul", "left"), Column("From", "left", True), Column("To", "left", True)]
     columns += [Column(f"Volume\n{units.volume_name}"), Column(f"Mean haul\n{units.length_name}")]
     note = (
         "The cheapest allocation, by linear programme. Volumes are in place. "
         "Cut that is used as fill where it is dug is not listed."
     )
+    if drawings.road.site.materials:
+        note += (
+            " Hauls along the road, and the mass curve, count each material as the common earth "
+            "that would make the same fill."
+        )
     return Table("Haul list", columns, rows, note)
 
 

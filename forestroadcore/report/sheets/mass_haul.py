@@ -74,7 +74,7 @@ def draw_mass_haul(
     for name, haul, volume in sorted(hauls, key=lambda listed: -listed.volume):
         ends = [station for part in (haul.source, haul.target) if part for station in part]
         within = np.flatnonzero((stations >= min(ends)) & (stations <= max(ends)))
-        if len(within) < 2:
+        if len(within) < 2 or haul.is_spoil:
             continue
         text = f"{name}: {number(volume, 1)} {units.volume_name}"
         if not (haul.source and haul.target):

@@ -8,6 +8,7 @@ import numpy as np
 import shapely
 
 from forestroadcore.compiled import Floats
+from forestroadcore.cost.site_figures import StreamCrossing
 from forestroadcore.io.stakes import structure_names
 from forestroadcore.report import symbols
 from forestroadcore.report.drawing.chart import multiples, round_step
@@ -144,16 +145,20 @@ class _Plan:
                 symbols.draw_curve_end(pen, self.place(station)[0])
         for structure in self.road.structures:
             if structure.kind != "turnout" and self.holds(structure.station):
-                self._draw_culvert(structure.station, structure.length)
+                self._draw_culvert(structure.station, structure.length, structure.crossing)
 
-    def _draw_culvert(self, station: float, length: float) -> None:
+    def _draw_culvert(self, station: float, length: float, crossing: StreamCrossing | None) -> None:
         """With an arrow at the outlet, which is the end on the lower ground."""
         section, (place, left) = self.road.sections_at([station]), self.place(station)
         sides = section.sides[0]
         reaches = np.maximum(sides.toe, sides.shoulder + section.template.ditch_width)
         reaches += (length - reaches.sum()) / 2
+        drains_right = sides.catch_height[0] >= sides.catch_height[1]
+        if crossing:
+            reaches = np.array([crossing.left_length, crossing.right_length])
+            left, drains_right = left - math.radians(crossing.skew), crossing.outlet == "right"
         ends = place + np.outer(reaches * (1, -1), _toward(left)) * self.view.per_metre
-        inlet, outlet = ends if sides.catch_height[0] >= sides.catch_height[1] else ends[::-1]
+        inlet, outlet = ends if drains_right else ends[::-1]
         tip = outlet + (outlet - inlet) * 4 / math.dist(inlet, outlet)
         self.pen.arrow(inlet, tip, symbols.CULVERT, 6)
         self.labels.avoid([[inlet, tip]], 2)
@@ -220,6 +225,10 @@ class _Plan:
                     f"{sentence(name)}, {units.station(structure.station)}",
                     f"{size} × {units.amount(structure.length, 'm', 1)}",
                 ]
+                if structure.kind == "stream structure":
+                    lines[1] = "To be designed separately"
+                elif structure.crossing and structure.crossing.is_preliminary:
+                    lines[1] += ", preliminary"
                 spots = self.level(structure.station, 1 if structure.side == "left" else -1)
                 self.labels.place(lines, spots, Look() if is_turnout else symbols.STRUCTURE)
 

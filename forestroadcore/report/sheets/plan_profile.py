@@ -19,6 +19,7 @@ from forestroadcore.report.maps import ground_map
 from forestroadcore.report.sheets.plan import draw_plan
 from forestroadcore.report.sheets.profile import draw_profile, height_range, plot_box
 from forestroadcore.report.sheets.reaches import Reach, split_into_reaches
+from forestroadcore.report.site_map import site_key
 
 _PLAN_SHARE = 0.46
 _KEY_HEIGHT = 13.0
@@ -35,7 +36,7 @@ class _Scales(NamedTuple):
 
 def plan_profile_sheets(drawings: DrawingSet) -> list[Sheet]:
     road, units = drawings.road, drawings.units
-    plan_box, profile_box = _boxes(drawings.page)
+    plan_box, profile_box = _boxes(drawings, drawings.page)
     plot = plot_box(profile_box)
     scale = drawings.settings.report.plan_scale or _usual_scale(drawings, plot.width)
     per_metre = drawings.paper.per_metre(scale)
@@ -79,12 +80,13 @@ def _tick(drawings: DrawingSet, per_metre: float) -> float:
     return spacing * round_step(max(29 / per_metre / spacing, 1))
 
 
-def _boxes(page: Box) -> tuple[Box, Box]:
-    return page._replace(bottom=page.bottom + _KEY_HEIGHT).split_top(_PLAN_SHARE * page.height, 6)
+def _boxes(drawings: DrawingSet, page: Box) -> tuple[Box, Box]:
+    key = _KEY_HEIGHT * (2 if site_key(drawings) else 1)
+    return page._replace(bottom=page.bottom + key).split_top(_PLAN_SHARE * page.height, 6)
 
 
 def _draw(drawings: DrawingSet, scales: _Scales, reach: Reach, pen: Pen, page: Box) -> None:
-    plan_box, profile_box = _boxes(page)
+    plan_box, profile_box = _boxes(drawings, page)
     stations = np.linspace(reach.start, reach.end, 200)
     points = np.column_stack(drawings.road.alignment.locate(stations)[:2])
     per_metre = drawings.paper.per_metre(scales.across)
@@ -114,4 +116,5 @@ def _key(drawings: DrawingSet) -> list[KeyEntry]:
         (FINE, "Subgrade"),
         (symbols.GROUND_LINE, "Ground"),
     ]
+    entries += site_key(drawings)
     return entries + [(symbols.BROKEN, "Rule broken")] * (not drawings.road.is_feasible)

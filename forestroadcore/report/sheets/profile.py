@@ -152,6 +152,8 @@ def _draw_lines(drawings: DrawingSet, pen: Pen, axes: Axes, labels: Labels, reac
     for structure in road.structures:
         if structure.kind != "turnout" and is_shown(structure.station):
             x, y = _on_grade(drawings, axes, structure.station)
+            if (crossing := structure.crossing) and axes.up[0] < crossing.bed < axes.up[1]:
+                y = float(axes.y(crossing.bed)) + 4 + 2.2  # On the bed
             symbols.draw_culvert_end(pen, (x, y - 4))
             labels.avoid_point((x, y - 4), 3)
 

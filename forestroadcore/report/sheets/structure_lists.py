@@ -5,11 +5,13 @@ from forestroadcore.io.stakes import structure_names
 from forestroadcore.report.drawing.blocks import Column, Row, Table
 from forestroadcore.report.drawing_set import DrawingSet
 from forestroadcore.report.printed_units import number, rounded_parts, sentence
+from forestroadcore.report.sheets.site import skew_text
 
 
 def culvert_table(drawings: DrawingSet) -> Table:
-    """Every structure but the turnouts."""
+    """Every pipe."""
     units, culverts = drawings.units, _named(drawings, turnouts=False)
+    culverts = [(name, found) for name, found in culverts if found.kind != "stream structure"]
     riprap = drawings.settings.drainage.riprap_per_culvert
     sections = drawings.road.sections_at([culvert.station for _, culvert in culverts])
     lengths = rounded_parts([c.length / units.metres_per_length for _, c in culverts], 2)
@@ -17,6 +19,9 @@ def culvert_table(drawings: DrawingSet) -> Table:
     for (name, culvert), sides, length in zip(culverts, sections.sides, lengths, strict=True):
         outlet = "Right" if sides.catch_height[0] >= sides.catch_height[1] else "Left"
         size = [units.pipe(culvert.size), number(length, 2), "0°"]
+        if crossing := culvert.crossing:
+            outlet, size[2] = sentence(crossing.outlet), skew_text(crossing.skew)
+            name += " (preliminary)" * crossing.is_preliminary
         cells = [sentence(name), units.station(culvert.station), *size]
         rows.append(
             Row([*cells, "–" if sides.is_missing.any() else outlet, units.volume(riprap, 1)])
@@ -30,7 +35,7 @@ def culvert_table(drawings: DrawingSet) -> Table:
         Column(f"Riprap\n{units.volume_name}"),
     ]
     note = (
-        "Lengths are measured square to the road, and the outlet is on the lower side. "
+        "Lengths are measured along the pipe, and the outlet is on the lower side. "
         "Confirm each site, skew and size in the field."
     )
     return Table("Culverts", columns, rows, note)

@@ -215,6 +215,8 @@ def section_notes(drawings: DrawingSet) -> list[str]:
             f"Inside curves, lay cut slopes back as the cross sections show, and clear, to keep "
             f"a sight line {height} above the road."
         )
+    if drawings.road.site.materials:
+        found.append("Slopes vary with the material, as the stake notes and cross sections give.")
     if section.full_bench_slope:
         found.append(f"Place no fill on ground over {short_number(section.full_bench_slope)}%.")
     return [" ".join(found)] if found else []

@@ -15,7 +15,8 @@ Row = dict[str, Any]
 
 FIGURES = (
     *("length_m", "cut_m3", "fill_m3", "borrow_m3", "waste_m3"),
-    *("construction_cost", "maintenance_cost", "total_cost", "fixed_plan_cost"),
+    *("construction_cost", "maintenance_cost", "transport_cost", "impact_cost"),
+    *("total_cost", "fixed_plan_cost"),
 )
 VALID, BREAKS_RULES, FAILED, NOT_RUN = "valid", "breaks rules", "failed", "not run"
 
