@@ -257,3 +257,26 @@ def test_the_real_stream_in_france_gets_its_culvert(real_data, tmp_path, source)
         (culvert,) = [f for f in features if f.properties["kind"] == "stream culvert"]
     off = ravine.distance(shapely.geometry.shape(culvert.geometry))
     assert off < (0.05 if source == "map" else 8)
+
+
+def test_each_of_many_roads_reads_the_layers(dem, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    roads = [(shapely.LineString(LINE - ORIGIN + (0, y)), {"name": f"At {y}"}) for y in (0, 300)]
+    layer(tmp_path / "soils.shp", (BOX, {"material": "rock"}))
+    lines, options = layer(tmp_path / "roads.gpkg", *roads), {"overrides": QUICK, "report": False}
+    forestroadcore.profile(dem, lines, out="out", soils="soils.shp", threads=1, **options)
+    summaries = [json.loads(path.read_text()) for path in tmp_path.glob("out/*/summary.json")]
+    has_rock = {one["name"]: "rock" in one["site"]["cut_by_material_m3"] for one in summaries}
+    assert has_rock == {"At 0": True, "At 300": False}
+
+
+def test_the_site_demo_uses_every_layer_and_leaves_them_to_try(tmp_path):
+    made = forestroadcore.demo(
+        out=tmp_path / "demo", site=True, overrides=QUICK | {"search.corridor": 60}, report=False
+    )
+    site = made.summary["site"]
+    assert made.is_feasible and len(site["stream_crossings"]) == 2 and site["trucks"]
+    assert made.summary["search_cost"] == approx(made.summary["total_cost"], rel=0.01)
+    dem = tmp_path / "demo/demo-terrain.tif"
+    again = forestroadcore.evaluate(dem, tmp_path / "demo", out=tmp_path / "again", report=False)
+    assert again.summary["site"] == site
