@@ -22,9 +22,9 @@ def test_map_layers_and_timber_reach_the_design(pro, dem, designed, out, tmp_pat
         out=out,
         report=False,
         soils=layer("Soils", shapely.box(-99, -99, 300, 99), material="rock"),
-        avoid=layer("Slides", shapely.box(20, -99, 40, 99), price=2.0),
-        streams=layer("Creeks", shapely.LineString([(90, -99), (90, 99)]), diam_mm=1200),
-        pits=layer("Pits", shapely.Point(0, 50), kind="waste", capacity=None),
+        avoid=[layer("Slides", shapely.box(20, -99, 40, 99), price=2.0)],
+        streams=[layer("Creeks", shapely.LineString([(90, -99), (90, 99)]), diam_mm=1200)],
+        pits=[layer("Pits", shapely.Point(0, 50), kind="waste", capacity=None)],
         transport_timber_volume=3000,
     )
     summary = json.loads((out / "evaluate" / "summary.json").read_text(encoding="utf-8"))
