@@ -11,6 +11,7 @@ from forestroadcore.errors import InputError
 from forestroadcore.io.landxml_values import attribute, numbers, place
 
 ROUNDING = 0.015  # Metres: what coordinates printed to a centimetre may be out by
+_MOST_OVERLAP = 0.05  # Metres: a sharp turn magnifies that rounding
 # The intersection point of a wider arc lies far away, and at 180 degrees there is none.
 _WIDEST_ARC = math.radians(170)
 
@@ -40,7 +41,12 @@ def read_plan(
             )
         if element.tag == "Curve":
             centre = place(element, "Center", named_points) * unit
-            vertices += _arc(element, start, centre, end, unit)
+            arc = _arc(element, start, centre, end, unit)
+            if arc:  # Rounded ends would turn the short tangents of a slight curve
+                start, end = (_on_circle(point, centre, arc[0][1]) for point in (start, end))
+            if number == 1:
+                vertices = [(start, 0.0)]
+            vertices += arc
         elif element.tag == "IrregularLine":
             vertices += [(point * unit, 0.0) for point in _listed_points(element)]
         vertices.append((end, 0.0))
@@ -105,6 +111,10 @@ def _arc(element: Element, start: Floats, centre: Floats, end: Floats, unit: flo
     return [(centre + reach * np.array([math.cos(a), math.sin(a)]), radius) for a in angles]
 
 
+def _on_circle(point: Floats, centre: Floats, radius: float) -> Floats:
+    return centre + (point - centre) * radius / math.dist(point, centre)
+
+
 def _without_tangent_points(vertices: list[Vertex]) -> tuple[Floats, Floats]:
     """Drop the joints that lie on a straight. Those that remain are kinks, with no radius."""
     kept, run = [vertices[0]], [vertices[0][0]]
@@ -119,18 +129,16 @@ def _without_tangent_points(vertices: list[Vertex]) -> tuple[Floats, Floats]:
 
 
 def _close_touching_curves(points: Floats, radii: Floats) -> None:
-    """Take out the overlaps and slivers that rounding leaves where curves meet."""
-    for _ in range(20):
-        worst = 0.0
-        for i in range(len(points) - 1):
-            leg = points[i + 1] - points[i]
-            length = math.hypot(*leg)
-            room = length - _tangent(points, radii, i) - _tangent(points, radii, i + 1)
-            if abs(room) < ROUNDING < length:
-                points[i + 1] -= leg * room / length
-                worst = max(worst, abs(room))
-        if worst < 1e-7:
-            return
+    """Take out the overlaps and slivers that rounding leaves where curves meet.
+
+    The rest of the road slides by those millimetres, so that no angle changes.
+    """
+    for i in range(len(points) - 1):
+        leg = points[i + 1] - points[i]
+        length = math.hypot(*leg)
+        room = length - _tangent(points, radii, i) - _tangent(points, radii, i + 1)
+        if -_MOST_OVERLAP < room < ROUNDING < length:
+            points[i + 1 :] -= leg * room / length
 
 
 def _tangent(points: Floats, radii: Floats, i: int) -> float:

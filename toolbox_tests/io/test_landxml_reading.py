@@ -1,5 +1,6 @@
 """Alignments as CAD programs write them."""
 
+import cmath
 import math
 from itertools import pairwise
 
@@ -106,6 +107,21 @@ def test_a_hairpin_of_more_than_a_half_circle_is_one_arc_in_two_parts(read):
     plan = Alignment.of(read((PLAN, loop)).design)
     assert [curve.centre for curve in plan.curves] == [approx((100, -20))] * 2
     assert plan.length == approx(100 + 20 * (math.pi + math.asin(0.6)))
+
+
+@pytest.mark.parametrize("heading", np.arange(0.1, 6.3, 0.7))
+def test_touching_curves_rounded_to_millimetres_still_fit_and_stay_in_place(read, heading):
+    place, way, plan = 500000 + 5000000j, cmath.rect(1, heading), ""
+    for turn, radius in [(-1.5, 18), (1.6, 18), (-0.7, 60)]:
+        centre = place + way * 1j * math.copysign(radius, turn)
+        end, way = centre + (place - centre) * cmath.rect(1, turn), way * cmath.rect(1, turn)
+        places = {"Start": place, "Center": centre, "End": end}.items()
+        points = "".join(f"<{tag}>{p.imag:.3f} {p.real:.3f}</{tag}>" for tag, p in places)
+        plan += f'<Curve rot="{"c" * (turn > 0)}cw" radius="{radius}">{points}</Curve>'
+        place = end
+    road = read((PLAN, plan))
+    assert plan_table(road.points, road.radii).room == approx(0, abs=1e-6)
+    assert road.frame.to_map(road.points[-1]) == approx([place.real, place.imag], abs=0.005)
 
 
 def test_a_kink_is_kept_and_a_joint_on_a_straight_dropped(read):
