@@ -265,7 +265,7 @@ def test_each_of_many_roads_reads_the_layers(dem, tmp_path, monkeypatch):
     layer(tmp_path / "soils.shp", (BOX, {"material": "rock"}))
     lines, options = layer(tmp_path / "roads.gpkg", *roads), {"overrides": QUICK, "report": False}
     forestroadcore.profile(dem, lines, out="out", soils="soils.shp", threads=1, **options)
-    summaries = [json.loads(path.read_text()) for path in tmp_path.glob("out/**/summary.json")]
+    summaries = [json.loads(path.read_text()) for path in tmp_path.glob("out/*/*/summary.json")]
     has_rock = {one["name"]: "rock" in one["site"]["cut_by_material_m3"] for one in summaries}
     assert has_rock == {"At 0": True, "At 300": False}
 
