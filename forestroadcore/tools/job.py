@@ -25,6 +25,7 @@ from forestroadcore.io.lines import MapLine
 from forestroadcore.io.road_package import Figures, RoadPackage, SearchRecord
 from forestroadcore.io.settings_file import encoding_notices, load_settings
 from forestroadcore.io.site_reading import read_site_layers
+from forestroadcore.io.stakes import units_of
 from forestroadcore.settings.layers import combine
 from forestroadcore.settings.model import Settings
 from forestroadcore.tabu.control import Control
@@ -164,10 +165,10 @@ class Job:
     def package(self, name: str, frame: Frame, site: Site, design: Design) -> RoadPackage:
         """Price a design as it is."""
         road = price_road(design, site, self.settings)
-        self.notify(*site_inputs.site_notices(road, self.settings))
         name = self.options.get("name") or name
-        inputs, notices = dict(self.inputs), tuple(self.notices)
-        return RoadPackage(name, frame, site, self.settings, road, inputs, notices=notices)
+        package = RoadPackage(name, frame, site, self.settings, road, dict(self.inputs))
+        self.notify(*site_inputs.site_notices(road, self.settings, units_of(package)))
+        return replace(package, notices=tuple(self.notices))
 
 
 def settings_of(options: Mapping[str, Any], stored: Mapping[str, Any] | None = None) -> Settings:

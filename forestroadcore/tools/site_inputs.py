@@ -13,6 +13,7 @@ from forestroadcore.errors import InputError
 from forestroadcore.io.checksums import describe_input
 from forestroadcore.io.frame import Frame
 from forestroadcore.io.input_paths import split_layer
+from forestroadcore.io.stakes import Units
 from forestroadcore.settings.model import Settings
 from forestroadcore.terrain.site import Site
 
@@ -125,33 +126,35 @@ def check_clear(site: Site, frame: Frame, settings: Settings, places: Mapping[st
                 )
 
 
-def _listed(stations: Sequence[float]) -> str:
-    shown = ", ".join(f"{station:.0f}" for station in stations[:8])
+def _listed(stations: Sequence[float], units: Units) -> str:
+    shown = ", ".join(units.station(station, 0) for station in stations[:8])
     more = f" and {len(stations) - 8} more" * (len(stations) > 8)
-    return f"station{'s' * (len(stations) > 1)} {shown} m{more}"
+    return f"station{'s' * (len(stations) > 1)} {shown}{more}"
 
 
-def site_notices(road: PricedRoad, settings: Settings) -> Iterator[str]:
+def site_notices(road: PricedRoad, settings: Settings, units: Units) -> Iterator[str]:
+    """With stations as the sheets have them, since the report prints these."""
     site = road.site
     for crossing in (crossing for crossing in site.crossings if crossing.remark):
         size = (
             "structure" if crossing.is_structure else f"{crossing.diameter * 1000:.0f} mm culvert"
         )
-        yield f"The stream {size} at station {crossing.station:.0f} m: {crossing.remark}."
+        yield f"The stream {size} at {_listed([crossing.station], units)}: {crossing.remark}."
     if stations := dammed_draws(road):
         yield (
-            f"The fill crosses a draw with no culvert at {_listed(stations)}. If water runs there, "
-            "add it to --streams, or find the draws with --streams dem."
+            f"The fill crosses a draw with no culvert at {_listed(stations, units)}. If water "
+            "runs there, add it to --streams, or find the draws with --streams dem."
         )
     if stations := culverts_without_outlet(road):
         yield (
-            f"The road is in a through cut at {_listed(stations)}, so the culvert counted there "
-            "has no outlet. Move it, or ditch it out, in the field."
+            f"The road is in a through cut at {_listed(stations, units)}, so the culvert counted "
+            "there has no outlet. Move it, or ditch it out, in the field."
         )
     for start, end in site.buried_streams:
         yield (
-            f"The earthwork covers a stream from station {start:.0f} to {end:.0f} m, where the "
-            "centreline does not cross it. No culvert is counted there."
+            f"The earthwork covers a stream from station {units.station(start, 0)} to "
+            f"{units.station(end, 0)}, where the centreline does not cross it. "
+            "No culvert is counted there."
         )
     for use in site.pits:
         if use.is_overflow and use.volume > 0.5:

@@ -106,7 +106,8 @@ def _comparison(drawings: DrawingSet, search: SearchRecord) -> Table:
     for title, name, size in lines:
         before, after = (getattr(road, name) / size for road in both)
         after *= after >= 0.5  # Printed as 0, so the change is all of it
-        change = f"{number(100 * (after / before - 1), 1, signed=True)}%" if before >= 1 else "–"
+        is_telling = before >= max(1, after / 10)  # A share of next to nothing says nothing
+        change = f"{number(100 * (after / before - 1), 1, signed=True)}%" if is_telling else "–"
         cells = [title, number(before), number(after), change]
         rows.append(Row(cells, "total" if name == "total_cost" else "plain"))
     columns = [Column("", "left"), *map(Column, ["Initial line", "Final design", "Change"])]
