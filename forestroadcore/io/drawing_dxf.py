@@ -51,10 +51,10 @@ def write_dxf(package: RoadPackage, path: Path) -> None:
     drawing.add_centreline()
     for edge in edges(package):
         drawing.space.add_polyline3d(edge.points, dxfattribs=drawing.on(edge.kind))
+    drawing.add_site()
     drawing.add_stakes()
     drawing.add_curves()
     drawing.add_structures()
-    drawing.add_site()
     drawing.add_notes()
     drawing.document.saveas(path)
 
@@ -107,7 +107,10 @@ class _Drawing:
         """Beyond the clearing, on the left (-1) or the right (1) unless there is no room."""
         (place, right), (widths,) = self._at(station), self.road.sections_at(station).clearing()
         sides = [(place - right * widths[0], -right), (place + right * widths[1], right)]
-        spot = self.room.take(text, sides[::-hand])
+        self._placed_text(kind, text, sides[::-hand])
+
+    def _placed_text(self, kind: str, text: str, sides: list[tuple[complex, complex]]) -> None:
+        spot = self.room.take(text, sides)
         self._text(kind, text, spot.start, spot.away)
         if spot.needs_leader:
             self._line(kind, spot.root, spot.start)
@@ -180,7 +183,7 @@ class _Drawing:
             centre, radius = complex(*place), _TEXT_HEIGHT / self.frame.metres_per_unit
             self.space.add_circle(self._on_map(centre), radius, dxfattribs=self.on("pits"))
             text = f"{use.name}: {pit_note(use, units_of(self.package))}"
-            self._text("pits", text, centre + 2 * _TEXT_HEIGHT)
+            self._placed_text("pits", text, [(centre + _TEXT_HEIGHT * way, way) for way in (1, -1)])
 
     def add_notes(self) -> None:
         x, y, _ = self.road.alignment.locate(self.road.alignment.stations(10.0))
