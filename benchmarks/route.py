@@ -126,7 +126,7 @@ def first_line(dem, points):
     """Wall and processor seconds from opening the DEM, and the process's peak in MB."""
     started, used = time.perf_counter(), time.process_time()
     job = Job.open(dem, {"standard": "haul-road", "overrides": LIMITS, "layer": None})
-    if not Survey(job, read_brief(job, points, None)).first_line():
+    if not Survey(job, read_brief(job, points, None)).first_line()[1]:
         raise RuntimeError(f"no line between {points}")
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
         1e6 if sys.platform == "darwin" else 1e3
@@ -181,9 +181,9 @@ class Terrain:
                 math.isclose(value, needed, rel_tol=0.01)
                 and needed > math.dist(*points) * self.unit
             )
-        if rule in ("steep_ground", "switchback_ground", "unbuildable_end"):
+        if rule in ("steep_ground", "switchback_ground", "unbuildable_end", "broken_rule"):
             slope = self.slope(x, y, SWITCHBACK_RADIUS if "switch" in rule else SECTION_RADIUS)
-            return math.isclose(value, slope, rel_tol=0.1) and slope > (limit or 0)
+            return math.isclose(value, slope, rel_tol=0.1, abs_tol=2) and slope > (limit or 0)
         if rule == "dead_end":
             apart = np.hypot(*(points - (x, y)).T) * self.unit
             return bool(np.isclose(apart, value, atol=1).any())

@@ -56,6 +56,7 @@ class Grid(NamedTuple):
     beam: float  # A road that promises this much more than a cell's best is dropped
     aim_range: float
     most_breach: float  # At one section; the tabu search mends a little
+    grade_slack: float  # On the last move to a held height
     stationing: float  # -1 where the road is grown from its end
 
 
@@ -108,7 +109,7 @@ def grow(growth: Growth, layers: Layers | None, expansions: int) -> int:
         cos, sin = math.cos(node.heading), math.sin(node.heading)
         # Three moves are aimed at the next target, and three more past waypoints at the end.
         for m in range(aimed + (3 if node.leg == last else 6)):
-            goal = np.int64(node.leg) if m < aimed + 3 else last
+            goal = node.leg + 0 if m < aimed + 3 else last
             if m < aimed or _aim(growth, node, goal, cos, sin, 0.25 * ((m - aimed) % 3 + 1)):
                 _try_move(growth, layers, index, goal, cos, sin, min(m, aimed))
     return GROWING
@@ -217,9 +218,11 @@ def _try_move(
     charge = _CURVE_CHARGE * (move.turn != 0.0)
     if not math.isnan(held_height):
         grade = (held_height - node.height) / move.length
-        if not least <= grade <= most:
+        excess = max(least - grade, grade - most, 0.0)
+        if excess > grid.grade_slack:
             return
         least = most = grade
+        charge += _UNMET_GRADE_CHARGE * 100.0 * excess
         charge += _UNMET_GRADE_CHARGE * (abs(grade) < limits.min_grade)
         if is_end and not math.isnan(rules.end_grade):
             charge += _UNMET_GRADE_CHARGE * 100.0 * abs(grade - rules.end_grade)

@@ -55,6 +55,11 @@ class Resolution(NamedTuple):
     limit_share: float = 0.92
     most_breach: float = 1.0
     uses_pitches: bool = False
+    grade_slack: float = 0.0
+
+    @property
+    def slots_per_area(self) -> float:
+        return self.headings / (self.cell**2 * self.depth)
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +70,7 @@ class Attempt:
     nearest: Floats  # x, y and height along the part-built road that came nearest
     leg: int  # The number of waypoints that it passed
     reached: Floats  # The least and the greatest x, y and height of all part-built roads
+    area: float  # A measure of the ground that they covered, in any resolution
 
 
 class LineSearch:
@@ -109,6 +115,7 @@ class LineSearch:
             np.column_stack([path.x, path.y, path.height]),
             int(path.leg[-1]),
             np.array([(values.min(), values.max()) for values in grown]).T,
+            tally.nodes / resolution.slots_per_area,
         )
 
     def _growth(
@@ -135,6 +142,7 @@ class LineSearch:
             beam=resolution.beam * estimator.metre,
             aim_range=max(3 * limits.step, 4.5 * rules.min_radius),
             most_breach=resolution.most_breach,
+            grade_slack=resolution.grade_slack,
             stationing=-1.0 if backwards else 1.0,
         )
         extent = np.array([ground.north - ground.south, ground.east - ground.west])

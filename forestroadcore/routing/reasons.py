@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from forestroadcore.compiled import Floats
 from forestroadcore.cost.priced_road import PricedRoad, price_road
 from forestroadcore.cost.site_guide import clearance
+from forestroadcore.geometry.checks import Check
 from forestroadcore.routing.course import rules_backwards
 from forestroadcore.routing.ends import stubs, tied
 from forestroadcore.routing.line_search import Attempt
@@ -23,7 +24,7 @@ from forestroadcore.routing.steepness import (
 from forestroadcore.terrain.ground import Ground
 
 SECTION_RADIUS, SWITCHBACK_RADIUS = 6.0, 25.0  # Of the ground whose slope is quoted
-_NEARBY = 50.0
+_NEARBY, _MOST_RULES = 50.0, 3
 _SURE_BREACH = 0.05  # Less may lie between two bearings, or two ways of sampling
 
 
@@ -62,14 +63,10 @@ class Inquiry:
             if not broken:
                 continue
             slope, check = 100 * slope_around(self.ground, place, SECTION_RADIUS), broken[0]
-            fault = f"{check.description.lower()} is {check.value:.1f} {check.unit}".strip()
-            fault += f", against a limit of {check.limit:g} {check.unit}".rstrip()
-            if check.rule == "missing_ground":
-                fault = "the section runs beyond the DEM's data"
             yield Reason(
                 "unbuildable_end",
                 f"No road fits at the {name}, {self.shown(place)}{_sloping(slope)}. "
-                f"On the best bearing, {fault}. Move the {name}.",
+                f"On the best bearing, {_fault(check)}. Move the {name}.",
                 place,
                 slope,
             )
@@ -99,15 +96,13 @@ class Inquiry:
                 yield from self._obstacles(attempt.nearest[-1, :2])
 
     def broken_rules(self, road: PricedRoad) -> Iterator[Reason]:
-        """Where on the map the best road found first breaks each rule."""
-        if not road.is_feasible:
-            yield from self._climbs()
-        firsts = {check.rule: check for check in reversed(road.violations)}
-        for check in reversed(firsts.values()):
+        """Where on the map the best road found breaks each rule worst."""
+        worst = {c.rule: c for c in sorted(road.violations, key=lambda c: abs(c.value - c.limit))}
+        for check in sorted(worst.values(), key=lambda check: check.station)[:_MOST_RULES]:
             place = np.array(road.alignment.locate(check.station)[:2])
             slope = 100 * slope_around(self.ground, place, SECTION_RADIUS)
-            message = f"The best road found breaks {check.rule} at {self.shown(place)}"
-            yield Reason(check.rule, f"{message}{_sloping(slope)}.", place, slope)
+            message = f"The best road found fails at {self.shown(place)}{_sloping(slope)}: {_fault(check)}."
+            yield Reason("broken_rule", message, place, slope)
 
     def is_hemmed_by_margin(self) -> bool:
         """Whether every search that ran out of ground came to the edge of what was read."""
@@ -233,6 +228,16 @@ class Inquiry:
                 yield Reason(
                     "forbidden_nearby", f"The ground at {self.shown(at)} is forbidden.", at
                 )
+
+
+def _fault(check: Check) -> str:
+    if check.rule == "missing_ground":
+        return "the section runs beyond the DEM's data"
+    value, limit = (
+        f"{round(figure, 2):g} {check.unit}".replace(" %", "%").strip()
+        for figure in (check.value, check.limit)
+    )
+    return f"{check.description.lower()} is {value}, against a limit of {limit}"
 
 
 def _sloping(percent: float) -> str:

@@ -27,8 +27,10 @@ _FINE = Resolution(10, 16, 2.0, 6, beam=80, greed=1.1, nodes=1_500_000)
 _CLOSER = (
     Resolution(20, 12, 3.0, 8, beam=200, greed=2.0, nodes=1_500_000),
     Resolution(8, 16, 2.0, 6, beam=300, greed=2.0, nodes=1_500_000, limit_share=1.0),
-    Resolution(4, 24, 1.5, 5, math.inf, 2.5, 2_000_000, 1.0, most_breach=2.0, uses_pitches=True),
+    Resolution(6, 16, 2.0, 5, math.inf, 2.5, 2_000_000, 1.0, most_breach=2.0, uses_pitches=True),
+    Resolution(3, 24, 1.5, 4, math.inf, 2.5, 2_000_000, 1.0, most_breach=2.0, uses_pitches=True),
 )
+_LAX = Resolution(10, 16, 2.0, 5, 300, 1.5, 700_000, 1.0, 5.0, uses_pitches=True, grade_slack=0.04)
 _DETOURS = {"quick": 0, "normal": 1, "thorough": 3}  # Rounds that look for other ways
 _DETOUR_TOLL, _SHUNNING_TOLLS, _TROUBLE_TOLL = 1.2, (1.3, 2.0, 5.0), 6.0
 _WORTH_REFINING = 1.1  # Times the cost of the best rough line
@@ -65,6 +67,12 @@ class Router:
             lines += self._lines(crew, _QUICK, toll * np.where(is_taken, _DETOUR_TOLL, 1.0))
         return self._ranked(self._straight() + self._refined(crew, lines, toll))[0][1]
 
+    def lax_line(self, control: Control) -> Design | None:
+        """Where there is no first line: one that breaks rules, but that may yet be mended."""
+        self._breach_price = _WARY_BREACH_PRICE
+        lines = self._lines(self._crew(control), _LAX, np.ones(self._places.shape[:2]))
+        return self._ranked(lines)[0][1] if lines else None
+
     def other_line(self, control: Control, taken: Sequence[Design]) -> Design | None:
         """The cheapest line found that is really different from each of those `taken`."""
         crew = self._crew(control)
@@ -94,21 +102,28 @@ class Router:
     def _any_lines(self, crew: Crew, toll: Floats) -> list[Design]:
         """The quick search is too short to heed a time limit."""
         latest: dict[bool, Attempt] = {}
-        ways = [False, True]
         for resolution in (_QUICK, *_CLOSER):
+            ways = self._ways_worth_trying(latest, resolution)
             should_stop = (lambda: False) if resolution is _QUICK else (lambda: crew.is_stopped)
             run = partial(self.search.run, resolution, toll, should_stop)
             attempts = crew.run([partial(run, way) for way in ways], resolution is _QUICK)
             if lines := [attempt.design for attempt in attempts if attempt.design]:
                 return lines
             latest |= {attempt.is_backwards: attempt for attempt in attempts}
-            # An end that is hemmed in is soon searched out, and no line from afar will reach it.
-            # The way back leads to only one of many junctions, so it settles nothing for them.
-            ways = [way for way, attempt in latest.items() if attempt.is_exhaustive]
-            if not ways or len(self.course.starts) > 1:
-                ways = [False, True]
         self.failures = list(latest.values())
         return []
+
+    def _ways_worth_trying(self, latest: dict[bool, Attempt], finer: Resolution) -> list[bool]:
+        """An end that is hemmed in is soon searched out, and no line from afar will reach it."""
+        spent = {way: attempt for way, attempt in latest.items() if attempt.is_exhaustive}
+        if len(self.course.starts) > 1 and spent and finer in _CLOSER[:2]:
+            return [False, True]  # The way back leads to only one of the junctions
+        if not spent:
+            return [False, True] if finer in (_QUICK, *_CLOSER[:2]) else []
+        # A finer search that could not finish would tell less than the last.
+        return [
+            way for way, a in spent.items() if 1.5 * a.area * finer.slots_per_area < finer.nodes
+        ]
 
     def _lines(self, crew: Crew, resolution: Resolution, toll: Floats) -> list[Design]:
         """From each end: the first part of a line is the better searched."""

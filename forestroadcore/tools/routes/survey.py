@@ -38,10 +38,10 @@ class Survey:
 
     def roads(self) -> list[RoadPackage]:
         """Up to `count` roads, cheapest first. Only a lone one may break a rule."""
-        if not (found := self.first_line()):
+        inquiry, line = self.first_line()
+        roads = [self._best_road(inquiry, line)] if line else self._mended_lax_line(inquiry)
+        if not roads:
             return []
-        inquiry, line = found
-        roads = [self._best_road(inquiry, line)]
         taken = [roads[0].road.design]
         for _ in range(self.count if roads[0].road.is_feasible else 0):
             self._roads_left = self.count - len(roads)
@@ -60,7 +60,7 @@ class Survey:
             roads = [self._noting(road, notice) for road in roads]
         return sorted(roads, key=lambda package: package.road.total_cost)
 
-    def first_line(self) -> tuple[Inquiry, Design] | None:
+    def first_line(self) -> tuple[Inquiry, Design | None]:
         """The line before the tabu search, and what found it. Without one, sets `reasons`."""
         settings, straight = self.job.settings, self.brief.course.straight_length
         widest = widest_margin(settings, straight)
@@ -68,7 +68,7 @@ class Survey:
             inquiry = self._inquiry(margin)
             self.reasons = list(inquiry.unbuildable_ends())
             if self.reasons:
-                return None
+                break
             self.reasons = list(inquiry.barriers())
             needs_room = bool(inquiry.open_sides().any())
             if not self.reasons:
@@ -80,7 +80,19 @@ class Survey:
                 needs_room = inquiry.is_hemmed_by_margin()
             if self._is_stopped or not needs_room:
                 break
-        return None
+        return inquiry, None
+
+    def _mended_lax_line(self, inquiry: Inquiry) -> list[RoadPackage]:
+        """The router's estimates can shut a way that the evaluator would pass."""
+        if not inquiry.router.failures:
+            return []
+        with self._control() as control:
+            line = inquiry.router.lax_line(control)
+        if line is None:
+            return []
+        package = self._designed(line)
+        self.reasons += inquiry.broken_rules(package.road)
+        return [package] if package.road.is_feasible else []
 
     @contextmanager
     def _control(self) -> Iterator[Control]:
