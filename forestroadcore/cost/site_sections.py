@@ -1,9 +1,11 @@
 """What the site adds to a stretch, section by section."""
 
+import math
+
 from forestroadcore.compiled import Row, Table, kernel_part
 from forestroadcore.cost.site_work import SiteWork
 from forestroadcore.cost.transport import paces
-from forestroadcore.earthwork.avoided_ground import add_footprint
+from forestroadcore.earthwork.avoided_ground import ground_charge, trespass
 from forestroadcore.earthwork.sections import LEFT, RIGHT
 from forestroadcore.earthwork.soils import add_soils
 from forestroadcore.terrain.layer_tables import Layers, cell_at
@@ -30,18 +32,22 @@ def add_site(
         stretch.usable = stretch.usable_loose = stretch.fills = 0.0
         stretch.spoil = stretch.spoil_loose = stretch.sidecast_room = 0.0
     add_soils(layers, section, sides, length, step, work.dug, stretch)
-    reach, to_avoided = (
-        max(left.catch, right.catch),
-        cell_at(layers, section.x, section.y).to_avoided,
-    )
+    reach, cell = max(left.catch, right.catch), cell_at(layers, section.x, section.y)
     if step > 0.0:
-        if terms.has_avoided and to_avoided < max(reach, last.left, last.right) + step:
-            add_footprint(layers, last, section, sides, step, stretch)
+        around = math.sqrt(max(reach, last.left, last.right) ** 2 + step * step)
+        around *= 1.0 + step * abs(stretch.curvature) / 2
+        if cell.to_priced < around:
+            stretch.ground_charge += ground_charge(
+                terms, layers.cells, last, section, sides, step, stretch.curvature
+            )
+        if cell.clearance < around + 3.0 * terms.margin:
+            stretch.breach += trespass(terms, layers.cells, last, section, sides, step) / 5.0
         loaded, empty = paces(terms, (section.height - last.height) / step, stretch.curvature)
         stretch.loaded_time += step * loaded
         stretch.empty_time += step * empty
     fall, width = abs(left.shoulder_ground - right.shoulder_ground), left.shoulder + right.shoulder
-    if fall <= terms.sidecast_slope * width and to_avoided > reach + _SIDECAST_REACH:
+    is_clear = min(cell.to_priced, cell.clearance) > reach + _SIDECAST_REACH
+    if fall <= terms.sidecast_slope * width and is_clear:
         stretch.sidecast_room += length * terms.sidecast_room
     last.x, last.y, last.cos, last.sin = section.x, section.y, section.cos, section.sin
     last.height, last.left, last.right = section.height, left.catch, right.catch

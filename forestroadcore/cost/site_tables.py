@@ -18,6 +18,7 @@ from forestroadcore.terrain.layer_tables import FAR, MATERIAL, PIT, Layers, Term
 from forestroadcore.terrain.site import Site
 from forestroadcore.terrain.site_layers import Grid, Pit, SiteLayers
 
+_MODEST_PRICE = 4.0  # Per m2, in m3 of excavation
 _ONE_AT_A_TIME = threading.Lock()
 
 
@@ -41,11 +42,14 @@ def site_tables(site: Site, settings: Settings, section_spacing: float) -> Layer
         if key not in layers.made:
             layers.made[key] = _lay_out(layers, settings, site.ground)
     grid, cells, reaches, buckets = layers.made[key]
+    prices = [zone.price for zone in layers.zones if not zone.is_forbidden]
+    prices.append(settings.rates.riparian / 1e4)
     terms = Terms(
         west=grid.west + grid.cell / 2,
         south=grid.south + grid.cell / 2,
         per_cell=1 / grid.cell,
-        has_avoided=bool(layers.zones or layers.streams),
+        # The dearer the ground, the more the search would gain by slipping between samples.
+        charge_spacing=2.5 if max(prices) <= _MODEST_PRICE * settings.rates.excavation else 1.25,
         # Catch lines wander between the search's sections, so it keeps farther off.
         margin=0.7 * grid.cell + 0.5 + 0.1 * section_spacing,
         bed_search=settings.streams.bed_search,
@@ -168,11 +172,11 @@ def _lay_out(
     layer_grid.lay_soils(layers, settings.materials, grid, cells)
     if forbidden := [zone.shape for zone in layers.zones if zone.is_forbidden]:
         layer_grid.lay_forbidden(forbidden, grid, cells)
-    is_avoided = cells.clearance <= 0
+    is_priced = np.zeros(cells.shape, bool)
     priced = [(zone.shape, zone.price) for zone in layers.zones if not zone.is_forbidden]
     for shape, price in [*priced, (riparian, settings.rates.riparian / 1e4)]:
         if not shape.is_empty:
-            layer_grid.lay_price(shape, price, grid, cells, is_avoided)
-    layer_grid.lay_distance_to_avoided(is_avoided, grid, cells)
+            layer_grid.lay_price(shape, price, grid, cells, is_priced)
+    layer_grid.lay_distance_to_priced(is_priced, grid, cells)
     lay_streams(layers.streams, settings, ground, grid, cells)
     return grid, cells, *index_reaches(layers.streams, settings, grid)

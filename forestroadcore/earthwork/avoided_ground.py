@@ -2,9 +2,11 @@
 
 import math
 
+import numpy as np
+
 from forestroadcore.compiled import Row, Table, kernel, kernel_part, table
 from forestroadcore.earthwork.sections import LEFT, RIGHT
-from forestroadcore.terrain.layer_tables import Layers
+from forestroadcore.terrain.layer_tables import Terms
 
 _ALONG, _ACROSS = 1.25, 1.5  # Between samples
 
@@ -13,25 +15,56 @@ TRAIL = table(x=float, y=float, cos=float, sin=float, height=float, left=float, 
 
 
 @kernel
-def add_footprint(
-    layers: Layers, last: Row, section: Row, sides: Table, step: float, stretch: Row
-) -> None:
-    """Charge for priced ground, and breach by how near the footprint comes to forbidden ground."""
-    strips = math.ceil(step / _ALONG - 1e-9)
-    for n in range(strips + 1):
-        share, length = n / strips, step / strips * (1.0 if 0 < n < strips else 0.5)
-        x, y = _between(last.x, section.x, share), _between(last.y, section.y, share)
-        cos, sin = _between(last.cos, section.cos, share), _between(last.sin, section.sin, share)
-        left = _between(last.left, sides[LEFT].catch, share)
-        width = left + _between(last.right, sides[RIGHT].catch, share)
-        parts, charge, nearest = math.ceil(width / _ACROSS), 0.0, math.inf
+def ground_charge(
+    terms: Terms, cells: Table, last: Row, section: Row, sides: Table, step: float, curvature: float
+) -> float:
+    strips, charge = math.ceil(step / terms.charge_spacing - 1e-9), 0.0
+    for n in range(strips):
+        column, row, across, up, left, right = _line(
+            terms, last, section, sides, (n + 0.5) / strips
+        )
+        parts = math.ceil((left + right) / _ACROSS)
+        width = (left + right) / parts
         for part in range(parts + 1):
-            offset = width * part / parts - left
-            price, clearance = _sample(layers, x + offset * sin, y - offset * cos)
-            weight = max(1.0 + offset * stretch.curvature, 0.0) * (1.0 if 0 < part < parts else 0.5)
-            charge, nearest = charge + price * weight, min(nearest, clearance)
-        stretch.ground_charge += charge * length * width / parts
-        stretch.breach += max(layers.terms.margin - nearest, 0.0) * length / 5.0
+            offset = width * part - left
+            price = _sample(cells, column + offset * across, row + offset * up, True)
+            share = max(1.0 + offset * curvature, 0.0) * (1.0 if 0 < part < parts else 0.5)
+            charge += price * share * width
+    return charge * step / strips
+
+
+@kernel
+def trespass(
+    terms: Terms, cells: Table, last: Row, section: Row, sides: Table, step: float
+) -> float:
+    """How far the footprint is inside the margin of forbidden ground, summed along the road."""
+    strips, total = math.ceil(step / _ALONG - 1e-9), 0.0
+    for n in range(strips + 1):
+        column, row, across, up, left, right = _line(terms, last, section, sides, n / strips)
+        offset, nearest = -left, math.inf
+        while True:
+            clearance = _sample(cells, column + offset * across, row + offset * up, False)
+            nearest = min(nearest, clearance)
+            if not offset < right:
+                break
+            offset = min(offset + max(clearance - terms.margin, _ACROSS), right)
+        total += max(terms.margin - nearest, 0.0) * (1.0 if 0 < n < strips else 0.5)
+    return total * step / strips
+
+
+@kernel_part
+def _line(
+    terms: Terms, last: Row, section: Row, sides: Table, share: float
+) -> tuple[float, float, float, float, float, float]:
+    """A line across the road: its centre and a metre to the right, in cells, and its reaches."""
+    return (
+        (_between(last.x, section.x, share) - terms.west) * terms.per_cell,
+        (_between(last.y, section.y, share) - terms.south) * terms.per_cell,
+        _between(last.sin, section.sin, share) * terms.per_cell,
+        -_between(last.cos, section.cos, share) * terms.per_cell,
+        _between(last.left, sides[LEFT].catch, share),
+        _between(last.right, sides[RIGHT].catch, share),
+    )
 
 
 @kernel_part
@@ -40,17 +73,18 @@ def _between(first: float, second: float, share: float) -> float:
 
 
 @kernel_part
-def _sample(layers: Layers, x: float, y: float) -> tuple[float, float]:
-    """Bilinear price and clearance."""
-    terms, cells = layers.terms, layers.cells
-    column = min(max((x - terms.west) * terms.per_cell, 0.0), cells.shape[1] - 1.001)
-    row = min(max((y - terms.south) * terms.per_cell, 0.0), cells.shape[0] - 1.001)
-    i, j = int(row), int(column)
-    a, b, c, d = cells[i, j], cells[i, j + 1], cells[i + 1, j], cells[i + 1, j + 1]
-    across, up = column - j, row - i
-    south, north = _between(a.price, b.price, across), _between(c.price, d.price, across)
-    low, high = (
-        _between(a.clearance, b.clearance, across),
-        _between(c.clearance, d.clearance, across),
-    )
-    return _between(south, north, up), _between(low, high, up)
+def _sample(cells: Table, column: float, row: float, wants_price: bool) -> float:
+    """The bilinear price, or else the clearance."""
+    column = min(max(column, 0.0), cells.shape[1] - 1.001)
+    row = min(max(row, 0.0), cells.shape[0] - 1.001)
+    i, j, one = np.uint32(row), np.uint32(column), np.uint32(1)
+    a, b, c, d = cells[i, j], cells[i, j + one], cells[i + one, j], cells[i + one, j + one]
+    if wants_price:
+        south, north = (
+            _between(a.price, b.price, column - j),
+            _between(c.price, d.price, column - j),
+        )
+    else:
+        south = _between(a.clearance, b.clearance, column - j)
+        north = _between(c.clearance, d.clearance, column - j)
+    return _between(south, north, row - i)

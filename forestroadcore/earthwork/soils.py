@@ -1,6 +1,6 @@
 """What a section's cut is made of, and so what it costs to dig and what it can be used for."""
 
-from forestroadcore.compiled import Row, Table, kernel, kernel_part, table
+from forestroadcore.compiled import Row, Table, kernel_part, table
 from forestroadcore.earthwork.sections import LEFT
 from forestroadcore.earthwork.volumes import swept
 from forestroadcore.terrain.layer_tables import Layers, cell_at
@@ -12,7 +12,7 @@ _PROBES = 5
 DUG = table(x=float, y=float, material=int, rock_depth=float, soil=float, rock=float)
 
 
-@kernel
+@kernel_part
 def add_soils(
     layers: Layers, section: Row, sides: Table, length: float, step: float, dug: Table, stretch: Row
 ) -> None:

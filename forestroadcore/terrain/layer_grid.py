@@ -19,7 +19,6 @@ Bounds = tuple[float, float, float, float]
 
 MOST_CELLS = 6_000_000
 _FINER = 4  # A priced edge is placed within this share of a cell
-_COARSER = 4
 
 
 def grid_over(bounds: Bounds) -> Grid:
@@ -34,7 +33,7 @@ def grid_over(bounds: Bounds) -> Grid:
 
 def blank_cells(grid: Grid) -> Table:
     cells = rows(CELL, grid.rows, grid.columns)
-    cells.clearance, cells.to_avoided, cells.least_rise = FAR, FAR, -np.inf
+    cells.clearance, cells.to_priced, cells.least_rise = FAR, FAR, -np.inf
     return cells
 
 
@@ -82,7 +81,7 @@ def lay_forbidden(shapes: Sequence[shapely.Geometry], grid: Grid, cells: Table) 
 
 
 def lay_price(
-    shape: shapely.Geometry, price: float, grid: Grid, cells: Table, is_avoided: NDArray[np.bool_]
+    shape: shapely.Geometry, price: float, grid: Grid, cells: Table, is_priced: NDArray[np.bool_]
 ) -> None:
     """Add a price by the share of each cell that the shape covers, and mark those cells."""
     part, window = _part(grid, shape.bounds, grid.cell)
@@ -92,18 +91,14 @@ def lay_price(
         across = np.add.reduce([burnt[n::_FINER] for n in range(_FINER)], dtype=np.uint8)
         covered = np.add.reduce([across[:, n::_FINER] for n in range(_FINER)], dtype=np.uint8)
         cells.price[window] += covered * np.float32(price / _FINER**2)
-        is_avoided[window] |= covered > 0
+        is_priced[window] |= covered > 0
 
 
-def lay_distance_to_avoided(is_avoided: NDArray[np.bool_], grid: Grid, cells: Table) -> None:
-    """Measured on coarser cells, and so made short by all that they may be out."""
-    if is_avoided.any():
-        coarse = np.zeros([n // _COARSER + 1 for n in is_avoided.shape], bool)
-        coarse[tuple(index // _COARSER for index in np.nonzero(is_avoided))] = True
-        slack = (1.5 * _COARSER + 3) * grid.cell + 2
-        distance = distance_transform_edt(~coarse) * _COARSER * grid.cell - slack
-        fine = np.clip(distance, 0, FAR).astype(np.uint8).repeat(_COARSER, 0).repeat(_COARSER, 1)
-        cells.to_avoided = fine[: grid.rows, : grid.columns]
+def lay_distance_to_priced(is_priced: NDArray[np.bool_], grid: Grid, cells: Table) -> None:
+    """Less what is lost by taking the nearest cell, and by sampling between cells."""
+    if is_priced.any():
+        distance = (distance_transform_edt(~is_priced) - 2) * grid.cell
+        cells.to_priced = np.clip(distance, 0, FAR)
 
 
 def _part(grid: Grid, bounds: Sequence[float], margin: float) -> tuple[Grid, tuple[slice, slice]]:

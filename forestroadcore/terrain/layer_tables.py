@@ -24,7 +24,7 @@ CELL = table(
     crossing_cost=np.float32,  # A culvert's cost, spread over the metres of road beside its stream
     least_rise=np.float32,  # Of the road above the ground there, to cover that culvert
     material=np.uint8,
-    to_avoided=np.uint8,  # No more than the distance to priced, riparian or forbidden ground
+    to_priced=np.uint8,  # No more than the distance to priced or riparian ground
 )
 MATERIAL = table(
     surcharge=float,  # On the job's excavation rate
@@ -51,7 +51,7 @@ class Terms(NamedTuple):
     west: float  # x of the centres of the grid's first column
     south: float
     per_cell: float  # Cells in a metre
-    has_avoided: bool = False
+    charge_spacing: float = 1.0  # Along the road, between samples of priced ground
     margin: float = 0.0  # Kept from forbidden ground, for what lies between samples
     bed_search: float = 0.0
     shared_within: float = 0.0
