@@ -25,7 +25,7 @@ def ground_cost(layers: Layers | None, x: float, y: float, width: float, grade: 
         return 0.0
     cell, terms = cell_at(layers, x, y), layers.terms
     sediment = terms.per_tonne * terms.sediment * abs(grade) * cell.delivery
-    return cell.price * width + cell.crossing_cost + sediment
+    return cell.mean_price * width + cell.crossing_cost + sediment
 
 
 @inner_kernel

@@ -177,6 +177,6 @@ def _lay_out(
     for shape, price in [*priced, (riparian, settings.rates.riparian / 1e4)]:
         if not shape.is_empty:
             layer_grid.lay_price(shape, price, grid, cells, is_priced)
-    layer_grid.lay_distance_to_priced(is_priced, grid, cells)
+    layer_grid.lay_surroundings(is_priced, grid, cells)
     lay_streams(layers.streams, settings, ground, grid, cells)
     return grid, cells, *index_reaches(layers.streams, settings, grid)

@@ -11,6 +11,7 @@ from forestroadcore.terrain.ground import Ground, height_at
 from forestroadcore.terrain.layer_tables import Layers
 
 _STEP = 0.5
+_COVER_WEIGHT = 20.0  # A lower road saves fill along about this many metres
 
 
 @kernel
@@ -54,7 +55,9 @@ def fit_pipe(
         crossing.cover = 0.0
         return 0.0
     crossing.cover = cover - reach.diameter
-    breach = 3.0 * at_least(log, Rule.CULVERT_COVER, crossing.station, crossing.cover, reach.cover)
+    breach = _COVER_WEIGHT * at_least(
+        log, Rule.CULVERT_COVER, crossing.station, crossing.cover, reach.cover
+    )
     skew = math.degrees(abs(crossing.skew))
     return (
         breach + at_most(log, Rule.STREAM_SKEW, crossing.station, skew, layers.terms.max_skew) / 5

@@ -18,7 +18,7 @@ from forestroadcore.terrain.layer_tables import BUCKET, REACH
 from forestroadcore.terrain.site_layers import Grid, Stream
 
 _HALF_PIPE = 6.0  # A stream's course is taken between points this far up and down it
-_BAND = 12.0  # Of road over which the quick estimates spread a culvert's cost
+_BAND = 18.0  # Of road over which the quick estimates spread a culvert's cost
 _RAISED = 4.5  # And how near a stream they keep the road up
 
 
@@ -83,14 +83,16 @@ def lay_streams(
     distances, percents = np.transpose(settings.sediment.delivery)
     cells.delivery = np.interp(distance, distances, percents / 100, right=0)
 
-    section, band = settings.section, max(_BAND, 2 * grid.cell)
+    section, band = settings.section, max(_BAND, 4 * grid.cell)
     near = np.nonzero(distance <= band / 2)
     channel = nearest[0][near], nearest[1][near]
     sizes = np.array([culvert_size(stream, settings)[:4] for stream in streams])
     diameter, is_structure, cover, rate = sizes[number[channel] - 1].T
     rise = np.where(is_structure, 0, diameter) + cover + section.surfacing_depth + 0.3
     length = section.road_width + 2 * (rise * section.fill_slope + 1)
-    cells.crossing_cost[near] = np.where(is_structure, rate, rate * length) / band
+    # Tapered, so that its sum hardly depends on where the probes fall.
+    per_metre = (1 - 2 * distance[near] / band) * 2 / band
+    cells.crossing_cost[near] = np.where(is_structure, rate, rate * length) * per_metre
     here, bed = (
         ground.sample(grid.west + (j + 0.5) * grid.cell, grid.south + (i + 0.5) * grid.cell)
         for i, j in (near, channel)

@@ -8,7 +8,7 @@ import shapely
 from numpy.typing import NDArray
 from rasterio.features import rasterize
 from rasterio.transform import Affine
-from scipy.ndimage import distance_transform_edt
+from scipy.ndimage import distance_transform_edt, uniform_filter
 
 from forestroadcore.compiled import Table, rows
 from forestroadcore.settings.site import Material
@@ -18,6 +18,7 @@ from forestroadcore.terrain.site_layers import Grid, SiteLayers
 Bounds = tuple[float, float, float, float]
 
 MOST_CELLS = 6_000_000
+_SMOOTHING = 4.0  # Metres each way
 _FINER = 4  # A priced edge is placed within this share of a cell
 
 
@@ -94,11 +95,13 @@ def lay_price(
         is_priced[window] |= covered > 0
 
 
-def lay_distance_to_priced(is_priced: NDArray[np.bool_], grid: Grid, cells: Table) -> None:
-    """Less what is lost by taking the nearest cell, and by sampling between cells."""
+def lay_surroundings(is_priced: NDArray[np.bool_], grid: Grid, cells: Table) -> None:
+    """The distance is less what is lost by taking the nearest cell, and by sampling between."""
     if is_priced.any():
         distance = (distance_transform_edt(~is_priced) - 2) * grid.cell
         cells.to_priced = np.clip(distance, 0, FAR)
+        size = 2 * int(_SMOOTHING / grid.cell) + 1
+        cells.mean_price = np.maximum(uniform_filter(cells.price, size, mode="nearest"), 0)
 
 
 def _part(grid: Grid, bounds: Sequence[float], margin: float) -> tuple[Grid, tuple[slice, slice]]:

@@ -19,6 +19,7 @@ BUCKET = 20.0  # The side of a square of the stream index, which also lists what
 CELL = table(
     clearance=np.float32,  # To forbidden ground; negative inside it
     price=np.float32,  # Per m2 of footprint
+    mean_price=np.float32,  # Round the cell, for estimates that look only now and then
     rock_depth=np.float32,  # NO_ROCK for none
     delivery=np.float32,  # Share of the sediment let out here that reaches a stream
     crossing_cost=np.float32,  # A culvert's cost, spread over the metres of road beside its stream
