@@ -107,9 +107,14 @@ def _crossings(site: SiteFigures, settings: Settings) -> list[CostItem]:
     items = []
     for (diameter, rate), length in sorted(lengths.items()):
         is_shipped = settings.streams.pipe_rates == _shipped().streams.pipe_rates
-        basis = ("sourced", "British Columbia coast appraisal, 2024") if is_shipped else _OWN
+        basis = (
+            ("sourced", "British Columbia coast appraisal, 2024; 1500 mm interpolated")
+            if is_shipped
+            else _OWN
+        )
         size = f"{diameter * 1000:.0f} mm"
-        key, description = f"stream_culvert:{size}", f"Stream culverts, {size}"
+        inches = diameter / (0.025 if round(diameter * 1000) % 150 == 0 else 0.0254)  # As sold
+        key, description = f"stream_culvert:{size}", f"Stream culverts, {size} ({inches:.0f} in)"
         items.append(_item(key, description, "construction", "m", length, rate, basis))
     if count := sum(crossing.is_structure for crossing in site.crossings):
         description = "Stream structures, to be designed separately"

@@ -95,7 +95,9 @@ class PrintedUnits(Units):
         return short_number(value / size, decimals) + joint + name
 
     def pipe(self, diameter: float) -> str:
-        """Nominal, as pipe is sold: 450 mm is 18 in."""
+        """Nominal, as pipe is sold: 450 mm is 18 in, and 900 mm is 36 in."""
+        if self.is_us and round(diameter * 1000) % 150 == 0:
+            diameter *= 25.4 / 25
         return self.small(diameter, decimals=0)
 
     def small(self, metres: float, decimals: int = 1) -> str:

@@ -119,7 +119,7 @@ class Streams(Group):
     )
     pipe_rates: tuple[tuple[float, float], ...] = setting(
         "Pairs of [diameter in m, price per m installed]: the pipes to choose from",
-        default=((0.6, 126.0), (0.9, 197.0), (1.2, 321.0), (1.6, 569.0), (1.8, 727.0)),
+        default=((0.6, 126.0), (0.9, 197.0), (1.2, 321.0), (1.5, 507.0), (1.8, 727.0)),
     )
     largest_pipe: float = setting(
         "A larger crossing is a lump sum, to be designed separately", "m", default=1.8, gt=0, le=20

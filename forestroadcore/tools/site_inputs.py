@@ -136,14 +136,18 @@ def site_notices(road: PricedRoad, settings: Settings, units: Units) -> Iterator
     """With stations as the sheets have them, since the report prints these."""
     site = road.site
     for crossing in (crossing for crossing in site.crossings if crossing.remark):
-        size = (
-            "structure" if crossing.is_structure else f"{crossing.diameter * 1000:.0f} mm culvert"
-        )
-        yield f"The stream {size} at {_listed([crossing.station], units)}: {crossing.remark}."
+        kind = "structure" if crossing.is_structure else "culvert"
+        place = _listed([crossing.station], units)
+        yield f"Check the stream {kind} at {place} ({crossing.remark})."
     if stations := dammed_draws(road):
+        finding = (
+            "lower streams.least_catchment"
+            if settings.streams.from_dem
+            else "find the draws with --streams dem"
+        )
         yield (
             f"The fill crosses a draw with no culvert at {_listed(stations, units)}. If water "
-            "runs there, add it to --streams, or find the draws with --streams dem."
+            f"runs there, add it to --streams, or {finding}."
         )
     if stations := culverts_without_outlet(road):
         yield (

@@ -208,7 +208,7 @@ def test_a_pipe_is_sized_by_attribute_then_class_then_catchment():
     for facts, expected in [
         ({"diameter": 0.6096, "stream_class": "s3"}, (0.6096, 126, "attribute")),
         ({"stream_class": "s3", "catchment": 40}, (1.2, 321, "class")),
-        ({"catchment": 40.4686}, (1.6, 569, "catchment")),
+        ({"catchment": 40.4686}, (1.5, 507, "catchment")),
         ({}, (0.9, 197, "default")),
     ]:
         size = culvert_size(Stream(line, **facts), settings)

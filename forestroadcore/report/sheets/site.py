@@ -22,6 +22,7 @@ from forestroadcore.report.site_map import site_key
 
 SITE_TITLE = "Site"
 _ROAD = Stroke(1.6)
+_NEAR_ONLY: KeyEntry = (lambda pen, box: None, "Layers are drawn only near the road.")
 _MOST_REACHES = 8
 _SIZED_BY = {"attribute": "Size from the layer", "class": "Size by stream class"}
 
@@ -43,7 +44,9 @@ def _draw_map(drawings: DrawingSet, pen: Pen, box: Box) -> None:
         (_ROAD, "Road"),
         (symbols.point_swatch(symbols.draw_culvert_end), "Stream crossing"),
     ]
-    box = draw_key(pen, box, [*key[: 1 + bool(road.site.crossings)], *site_key(drawings)])
+    box = draw_key(
+        pen, box, [*key[: 1 + bool(road.site.crossings)], *site_key(drawings), _NEAR_ONLY]
+    )
     near = [use.place for use in road.site.pits if use.place and use.distance < 150]
     view, scale = overview(drawings, np.vstack([centre, *near]), box)
     with ground_map(drawings, pen, view, scale, centre) as labels:
