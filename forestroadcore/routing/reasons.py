@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import compress, pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,7 +24,7 @@ from forestroadcore.routing.steepness import (
 from forestroadcore.terrain.ground import Ground
 
 SECTION_RADIUS, SWITCHBACK_RADIUS = 6.0, 25.0  # Of the ground whose slope is quoted
-_NEARBY, _MOST_RULES = 50.0, 3
+_NEARBY, _CLOSE, _MOST_RULES = 50.0, 5.0, 3
 _SURE_BREACH = 0.05  # Less may lie between two bearings, or two ways of sampling
 
 
@@ -101,8 +101,8 @@ class Inquiry:
         for check in sorted(worst.values(), key=lambda check: check.station)[:_MOST_RULES]:
             place = np.array(road.alignment.locate(check.station)[:2])
             slope = 100 * slope_around(self.ground, place, SECTION_RADIUS)
-            message = f"The best road found fails at {self.shown(place)}{_sloping(slope)}: {_fault(check)}."
-            yield Reason("broken_rule", message, place, slope)
+            message = f"The best road found fails at {self.shown(place)}{_sloping(slope)}"
+            yield Reason("broken_rule", f"{message}: {_fault(check)}.", place, slope)
 
     def is_hemmed_by_margin(self) -> bool:
         """Whether every search that ran out of ground came to the edge of what was read."""
@@ -157,7 +157,9 @@ class Inquiry:
     def _climbs(self) -> Iterator[Reason]:
         """The leg that needs the most road beyond its straight length, if any does."""
         course, rules, found = self.router.course, self.router.model.rules, []
-        stops = zip(course.names(), course.points, self._heights(), strict=True)
+        # The road need not come near the height of a waypoint that has a wide tolerance.
+        is_close = [True, *(point.tolerance <= _CLOSE for point in course.waypoints), True]
+        stops = compress(zip(course.names(), course.points, self._heights(), strict=True), is_close)
         for (name, place, height), (next_name, next_place, next_height) in pairwise(stops):
             rise, apart = next_height - height, math.dist(place, next_place)
             grade = rules.max_rise if rise > 0 else rules.max_fall

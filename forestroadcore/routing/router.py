@@ -58,7 +58,7 @@ class Router:
         self._breach_price = _BREACH_PRICE if trouble is None else _WARY_BREACH_PRICE
         for place in () if trouble is None else trouble:
             toll[np.linalg.norm(self._places - place, axis=-1) < _TROUBLE_REACH] = _TROUBLE_TOLL
-        lines = self._any_lines(crew, toll)
+        lines = self._any_lines(crew, toll) or self._straight()
         if not lines:
             return None
         lines += self._lines(crew, _COARSE, toll)

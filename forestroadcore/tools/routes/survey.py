@@ -129,9 +129,9 @@ class Survey:
         cell = cell_size(corners, job.dem.cell_size)
         ground = job.dem.read(frame, points, margin, cell_size_m=cell).ground
         course, site = self.brief.course_on(ground), job.site_on(frame, ground)
-        ends = {"the road's end": points[-1]} | (
-            {} if self.brief.existing else {"the road's start": points[0]}
-        )
+        ends = {"the road's end": points[-1]}
+        if not self.brief.existing:
+            ends["the road's start"] = points[0]
         check_clear(site, frame, job.settings, ends)
         router = Router(course, site, job.settings)
         return Inquiry(router, dem_corners, self.brief.shown)
