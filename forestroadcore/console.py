@@ -62,7 +62,7 @@ def run_in_console(tool: Tool, arguments: Mapping[str, Any]) -> int:
         monitor.notice(notice)
     _print_result(result)
     if result.violations:
-        errors.print("Not a valid design:", style="bold red")
+        errors.print(f"{result.verdict}:", style="bold red")
         for violation in result.violations:
             errors.print(f"  {violation}")
     return BREAKS_A_RULE if result.violations else 0

@@ -16,6 +16,7 @@ class Result:
     notices: tuple[str, ...] = ()  # What was assumed or mended
     table: tuple[tuple[str, ...], ...] = field(default=(), repr=False)  # Headings, then rows
     text: str = field(default="", repr=False)  # For standard output, as it is
+    verdict: str = field(default="Not a valid design", repr=False)  # Heads the violations
 
     @property
     def is_feasible(self) -> bool:

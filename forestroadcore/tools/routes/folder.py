@@ -81,7 +81,9 @@ def no_road(job: Job, brief: Brief, reasons: Sequence[Reason]) -> Result:
     name = job.options.get("name") or brief.name
     summary = {"name": name, "feasible": False, "violations": list(map(content, reasons))}
     messages = tuple(reason.message for reason in reasons)
-    return Result(summary=summary, violations=messages, notices=tuple(job.notices))
+    return Result(
+        summary=summary, violations=messages, notices=tuple(job.notices), verdict="No road found"
+    )
 
 
 def _folder_name(rank: int) -> str:
