@@ -145,7 +145,7 @@ class Router:
         return lines + self._lines(crew, _FINE, np.where(self._near(best, _CORRIDOR), toll, np.inf))
 
     def _straight(self) -> list[Design]:
-        """On even ground nothing is better, and the search's slots may lose it to a near rival."""
+        """Often the best short road, which the search's slots may lose to a near rival."""
         ends, rules, ground = self.course.points[[0, -1]], self.model.rules, self.site.ground
         heights = [
             *tied(rules.start_height, ground, ends[:1]),

@@ -29,8 +29,8 @@ def test_a_face_too_steep_to_turn_on_gives_the_length_needed_and_the_slope():
 
 
 def test_a_cliff_is_named_where_it_stands():
-    ground = ground_of(lambda x, y: np.clip(3 * y, 0, 60) + 0.03 * x, 100, 100)
-    cliff = dead_ends(router_on(ground, (0, -60), (0, 80)))["steep_ground"]
+    ground = ground_of(lambda x, y: np.clip(3 * y, 0, 60) + 0.03 * x, 50, 50)
+    cliff = dead_ends(router_on(ground, (0, -30), (0, 38)))["steep_ground"]
     assert 0 < cliff.place[1] < 20
     assert cliff.value == pytest.approx(300, abs=1)
 

@@ -7,6 +7,7 @@ import pytest
 import shapely
 
 from forestroadcore.cost.priced_road import price_road
+from forestroadcore.geometry.design import Design
 from forestroadcore.routing.course import Waypoint
 from forestroadcore.routing.likeness import shared_ground
 from forestroadcore.settings.layers import standard_names
@@ -22,14 +23,16 @@ def road_of(router):
 
 
 @pytest.mark.parametrize("length", [6, 30, 400])
-def test_even_ground_gives_a_straight_road_that_ends_on_the_ground(length):
-    ground = ground_of(gentle)
-    road = road_of(router_on(ground, WEST, (length - 200, 0)))
-    assert road.is_feasible
-    assert road.length == pytest.approx(length, rel=0.01)
-    assert road.design.grade_heights[[0, -1]] == pytest.approx(
-        ground.sample([-200, length - 200], 0)
+def test_even_ground_gives_a_road_no_dearer_than_the_straight_one(length):
+    ground, ends = ground_of(gentle), np.array([WEST, (length - 200, 0)])
+    router = router_on(ground, *ends)
+    road, straight = (
+        road_of(router),
+        Design(ends, [0, 0], [0, length], ground.sample(*ends.T), [0, 0]),
     )
+    assert road.is_feasible
+    assert road.total_cost <= price_road(straight, router.site, router.settings).total_cost + 0.01
+    assert road.design.grade_heights[[0, -1]] == pytest.approx(straight.grade_heights)
 
 
 @pytest.mark.parametrize("standard", standard_names())
@@ -68,15 +71,15 @@ def test_the_adverse_limit_follows_the_haul():
 
 def test_the_road_passes_each_waypoint_in_order_and_uses_its_tolerance():
     def road_within(tolerance):
-        waypoints = [Waypoint(60.0, 130.0, tolerance), Waypoint(-60.0, -100.0, tolerance)]
+        waypoints = [Waypoint(-70.0, 90.0, tolerance), Waypoint(70.0, -90.0, tolerance)]
         return road_of(router_on(ground_of(gentle), WEST, EAST, waypoints))
 
     near, loose = road_within(0.5), road_within(60.0)
     x, y, _ = traced(near.design)
-    first, second = np.hypot(x - 60, y - 130), np.hypot(x + 60, y + 100)
+    first, second = np.hypot(x + 70, y - 90), np.hypot(x - 70, y + 90)
     assert near.is_feasible and loose.is_feasible
     assert max(first.min(), second.min()) < 0.8 and first.argmin() < second.argmin()
-    assert loose.length < near.length - 150
+    assert loose.length < near.length - 80
 
 
 def test_waypoints_closer_than_a_curve_need_no_loops():

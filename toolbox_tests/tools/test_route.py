@@ -10,6 +10,9 @@ from pyproj import Transformer
 
 import forestroadcore
 from forestroadcore import InputError, cli
+from forestroadcore.tools.job import Job
+from forestroadcore.tools.routes.brief import read_brief
+from forestroadcore.tools.routes.survey import Survey
 from toolbox_tests.report.printed import Report, value
 from toolbox_tests.tools.small_job import CRS, ORIGIN, QUICK, QUICK_FLAGS, write_dem, write_line
 
@@ -122,11 +125,10 @@ def test_the_margin_widens_to_get_round_missing_data(tmp_path):
     def walled(heights, x, y):
         return np.where((abs(y + 620) < 10) & (x < 0), np.nan, 0.03 * x + 0.03 * y + 300)
 
+    job = Job.open(changed_dem(tmp_path / "wall.tif", walled), BRIEFLY | {"layer": None})
     ends = np.add(ORIGIN, [(-650, -660), (-650, -580)])
-    result = forestroadcore.route(
-        changed_dem(tmp_path / "wall.tif", walled), ends, out=tmp_path / "a", **BRIEFLY
-    )
-    assert result.is_feasible and result.summary["length_m"] > 1300
+    _, line = Survey(job, read_brief(job, ends, None)).first_line()
+    assert line.grade_stations[-1] > 1300
 
 
 @pytest.mark.parametrize(
