@@ -4,6 +4,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -144,20 +145,26 @@ class Survey:
                 other = inquiry.router.first_line(control, trouble)
             if other is None or other == line:
                 break
-            roads.append(self._designed(line := other))
+            roads.append(self._designed(line := other, self._harder()))
         best = min(roads, key=lambda p: (len(p.road.violations), p.road.total_cost))
         return self._noting(best, *(r.message for r in inquiry.broken_rules(best.road)))
+
+    def _harder(self) -> dict[str, Any]:
+        """A quick search is no ground for saying that the rules cannot be kept."""
+        return {"effort": "normal"} if self.job.settings.search.effort == "quick" else {}
 
     def _other_road(self, router: Router, line: Design, taken: list[Design]) -> RoadPackage | None:
         """The search may draw a line back onto a better road; it is then kept nearer to its own."""
         settings = self.job.settings
-        for corridor in (None, min(settings.route.separation / 4, settings.search.corridor)):
-            package = self._designed(line, corridor)
+        narrow = min(settings.route.separation / 4, settings.search.corridor)
+        for search in ({}, {"corridor": narrow}):
+            package = self._designed(line, search)
             if package.road.is_feasible and router.is_different(package.road.design, taken):
                 return package
         return None
 
-    def _designed(self, line: Design, corridor: float | None = None) -> RoadPackage:
+    def _designed(self, line: Design, search: dict[str, Any] | None = None) -> RoadPackage:
+        """`search` changes those settings for this road's search alone."""
         # What is noticed of one road must not be said of another, nor before it is chosen.
         job = replace(self.job, notices=list(self.job.notices), monitor=Monitor())
         brief, settings = self.brief, job.settings
@@ -165,8 +172,8 @@ class Survey:
         # The router may have had coarser cells. The search puts back any height that is held.
         heights, on_ground = line.grade_heights.copy(), site.ground.sample(*line.points[[0, -1]].T)
         heights[[0, -1]] = np.where(np.isnan(on_ground), heights[[0, -1]], on_ground)
-        if corridor:
-            settings = combine(settings.model_dump(), {"search": {"corridor": corridor}})
+        if search:
+            settings = combine(settings.model_dump(), {"search": search})
         line, seed = replace(line, grade_heights=heights), job.options["seed"]
         with self._control() as control:
             found = solve(line, site, settings, seed=seed, control=control)
