@@ -53,6 +53,16 @@ class Settings(BaseModel):
         return self
 
     @model_validator(mode="after")
+    def _held_grades_drain(self) -> Self:
+        for name in ("start_grade", "end_grade"):
+            grade, least = getattr(self.hold, name), self.geometry.min_grade
+            if grade is not None and abs(grade) < least:
+                raise ValueError(
+                    f"hold.{name} = {grade:g} is flatter than geometry.min_grade = {least:g}"
+                )
+        return self
+
+    @model_validator(mode="after")
     def _the_vehicle_can_turn(self) -> Self:
         radius, length = self.geometry.min_radius, self.vehicle.effective_length
         if self.section.curve_widening and radius <= length:

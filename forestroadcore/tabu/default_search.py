@@ -21,8 +21,10 @@ from forestroadcore.tabu.walks import Stage, Walks
 
 EFFORTS = {"quick": 0.25, "normal": 1.0, "thorough": 5.0}
 
-ROUGH_PROFILE = Stage(4, (3, 0.3), (1, 1), plan_share=0.0, fine_share=0.3, refits=4)
-FINE_PROFILE = Stage(6, (0.3, 0.01), (1, 1), plan_share=0.0, fine_share=0.8)
+ROUGH_PROFILE = Stage(
+    4, (3, 0.3), (1, 1), plan_share=0.0, fine_share=0.3, refits=4, point_charge=0.02
+)
+FINE_PROFILE = Stage(6, (0.3, 0.01), (1, 1), plan_share=0.0, fine_share=0.8, point_charge=0.02)
 GIVEN_LINE = Stage(20, (8, 0.6), (40, 5), plan_share=0.85, fine_share=0.05, refits=2)
 FRESH_LINE = Stage(15, (3, 0.5), (15, 4), plan_share=0.85, fine_share=0.05, refits=2)
 GRAFT = Stage(20, (2, 0.3), (15, 3), plan_share=0.85, fine_share=0.1, refits=1)
@@ -64,9 +66,14 @@ def best_road(
     walks.crew.begin(title, 2 * (work + rounds * graft.per_metre + finish.per_metre))
 
     # A level bed on a hillside needs more fill than it cuts, so earth starts out wanted.
-    earth_price = -0.25 * float(walks.model.costs.cut)
-    roads = walks.improve(_fresh_lines(walks, starts[0], 2, earth_price, 0.0), fresh)
-    roads += walks.improve([starts[0], starts[-1]], given)
+    per_cut = float(walks.model.costs.cut)
+    lines = _fresh_lines(walks, starts[0], 2, -0.33 * per_cut, 0.0)
+    surplus = sum(line.surplus / line.length for line in lines) / 2  # In m2
+    earth_price = (-0.33 + min(max(0.05 * surplus, -0.15), 0.15)) * per_cut
+    roads = walks.improve(lines, fresh)
+    # Bold steps would only spoil a start that is already about as good as those.
+    is_good = starts[0].cost < 1.1 * min((road.cost for road in roads), default=0.0)
+    roads += walks.improve([starts[0], starts[-1]], fresh if is_good else given)
     roads += walks.improve(_fresh_lines(walks, starts[0], 2 * pairs - 2, earth_price, NOISE), fresh)
 
     best = cheapest([*starts, *roads])[0]

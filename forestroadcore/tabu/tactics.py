@@ -29,7 +29,7 @@ class Tactics(NamedTuple):
     seat_spacing: float  # Between the grade change points of a refitted profile
     seat_inset: float  # From a horizontal curve to the nearest of them
     steepest: float  # Of all grade limits
-    screen: float = 4.0  # Not priced: a candidate estimated this many tolerances too dear
+    screen: float = 2.5  # Not priced: a candidate estimated this many tolerances too dear
     frozen_before: float = 0.0  # Metres at each end that must not change
     frozen_after: float = 0.0
     until_valid: bool = False  # End at the first road that keeps the rules

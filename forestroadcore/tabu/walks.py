@@ -30,6 +30,7 @@ class Stage(NamedTuple):
     plan_share: float
     fine_share: float
     refits: int = 0  # Of the whole profile, to begin with
+    point_charge: float = 0.25  # In metres of road
 
     def times(self, factor: float) -> "Stage":
         return self._replace(per_metre=self.per_metre * factor)
@@ -106,6 +107,7 @@ class Walks:
             last_tolerance=stage.tolerance[1] * metre,
             first_step=min(stage.step[0], model.corridor),
             last_step=min(stage.step[1], model.corridor / 4),
+            point_charge=stage.point_charge * metre,
             plan_share=stage.plan_share,
             fine_share=stage.fine_share,
             **changes,

@@ -1,0 +1,55 @@
+from functools import cache
+
+import numpy as np
+import pytest
+
+from forestroadcore.cost.model import search_model
+from forestroadcore.cost.priced_road import price_road
+from forestroadcore.geometry.drawn_line import DrawnLine
+from forestroadcore.tabu.found import priced
+from forestroadcore.tabu.parts import are_apart, parts_of, with_part
+from forestroadcore.tabu.solve import solve
+from forestroadcore.terrain.site import Site
+from toolbox_tests.reference.rules import broken_rules
+from toolbox_tests.reference.samples import ground_of, settings_with
+
+SETTINGS = settings_with(search={"corridor": 50})
+
+
+@cache
+def long_road():
+    def height(x, y):
+        return 0.03 * x + 0.25 * y + 4 * np.sin(x / 47) + 3 * np.sin(x / 83 + y / 60)
+
+    site = Site(ground_of(height, -100, 2500, -150, 150))
+    line = DrawnLine(np.array([(0.0, 0), (2400, 0)]), np.full(2, np.nan))
+    return site, solve(line, site, SETTINGS, effort=0.05)
+
+
+def test_a_road_searched_in_parts_is_valid_and_cheaper_than_its_line():
+    site, found = long_road()
+    road = price_road(found.design, site, SETTINGS)
+    assert not road.violations
+    assert not broken_rules(found.design, SETTINGS.geometry)
+    assert road.total_cost < 0.8 * price_road(found.fixed_plan, site, SETTINGS).total_cost
+
+
+@pytest.mark.parametrize("offset", [0.2, 0.5, 0.9])
+def test_each_part_measures_as_its_reach_of_the_whole_and_goes_back_unchanged(offset):
+    site, found = long_road()
+    model = search_model(site, SETTINGS)
+    whole = priced(model, found.design)
+    parts = parts_of(model, whole, offset)
+    assert len(parts) >= 3
+    assert all(are_apart(part, other) for part in parts for other in parts if other is not part)
+    for part in parts:
+        own = priced(part.model, part.design)
+        reach = np.array([part.start, part.end])
+        in_whole = np.interp(reach, whole.stations, whole.cost_so_far)
+        in_part = np.interp(reach - part.start + part.margin_before, own.stations, own.cost_so_far)
+        assert own.breach == 0
+        assert np.diff(in_part) == pytest.approx(np.diff(in_whole), rel=1e-3)
+        again = with_part(whole, part, part.design)
+        assert again.points == pytest.approx(found.design.points, abs=1e-9)
+        assert again.grade_stations == pytest.approx(found.design.grade_stations, abs=1e-6)
+        assert again.grade_heights == pytest.approx(found.design.grade_heights, abs=1e-9)
