@@ -22,12 +22,12 @@ from forestroadcore.tabu.walks import Stage, Walks
 EFFORTS = {"quick": 0.25, "normal": 1.0, "thorough": 5.0}
 
 ROUGH_PROFILE = Stage(
-    4, (3, 0.3), (1, 1), plan_share=0.0, fine_share=0.3, refits=4, point_charge=0.02
+    4, (3, 0.3), (1, 1), plan_share=0.0, fine_share=0.3, refits=4
 )
-FINE_PROFILE = Stage(6, (0.3, 0.01), (1, 1), plan_share=0.0, fine_share=0.8, point_charge=0.02)
-GIVEN_LINE = Stage(20, (8, 0.6), (40, 5), plan_share=0.85, fine_share=0.05, refits=2)
-FRESH_LINE = Stage(15, (3, 0.5), (15, 4), plan_share=0.85, fine_share=0.05, refits=2)
-GRAFT = Stage(20, (2, 0.3), (15, 3), plan_share=0.85, fine_share=0.1, refits=1)
+FINE_PROFILE = Stage(6, (0.3, 0.01), (1, 1), plan_share=0.0, fine_share=0.8)
+GIVEN_LINE = Stage(20, (5, 0.3), (40, 5), plan_share=0.85, fine_share=0.05, refits=2)
+FRESH_LINE = Stage(15, (1.5, 0.2), (15, 4), plan_share=0.85, fine_share=0.05, refits=2)
+GRAFT = Stage(20, (1.2, 0.15), (15, 3), plan_share=0.85, fine_share=0.1, refits=1)
 FINISH = Stage(30, (0.5, 0.01), (4, 0.5), plan_share=0.65, fine_share=0.6)
 
 PAIRS_OF_LINES, GRAFT_ROUNDS, GRAFTS_PER_KILOMETRE = 3, 4, 2.5

@@ -24,7 +24,14 @@ class Tactics(NamedTuple):
     list_length: int  # After this many refusals in a row, the best of them is taken
     tenure: int
     least_penalty: float  # Per unit of breach
-    point_charge: float  # A point of the plan or profile must save this much to stay
+    curve_charge: float  # A curve must save this much to stay
+    point_charge: float  # And a grade change point this much
+    # How fast the price of earth follows the surplus. While it is slow, a move is not refused for
+    # upsetting a balance that the rest of the road can restore for next to nothing.
+    first_firmness: float
+    last_firmness: float
+    firming_from: float  # The share of the walk that passes before it starts to rise
+    earth_noise: float
     grade_length: float  # Least, between grade change points
     seat_spacing: float  # Between the grade change points of a refitted profile
     seat_inset: float  # From a horizontal curve to the nearest of them
@@ -63,7 +70,12 @@ def base_tactics(model: Model, settings: Settings) -> Tactics:
         list_length=60,
         tenure=3,
         least_penalty=metre,
-        point_charge=0.05 * metre,
+        curve_charge=0.4 * metre,
+        point_charge=0.02 * metre,
+        first_firmness=0.5,
+        last_firmness=100.0,
+        firming_from=0.6,
+        earth_noise=0.2,
         grade_length=settings.search.min_grade_length,
         seat_spacing=spacing,
         seat_inset=inset,

@@ -55,7 +55,23 @@ def copy_road(source: Road, target: Road) -> None:
 
 @kernel_part
 def _charged(tactics: Tactics, totals: Row) -> float:
-    return totals.cost + tactics.point_charge * (2 * totals.points + totals.grade_points)
+    return totals.cost + tactics.curve_charge * totals.points + tactics.point_charge * totals.grade_points
+
+
+@kernel_part
+def _softened(costs: Row, earth_price: float, firmness: float, surplus: float) -> float:
+    """The cost of a surplus, if its price rises evenly from `earth_price` to that of waste."""
+    last_price = min(max(earth_price + firmness * surplus, -costs.borrow), costs.waste)
+    return last_price * surplus - (last_price - earth_price) ** 2 / (2.0 * firmness)
+
+
+@kernel_part
+def _score(costs: Row, tactics: Tactics, progress: Row, firmness: float, totals: Row) -> float:
+    """What the walk minimises."""
+    surplus = totals.surplus
+    easing = _softened(costs, progress.earth_price, firmness, surplus)
+    easing -= max(costs.waste * surplus, -costs.borrow * surplus)
+    return _charged(tactics, totals) + easing + progress.penalty * totals.breach
 
 
 @kernel_part
@@ -90,8 +106,8 @@ def walk(model: Model, tactics: Tactics, walker: Walker, refits: int) -> None:
     move, progress, chance, costs = walker.move[0], walker.progress[0], walker.chance, model.costs
     copy_road(walker.now, walker.best)
     iteration, refusals, least_refused, refused_kind, refused_place = 0, 0, math.inf, 0, 0
-    tolerance = largest_step = rough_cost = rough_surplus = 0.0
-    earth_spread = 0.2 * (costs.cut + costs.fill)
+    tolerance = largest_step = firmness = rough_cost = rough_surplus = 0.0
+    per_volume = max(costs.cut + costs.fill, 1e-6)
     for candidate in range(tactics.candidates):
         if candidate % 64 == 0:
             if candidate >= refits and (
@@ -106,13 +122,17 @@ def walk(model: Model, tactics: Tactics, walker: Walker, refits: int) -> None:
             factor = 1.1 if now.breach > 0.0 else 0.93
             penalty = max(progress.penalty * factor, tactics.least_penalty)
             progress.penalty = min(penalty, tactics.least_penalty * 30.0 ** (1.0 + done))
+            firming = max(done - tactics.firming_from, 0.0) / (1.0 - tactics.firming_from)
+            firmness = tactics.first_firmness ** (1.0 - firming) * tactics.last_firmness**firming
+            firmness *= per_volume / max(now.length, 100.0)
             # Earth grows dear while there is too little, until it is worth borrowing.
-            earth_price = progress.earth_price + math.copysign(0.05 * earth_spread, now.surplus)
+            drift = min(max(firmness * now.surplus, -0.2 * per_volume), 0.2 * per_volume)
+            earth_price = progress.earth_price + 0.05 * drift
             progress.earth_price = min(max(earth_price, -costs.borrow), costs.waste)
         free = now.length - tactics.frozen_before - tactics.frozen_after
         move.station = tactics.frozen_before + uniform(chance) * free
         move.step = any_scale(chance, largest_step / 20.0, largest_step)
-        move.earth_price = progress.earth_price + earth_spread * bell(chance)
+        move.earth_price = progress.earth_price + tactics.earth_noise * per_volume * bell(chance)
         move.is_whole = candidate < refits or (now.breach > 0.0 and uniform(chance) < 0.01)
         if not make_move(model, tactics, walker.now, walker.tried, move, walker.bench, chance):
             continue
@@ -120,8 +140,8 @@ def walk(model: Model, tactics: Tactics, walker: Walker, refits: int) -> None:
         if move.is_estimated and now.breach == 0.0 and not model.stray_cost:
             cost, surplus = _estimate(model, walker.bench, walker.tried, walker.work)
             surplus += now.surplus - rough_surplus
-            cost += max(costs.waste * surplus, -costs.borrow * surplus)
-            cost -= max(costs.waste * now.surplus, -costs.borrow * now.surplus)
+            cost += _softened(costs, progress.earth_price, firmness, surplus)
+            cost -= _softened(costs, progress.earth_price, firmness, now.surplus)
             if cost - rough_cost > allowed + tactics.screen * tactics.least_penalty:
                 continue
         progress.evaluations += 1
@@ -138,8 +158,8 @@ def walk(model: Model, tactics: Tactics, walker: Walker, refits: int) -> None:
             seen = walker.cost_by_grade_points
             seen[tried.grade_points - 2] = min(seen[tried.grade_points - 2], tried.cost)
         place = min(int(move.station / PLACE_LENGTH), walker.tabu_until.shape[1] - 1)
-        score = cost + progress.penalty * tried.breach
-        dearer = score - _charged(tactics, now) - progress.penalty * now.breach
+        score = _score(costs, tactics, progress, firmness, tried)
+        dearer = score - _score(costs, tactics, progress, firmness, now)
         is_tabu = walker.tabu_until[move.kind, place] > iteration and not is_best
         kind, taken = move.kind, walker.tried
         if is_tabu or not dearer < allowed:

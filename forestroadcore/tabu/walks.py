@@ -30,7 +30,7 @@ class Stage(NamedTuple):
     plan_share: float
     fine_share: float
     refits: int = 0  # Of the whole profile, to begin with
-    point_charge: float = 0.25  # In metres of road
+    point_charge: float = 0.02  # In metres of road
 
     def times(self, factor: float) -> "Stage":
         return self._replace(per_metre=self.per_metre * factor)
