@@ -18,6 +18,18 @@ def within(model: Model, line: Floats, corridor: float) -> Model:
     return model._replace(off_line=grid, corridor=limit)
 
 
+def close_to(model: Model, road: Alignment, distance: float) -> Model:
+    """The model's corridor, narrowed to `distance` from a road."""
+    if distance >= model.corridor:
+        return model
+    grid, _ = distance_grid(np.column_stack(road.locate(road.stations(10.0))[:2]), 100.0)
+    row, column = np.nonzero(grid.heights < 2 * distance)
+    x, y = grid.west + column * grid.cell_width, grid.south + row * grid.cell_height
+    to_edge = model.corridor - model.off_line.sample(x, y)
+    grid.heights[row, column] = np.maximum(grid.heights[row, column], distance - to_edge)
+    return model._replace(off_line=grid, corridor=distance)
+
+
 def farthest_from(line: Floats, road: Alignment) -> float:
     places = shapely.points(*road.locate(road.stations(1.0))[:2])
     legs = shapely.STRtree(shapely.linestrings(np.stack([line[:-1], line[1:]], axis=1)))

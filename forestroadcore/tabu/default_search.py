@@ -11,6 +11,7 @@ from forestroadcore.cost.model import Model
 from forestroadcore.geometry.design import Design
 from forestroadcore.settings.model import Settings
 from forestroadcore.tabu.control import Control
+from forestroadcore.tabu.corridor import close_to
 from forestroadcore.tabu.crew import Crew
 from forestroadcore.tabu.found import Found, cheapest, priced
 from forestroadcore.tabu.fresh_lines import Grower
@@ -21,16 +22,17 @@ from forestroadcore.tabu.walks import Stage, Walks
 
 EFFORTS = {"quick": 0.25, "normal": 1.0, "thorough": 5.0}
 
-ROUGH_PROFILE = Stage(
-    4, (3, 0.3), (1, 1), plan_share=0.0, fine_share=0.3, refits=4
-)
+ROUGH_PROFILE = Stage(4, (3, 0.3), (1, 1), plan_share=0.0, fine_share=0.3, refits=4)
 FINE_PROFILE = Stage(6, (0.3, 0.01), (1, 1), plan_share=0.0, fine_share=0.8)
 GIVEN_LINE = Stage(20, (5, 0.3), (40, 5), plan_share=0.85, fine_share=0.05, refits=2)
-FRESH_LINE = Stage(15, (1.5, 0.2), (15, 4), plan_share=0.85, fine_share=0.05, refits=2)
-GRAFT = Stage(20, (1.2, 0.15), (15, 3), plan_share=0.85, fine_share=0.1, refits=1)
-FINISH = Stage(30, (0.5, 0.01), (4, 0.5), plan_share=0.65, fine_share=0.6)
+FRESH_LINE = Stage(15, (1.2, 0.15), (20, 4), plan_share=0.9, fine_share=0.05, refits=2)
+GRAFT = Stage(20, (1.0, 0.1), (15, 3), plan_share=0.9, fine_share=0.1, refits=1)
+FINISH = Stage(30, (0.25, 0.005), (4, 0.5), plan_share=0.65, fine_share=0.6)
+TIDY = Stage(4, (0.02, 0.005), (0.5, 0.5), plan_share=0.0, fine_share=1.0, point_charge=0.15)
 
-PAIRS_OF_LINES, GRAFT_ROUNDS, GRAFTS_PER_KILOMETRE = 3, 4, 2.5
+# At normal effort. Lines grow in pairs, one from each end.
+WIDE_PAIRS, NEAR_PAIRS, GRAFT_ROUNDS, GRAFTS_PER_KILOMETRE = 3, 2, 2, 4.0
+NEAR = 35.0  # Metres from the best road
 NOISE = 0.15
 _LATTICE_WORK = 20.0  # For the progress bar, as candidates per metre
 
@@ -59,42 +61,59 @@ def best_road(
     walks: Walks, starts: Sequence[Found], effort: float, title: str = "Plan and profile"
 ) -> Found:
     """The first start guides the fresh lines. Effort buys more lines, grafts and longer walks."""
-    more = math.sqrt(effort)
-    pairs, rounds = max(round(PAIRS_OF_LINES * more), 1), max(round(GRAFT_ROUNDS * more), 1)
+    model, crew, more = walks.model, walks.crew, math.sqrt(effort)
+    wide, near, rounds = (round(n * more) for n in (WIDE_PAIRS, NEAR_PAIRS, GRAFT_ROUNDS))
+    wide, rounds = max(wide, 1), max(rounds, 1)
     given, fresh, graft, finish = (s.times(more) for s in (GIVEN_LINE, FRESH_LINE, GRAFT, FINISH))
-    work = given.per_metre + pairs * (_LATTICE_WORK + fresh.per_metre)
-    walks.crew.begin(title, 2 * (work + rounds * graft.per_metre + finish.per_metre))
+    work = given.per_metre + (wide + near) * (_LATTICE_WORK + fresh.per_metre)
+    crew.begin(title, 2 * (work + 2 * rounds * graft.per_metre + finish.per_metre + TIDY.per_metre))
 
     # A level bed on a hillside needs more fill than it cuts, so earth starts out wanted.
-    per_cut = float(walks.model.costs.cut)
-    lines = _fresh_lines(walks, starts[0], 2, -0.33 * per_cut, 0.0)
+    per_cut = float(model.costs.cut)
+    lines = _fresh_lines(walks, model, starts[0], 2, -0.33 * per_cut, 0.0)
     surplus = sum(line.surplus / line.length for line in lines) / 2  # In m2
     earth_price = (-0.33 + min(max(0.05 * surplus, -0.15), 0.15)) * per_cut
     roads = walks.improve(lines, fresh)
     # Bold steps would only spoil a start that is already about as good as those.
     is_good = starts[0].cost < 1.1 * min((road.cost for road in roads), default=0.0)
     roads += walks.improve([starts[0], starts[-1]], fresh if is_good else given)
-    roads += walks.improve(_fresh_lines(walks, starts[0], 2 * pairs - 2, earth_price, NOISE), fresh)
+    lines = _fresh_lines(walks, model, starts[0], 2 * wide - 2, earth_price, NOISE)
+    roads += walks.improve(lines, fresh)
+    grafter = Grafter(model, walks.tactics.grade_length, crew.new_draw())
+    best = _grafted(walks, grafter, [*starts, *roads], rounds, graft)
 
-    best = cheapest([*starts, *roads])[0]
-    grafter = Grafter(walks.model, roads, walks.tactics.grade_length, walks.crew.new_draw())
+    if math.isfinite(best.cost) and not crew.is_stopped:
+        close = close_to(model, best.alignment, NEAR)
+        roads += walks.improve(
+            _fresh_lines(walks, close, best, 2 * near, earth_price, NOISE), fresh
+        )
+        best = _grafted(walks, grafter, [best, *roads], rounds, graft)
+    best = cheapest([best, *walks.improve([best] * 2, finish)])[0]
+    return walks.improve([best], TIDY)[0]
+
+
+def _grafted(
+    walks: Walks, grafter: Grafter, roads: list[Found], rounds: int, stage: Stage
+) -> Found:
+    """The best of the roads, with what it can gain from the others."""
+    best = cheapest(roads)[0]
     for _ in range(rounds):
         if math.isfinite(best.cost) and not walks.crew.is_stopped:
-            count = max(round(GRAFTS_PER_KILOMETRE * best.length / 2000), 1) * 2
-            best = walks.challenge(best, grafter.challengers(best, count), graft)
-    return cheapest([best, *walks.improve([best] * 2, finish)])[0]
+            count = max(round(GRAFTS_PER_KILOMETRE * best.length / 2000), 2) * 2
+            best = walks.challenge(best, grafter.challengers(best, roads, count), stage)
+    return best
 
 
 def _fresh_lines(
-    walks: Walks, guide: Found, count: int, earth_price: float, noise: float
+    walks: Walks, corridor: Model, guide: Found, count: int, earth_price: float, noise: float
 ) -> list[Found]:
-    model, crew = walks.model, walks.crew
+    crew = walks.crew
     growers = [
         Grower(
-            model, walks.tactics, guide.alignment, n % 2 == 1, earth_price, noise,
+            corridor, walks.tactics, guide.alignment, n % 2 == 1, earth_price, noise,
             crew.new_draw(), crew.stop,
         )
         for n in range(0 if crew.is_stopped else count)
     ]  # fmt: skip
     designs = crew.run([grower.grow for grower in growers], count * _LATTICE_WORK)
-    return [replace(priced(model, d), earth_price=earth_price) for d in designs if d]
+    return [replace(priced(walks.model, d), earth_price=earth_price) for d in designs if d]

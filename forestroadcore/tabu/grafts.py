@@ -41,20 +41,19 @@ class Graft:
 class Grafter:
     """Offers each reach of its donors once."""
 
-    def __init__(
-        self, model: Model, donors: Sequence[Found], spacing: float, draw: np.random.Generator
-    ) -> None:
+    def __init__(self, model: Model, spacing: float, draw: np.random.Generator) -> None:
         self._model, self._spacing, self._draw = model, spacing, draw
-        self._donors = [donor for donor in donors if math.isfinite(donor.cost)]
-        self._offered: set[tuple[int, ...]] = set()
+        self._offered: set[tuple[Found, int, int]] = set()
 
-    def challengers(self, road: Found, count: int) -> list[tuple[Part, Design]]:
+    def challengers(
+        self, road: Found, others: Sequence[Found], count: int
+    ) -> list[tuple[Part, Design]]:
         """Parts of a road, each with another design for it; at most two for one place."""
-        donors = [donor for donor in self._donors if donor.design is not road.design]
+        donors = [one for one in others if one.design is not road.design and one.cost < math.inf]
         challengers: list[tuple[Part, Design]] = []
         reaches: list[Floats] = []
         for graft in _promising_grafts(self._model, road, donors, self._draw):
-            key, (start, end) = (id(graft.donor), *graft.donors.leg), graft.own.station
+            key, (start, end) = (graft.donor, *graft.donors.leg), graft.own.station
             rivals = sum(min(end, b) - max(start, a) > 50.0 for a, b in reaches)
             if key in self._offered or rivals >= 2:
                 continue

@@ -55,7 +55,11 @@ def copy_road(source: Road, target: Road) -> None:
 
 @kernel_part
 def _charged(tactics: Tactics, totals: Row) -> float:
-    return totals.cost + tactics.curve_charge * totals.points + tactics.point_charge * totals.grade_points
+    return (
+        totals.cost
+        + tactics.curve_charge * totals.points
+        + tactics.point_charge * totals.grade_points
+    )
 
 
 @kernel_part
