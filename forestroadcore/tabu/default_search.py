@@ -26,14 +26,15 @@ ROUGH_PROFILE = Stage(4, (3, 0.3), (1, 1), plan_share=0.0, fine_share=0.3, refit
 FINE_PROFILE = Stage(6, (0.3, 0.01), (1, 1), plan_share=0.0, fine_share=0.8)
 GIVEN_LINE = Stage(20, (5, 0.3), (40, 5), plan_share=0.85, fine_share=0.05, refits=2)
 FRESH_LINE = Stage(15, (1.2, 0.15), (20, 4), plan_share=0.9, fine_share=0.05, refits=2)
+PROMISING = Stage(40, (1.8, 0.12), (25, 4), plan_share=0.9, fine_share=0.05)
 GRAFT = Stage(20, (1.0, 0.1), (15, 3), plan_share=0.9, fine_share=0.1, refits=1)
 FINISH = Stage(30, (0.25, 0.005), (4, 0.5), plan_share=0.65, fine_share=0.6)
 TIDY = Stage(4, (0.02, 0.005), (0.5, 0.5), plan_share=0.0, fine_share=1.0, point_charge=0.15)
 
 # At normal effort. Lines grow in pairs, one from each end.
-WIDE_PAIRS, NEAR_PAIRS, GRAFT_ROUNDS, GRAFTS_PER_KILOMETRE = 3, 2, 2, 4.0
+WIDE_PAIRS, NEAR_PAIRS, GRAFT_ROUNDS, GRAFTS_PER_KILOMETRE = 4, 2, 2, 4.0
 NEAR = 35.0  # Metres from the best road
-NOISE = 0.15
+NOISE = 0.18
 _LATTICE_WORK = 20.0  # For the progress bar, as candidates per metre
 
 
@@ -52,9 +53,11 @@ def best_profile(walks: Walks, start: Found, effort: float) -> Found:
     """On the plan as it is."""
     more = math.sqrt(max(effort, 1.0))
     tries, rough, fine = 2 * round(more), ROUGH_PROFILE.times(more), FINE_PROFILE.times(more)
-    walks.crew.begin("Profile on the given plan", tries * rough.per_metre + 2 * fine.per_metre)
+    walks.crew.begin(
+        "Profile on the given plan", tries * rough.per_metre + 2 * fine.per_metre + TIDY.per_metre
+    )
     roads = cheapest([start, *walks.improve([start] * tries, rough)], 2)
-    return cheapest([*roads, *walks.improve(roads, fine)])[0]
+    return _tidied(walks, cheapest([*roads, *walks.improve(roads, fine)])[0])
 
 
 def best_road(
@@ -65,7 +68,8 @@ def best_road(
     wide, near, rounds = (round(n * more) for n in (WIDE_PAIRS, NEAR_PAIRS, GRAFT_ROUNDS))
     wide, rounds = max(wide, 1), max(rounds, 1)
     given, fresh, graft, finish = (s.times(more) for s in (GIVEN_LINE, FRESH_LINE, GRAFT, FINISH))
-    work = given.per_metre + (wide + near) * (_LATTICE_WORK + fresh.per_metre)
+    promising = PROMISING.times(more)
+    work = given.per_metre + promising.per_metre + (wide + near) * (_LATTICE_WORK + fresh.per_metre)
     crew.begin(title, 2 * (work + 2 * rounds * graft.per_metre + finish.per_metre + TIDY.per_metre))
 
     # A level bed on a hillside needs more fill than it cuts, so earth starts out wanted.
@@ -79,6 +83,7 @@ def best_road(
     roads += walks.improve([starts[0], starts[-1]], fresh if is_good else given)
     lines = _fresh_lines(walks, model, starts[0], 2 * wide - 2, earth_price, NOISE)
     roads += walks.improve(lines, fresh)
+    roads += walks.improve(cheapest(roads, 2), promising)
     grafter = Grafter(model, walks.tactics.grade_length, crew.new_draw())
     best = _grafted(walks, grafter, [*starts, *roads], rounds, graft)
 
@@ -88,8 +93,13 @@ def best_road(
             _fresh_lines(walks, close, best, 2 * near, earth_price, NOISE), fresh
         )
         best = _grafted(walks, grafter, [best, *roads], rounds, graft)
-    best = cheapest([best, *walks.improve([best] * 2, finish)])[0]
-    return walks.improve([best], TIDY)[0]
+    return _tidied(walks, cheapest([best, *walks.improve([best] * 2, finish)])[0])
+
+
+def _tidied(walks: Walks, road: Found) -> Found:
+    """Without the grade change points that save next to nothing."""
+    (tidy,) = walks.improve([road], TIDY)
+    return tidy if tidy.breach <= road.breach else road
 
 
 def _grafted(

@@ -70,7 +70,7 @@ def base_tactics(model: Model, settings: Settings) -> Tactics:
         list_length=60,
         tenure=3,
         least_penalty=metre,
-        curve_charge=0.4 * metre,
+        curve_charge=0.8 * metre,
         point_charge=0.02 * metre,
         first_firmness=0.2,
         last_firmness=100.0,
