@@ -114,6 +114,13 @@ def make_move(
         resumed, end = kept + 2, old[kept + 2].station
         seats = new.profile[kept + 1 : len(new.profile) - (len(old) - resumed)]
         seated = move_grade_point(rules, tactics, plan, old, kept + 1, chance, seats)
+    elif count < len(old_plan) and len(between) <= len(seats) and uniform(chance) < 0.3:
+        # Losing a slight curve hardly moves the road, so its profile may do as it is.
+        is_fine, seated = True, len(between)
+        stretch = (end - start) / (old[resumed].station - start)
+        for n in range(seated):
+            seats[n].station = start + (between[n].station - start) * stretch
+            seats[n].height = between[n].height
     elif is_fine or (move.kind != RESHAPE and not move.is_whole and uniform(chance) < 0.4):
         seated = carry_grade_points(tactics, old_plan, between, plan, start, end, seats)
     else:
