@@ -47,7 +47,8 @@ def check_section(
 ) -> float:
     left, right, station = sides[LEFT], sides[RIGHT], section.station
     missing = 1.0 * left.is_missing + 1.0 * right.is_missing
-    breach = 3.0 * at_most(log, Rule.MISSING_GROUND, station, missing, 0.0)
+    # Heavy: no earthwork is measured there, which must not tempt a road that breaks other rules.
+    breach = 20.0 * at_most(log, Rule.MISSING_GROUND, station, missing, 0.0)
     breach += at_most(log, Rule.SLOPE_CATCHES, station, max(left.gap, right.gap), 0.0)
     if curvature != 0.0:
         inside = left.catch if curvature > 0.0 else right.catch

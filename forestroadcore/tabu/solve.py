@@ -23,7 +23,8 @@ from forestroadcore.tabu.traced_line import fitted_to
 from forestroadcore.tabu.walks import Stage, Walks
 from forestroadcore.terrain.site import Site
 
-_MENDING = Stage(6, (0.3, 0.1), (1.0, 1.0), plan_share=0.5, fine_share=0.7)
+_SETTLING = Stage(1.5, (0.01, 0.003), (1.0, 1.0), plan_share=0.0, fine_share=1.0, point_charge=0.15)
+_MENDING = Stage(0, (0.3, 0.1), (1.0, 1.0), plan_share=0.5, fine_share=0.7)
 
 
 def solve(
@@ -54,9 +55,9 @@ def solve(
         if is_paper:
             found = paper_search(first, line, site, settings, hold_plan=hold_plan, control=control)
             return replace(found, notices=(notice, *found.notices))
-    fixed = best = best_profile(Walks(model, settings, crew), priced(model, first), effort)
+    best = best_profile(Walks(model, settings, crew), priced(model, first), effort)
     fine = report_model(site, settings)
-    fixed = result = _mended(fixed, Walks(fine, settings, crew, on_record=False), hold_plan=True)
+    fixed = result = _settled(Walks(fine, settings, crew, on_record=False), best, first, True)
     if not hold_plan:
         corridor = settings.search.corridor
         near = within(model, line, corridor)
@@ -65,8 +66,7 @@ def solve(
             starts.append(priced(near, thinned))
         best = best_road(Walks(near, settings, crew), starts, effort)
         fine = fine._replace(off_line=near.off_line, corridor=near.corridor)
-        best = _mended(best, Walks(fine, settings, crew, on_record=False), hold_plan=False)
-        result = cheapest([best, priced(fine, fixed.design)])[0]
+        result = _settled(Walks(fine, settings, crew, on_record=False), best, fixed.design, False)
         if (farthest := farthest_from(line, result.alignment)) > corridor:
             notices.append(
                 f"No road that keeps the rules was found within search.corridor ({corridor:g} m). "
@@ -80,7 +80,7 @@ def solve(
         dict(sorted(crew.cost_by_grade_points.items())),
         crew.evaluations,
         crew.seconds,
-        priced(model, result.design).cost,
+        best.cost,
         crew.is_stopped,
         tuple(notices),
     )
@@ -100,9 +100,12 @@ def _first_design(
     return line, replace(start, grade_heights=heights)
 
 
-def _mended(road: Found, fine: Walks, hold_plan: bool) -> Found:
-    """The report's closer sections can show a breach that the search's passed between."""
-    measured = priced(fine.model, road.design)
-    if road.breach or not measured.breach:
-        return measured
-    return fine.mend(measured, _MENDING._replace(plan_share=0.0) if hold_plan else _MENDING)
+def _settled(fine: Walks, road: Found, fallback: Design, hold_plan: bool) -> Found:
+    """The road at the report's closer sections, or `fallback` if that is better there.
+
+    These upset the balance of earth a little, and can show a breach that lay between the search's.
+    """
+    roads = fine.improve([priced(fine.model, road.design)] * 2, _SETTLING)
+    if cheapest(roads)[0].breach and not hold_plan:
+        roads = fine.mended(roads, _MENDING)
+    return cheapest([*roads, priced(fine.model, fallback)])[0]

@@ -103,6 +103,21 @@ def _estimate(model: Model, bench: Bench, road: Road, work: Workspace) -> tuple[
     return cost, surplus
 
 
+@kernel_part
+def _near_breach(road: Road, tactics: Tactics, otherwise: float, chance: Stream) -> float:
+    """A station by a stretch whose sections break a rule, drawn by its share of the breach."""
+    totals = road.totals[0]
+    left = uniform(chance) * totals.breach
+    for n in range(totals.stretches):
+        left -= road.stretches[n].breach
+        if left < 0.0:
+            station = road.stretches[n].start + 25.0 * bell(chance)
+            if tactics.frozen_before < station < totals.length - tactics.frozen_after:
+                return station
+            break
+    return otherwise
+
+
 @kernel
 def walk(model: Model, tactics: Tactics, walker: Walker, refits: int) -> None:
     """Walk on from `now`, which is priced. The first `refits` moves refit its whole profile."""
@@ -135,6 +150,8 @@ def walk(model: Model, tactics: Tactics, walker: Walker, refits: int) -> None:
             progress.earth_price = min(max(earth_price, -costs.borrow), costs.waste)
         free = now.length - tactics.frozen_before - tactics.frozen_after
         move.station = tactics.frozen_before + uniform(chance) * free
+        if now.breach > 0.0 and uniform(chance) < 0.4:
+            move.station = _near_breach(walker.now, tactics, move.station, chance)
         move.step = any_scale(chance, largest_step / 20.0, largest_step)
         move.earth_price = progress.earth_price + tactics.earth_noise * per_volume * bell(chance)
         move.is_whole = candidate < refits or (now.breach > 0.0 and uniform(chance) < 0.01)

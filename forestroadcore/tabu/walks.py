@@ -18,6 +18,7 @@ from forestroadcore.tabu.parts import PART_LENGTH, Part, are_apart, parts_of, wi
 from forestroadcore.tabu.tactics import base_tactics
 from forestroadcore.tabu.walking import walk_from
 
+_MENDING_WORK = 3.0  # Candidates per metre, at most
 _SHORTEST_WORK = 300.0  # Metres: a shorter road still gets this much work
 
 
@@ -60,7 +61,8 @@ class Walks:
         # Two passes, with the ends of the parts in different places.
         (first, second), offset = stage.halves(), self.crew.new_draw().uniform(0, 0.5)
         roads = self._walk_parts(roads, first, offset, levelling=0.5 if stage.refits else 0.0)
-        return self._noted(self._walk_parts(roads, second, offset + 0.5, levelling=0.0))
+        roads = self._walk_parts(roads, second, offset + 0.5, levelling=0.0)
+        return self._noted(self.mended(roads, second))
 
     def challenge(
         self, road: Found, challengers: Sequence[tuple[Part, Design]], stage: Stage
@@ -79,9 +81,15 @@ class Walks:
                 winners.append((part, found))
         return self._noted([self._joined(road, winners)])[0]
 
-    def mend(self, road: Found, stage: Stage) -> Found:
-        """Walk the whole road, however long, until it keeps the rules or the stage ends."""
-        return self._run([self._task(self.model, road, stage, until_valid=True)], 0.0)[0]
+    def mended(self, roads: Sequence[Found], stage: Stage) -> list[Found]:
+        """Briefly walk each whole road that breaks a rule, however long, until it keeps them."""
+        tasks = [
+            self._task(self.model, road, stage._replace(per_metre=_MENDING_WORK), until_valid=True)
+            for road in roads
+            if road.breach
+        ]
+        walked = iter(self._run(tasks, 0.0))
+        return [next(walked) if road.breach else road for road in roads]
 
     def _walk_whole(self, roads: Sequence[Found], stage: Stage) -> list[Found]:
         tasks = [self._task(self.model, road, stage) for road in roads]
