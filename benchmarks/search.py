@@ -4,7 +4,7 @@
 
 Parts, all by default:
   seeds       five seeds at normal effort
-  long        one run with 20 times the work
+  long        one run that takes 20 times as long
   paper       the paper's procedure
   rivals      a normal run, then SciPy's optimisers for the same processor time each
   exhaustive  small fixed plans against every profile on a grid
@@ -28,6 +28,7 @@ from forestroadcore.tabu.solve import solve
 from toolbox_tests.reference.exhaustive import cheapest_profile, small_problem
 
 SEEDS = range(1, 6)
+LONG_EFFORT = 30  # Some of the work grows more slowly than effort; the table gives the true ratio
 
 
 def timed(problem, method="default", **options):
@@ -55,7 +56,7 @@ def rivals(problem):
 
 PARTS = {
     "seeds": lambda problem: [timed(problem, seed=seed)[1] for seed in SEEDS],
-    "long": lambda problem: timed(problem, seed=100, effort=20)[1],
+    "long": lambda problem: timed(problem, seed=100, effort=LONG_EFFORT)[1],
     "paper": lambda problem: timed(problem, "paper")[1],
     "rivals": rivals,
 }
@@ -67,7 +68,7 @@ def money(cost):
 
 def print_tables(results):
     print(
-        "\n| Case | Best known | Median | Worst over best | 20x work | Reference | Paper ", end=""
+        "\n| Case | Best known | Median | Worst over best | Long run | Reference | Paper ", end=""
     )
     print("| Fixed plan | s/km |\n|" + " --- |" * 9)
     under_paper, under_fixed, gaps = [], [], []
@@ -83,7 +84,9 @@ def print_tables(results):
         under_fixed += [1 - middle / fixed] if math.isfinite(fixed) else []
         gaps += [abs(run["searched"] / cost - 1) for run, cost in zip(runs, costs, strict=True)]
         cells = [problem, money(best), money(middle), f"{max(costs) / best - 1:.1%}"]
-        cells += [money(long.get("cost")), money(reference_cost(problem)), money(paper.get("cost"))]
+        longer = long.get("processor", 0) / median(run["processor"] for run in runs)
+        cells.append(f"{money(long.get('cost'))} ({longer:.0f}x)")
+        cells += [money(reference_cost(problem)), money(paper.get("cost"))]
         print("|", " | ".join([*cells, money(math.isfinite(fixed) and fixed), f"{pace:.0f}"]), "|")
     for name, savings in (("the paper's procedure", under_paper), ("the fixed plan", under_fixed)):
         if savings:

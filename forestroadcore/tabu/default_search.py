@@ -22,10 +22,10 @@ from forestroadcore.tabu.walks import Stage, Walks
 
 EFFORTS = {"quick": 0.25, "normal": 1.0, "thorough": 5.0}
 
-ROUGH_PROFILE = Stage(4, (3, 0.3), (1, 1), plan_share=0.0, fine_share=0.3, refits=4)
+ROUGH_PROFILE = Stage(6, (4, 0.2), (1, 1), plan_share=0.0, fine_share=0.25, refits=8)
 FINE_PROFILE = Stage(6, (0.3, 0.01), (1, 1), plan_share=0.0, fine_share=0.8)
 GIVEN_LINE = Stage(20, (5, 0.3), (40, 5), plan_share=0.85, fine_share=0.05, refits=2)
-FRESH_LINE = Stage(15, (1.2, 0.15), (20, 4), plan_share=0.9, fine_share=0.05, refits=2)
+FRESH_LINE = Stage(15, (1.2, 0.15), (20, 4), plan_share=0.9, fine_share=0.05, refits=3)
 PROMISING = Stage(40, (1.8, 0.12), (25, 4), plan_share=0.9, fine_share=0.05)
 GRAFT = Stage(20, (1.0, 0.1), (15, 3), plan_share=0.9, fine_share=0.1, refits=1)
 FINISH = Stage(30, (0.25, 0.005), (4, 0.5), plan_share=0.65, fine_share=0.6)
@@ -67,9 +67,13 @@ def best_road(
     model, crew, more = walks.model, walks.crew, math.sqrt(effort)
     wide, near, rounds = (round(n * more) for n in (WIDE_PAIRS, NEAR_PAIRS, GRAFT_ROUNDS))
     wide, rounds = max(wide, 1), max(rounds, 1)
-    given, fresh, graft, finish = (s.times(more) for s in (GIVEN_LINE, FRESH_LINE, GRAFT, FINISH))
-    promising = PROMISING.times(more)
-    work = given.per_metre + promising.per_metre + (wide + near) * (_LATTICE_WORK + fresh.per_metre)
+    given, fresh, graft = (stage.times(more) for stage in (GIVEN_LINE, FRESH_LINE, GRAFT))
+    promising, finish = PROMISING.times(more), FINISH.times(max(more, effort))
+    work = (
+        given.per_metre
+        + max(round(more), 1) * promising.per_metre
+        + (wide + near) * (_LATTICE_WORK + fresh.per_metre)
+    )
     crew.begin(title, 2 * (work + 2 * rounds * graft.per_metre + finish.per_metre + TIDY.per_metre))
 
     # A level bed on a hillside needs more fill than it cuts, so earth starts out wanted.
@@ -83,7 +87,7 @@ def best_road(
     roads += walks.improve([starts[0], starts[-1]], fresh if is_good else given)
     lines = _fresh_lines(walks, model, starts[0], 2 * wide - 2, earth_price, NOISE)
     roads += walks.improve(lines, fresh)
-    roads += walks.improve(cheapest(roads, 2), promising)
+    roads += walks.improve(cheapest(roads, 2 * max(round(more), 1)), promising)
     grafter = Grafter(model, walks.tactics.grade_length, crew.new_draw())
     best = _grafted(walks, grafter, [*starts, *roads], rounds, graft)
 

@@ -154,6 +154,8 @@ def walk(model: Model, tactics: Tactics, walker: Walker, refits: int) -> None:
             move.station = _near_breach(walker.now, tactics, move.station, chance)
         move.step = any_scale(chance, largest_step / 20.0, largest_step)
         move.earth_price = progress.earth_price + tactics.earth_noise * per_volume * bell(chance)
+        if candidate < refits:
+            move.earth_price = progress.earth_price
         move.is_whole = candidate < refits or (now.breach > 0.0 and uniform(chance) < 0.01)
         if not make_move(model, tactics, walker.now, walker.tried, move, walker.bench, chance):
             continue
@@ -169,6 +171,11 @@ def walk(model: Model, tactics: Tactics, walker: Walker, refits: int) -> None:
         most_breach = now.breach + (0.02 * now.cost + 5.0 * tolerance) / progress.penalty
         if not price(model, walker.tried, walker.now, walker.work, most_breach):
             continue
+        if candidate < refits:  # Each refit aims nearer to a balance than the last
+            drift = min(max(0.1 * tried.surplus / tried.length, -0.15), 0.15) * per_volume
+            progress.earth_price = min(
+                max(progress.earth_price + drift, -costs.borrow), costs.waste
+            )
         cost = _charged(tactics, tried)
         is_best = tried.breach < best.breach or (
             tried.breach == best.breach and cost < _charged(tactics, best)

@@ -19,7 +19,7 @@ SETTINGS = settings_with(search={"corridor": 50})
 @cache
 def long_road():
     def height(x, y):
-        return 0.03 * x + 0.25 * y + 4 * np.sin(x / 47) + 3 * np.sin(x / 83 + y / 60)
+        return 0.03 * x + 0.4 * y + 9 * np.sin(x / 47) + 3 * np.sin(x / 83 + y / 60)
 
     site = Site(ground_of(height, -100, 2500, -150, 150))
     line = DrawnLine(np.array([(0.0, 0), (2400, 0)]), np.full(2, np.nan))
@@ -31,7 +31,7 @@ def test_a_road_searched_in_parts_is_valid_and_cheaper_than_its_line():
     road = price_road(found.design, site, SETTINGS)
     assert not road.violations
     assert not broken_rules(found.design, SETTINGS.geometry)
-    assert road.total_cost < 0.98 * price_road(found.fixed_plan, site, SETTINGS).total_cost
+    assert road.total_cost < 0.8 * price_road(found.fixed_plan, site, SETTINGS).total_cost
 
 
 @pytest.mark.parametrize("offset", [0.2, 0.5, 0.9])
