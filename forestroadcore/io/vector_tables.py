@@ -217,7 +217,7 @@ def _rows_of_points(
     body: list[Row], columns: tuple[int, int], name: str
 ) -> tuple[list[Row], list[str]]:
     """Less comments, a row of units under the headings, and notes after the last point."""
-    body = [row for row in body if not re.match(r"#(?![\d#]*$|[A-Z/]+[!?]?$)", str(row.at(0)))]
+    body = [row for row in body if not re.match(r"#(?![\d#]*$|[A-Z/0]+[!?]?$)", str(row.at(0)))]
     if body and all(re.fullmatch(r"[^\d#]{1,12}", str(body[0].at(c))) for c in columns):
         body = body[1:]
     last = next((i for i in reversed(range(len(body))) if _has_number(body[i], columns)), -1)

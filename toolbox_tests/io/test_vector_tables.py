@@ -121,6 +121,7 @@ def test_a_comma_before_three_digits_is_settled_by_the_dem(saved, dem):
         (table().replace("554030.25", "554O30.25"), "line 2 of line.csv has '554O30.25'"),
         (table().replace("5068150.75", ""), "line 3 of line.csv has ''"),
         (table().replace("554110.5,5068150.75", "#REF!,#REF!"), "line 3 of line.csv has '#REF!'"),
+        (table().replace("554110.5", "#DIV/0!"), "line 3 of line.csv has '#DIV/0!'"),
         (table().replace(".", ","), "more numbers than there are headings"),
         (table(row="{x:.2E},{y:.2E},{r}"), "a spreadsheet has rounded"),
         (table("y,x,radius"), "x and y swapped"),
