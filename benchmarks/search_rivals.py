@@ -1,8 +1,9 @@
-"""SciPy's global optimisers on the product's evaluator, starting from the fixed plan's design.
+"""SciPy's global optimisers on the product's evaluator, starting from the given line.
 
 Their variables are each intersection point's place and curve length, and the station and height of
-each grade change point of that design. Heights count from the ground, stations along their
+one grade change point for each 80 m of tangent. Heights count from the ground, stations along their
 own tangent and radii from the least allowed, so that many rules are kept by construction.
+Neither polishes by gradients, which the steps in the cost would mislead.
 """
 
 import math
@@ -29,9 +30,10 @@ RIVALS = {
         f, bounds, x0=x0, rng=0, maxiter=10**9, tol=0, polish=False, popsize=3
     ),
     "dual_annealing": lambda f, bounds, x0: dual_annealing(
-        f, bounds, x0=x0, rng=0, maxiter=10**9, maxfun=10**12
+        f, bounds, x0=x0, rng=0, maxiter=10**9, maxfun=10**12, no_local_search=True
     ),
 }
+_GRADE_LENGTH = 80.0
 _PENALTY = 30.0  # Metres of road for each unit of breach
 
 
@@ -66,13 +68,16 @@ def _variables(fixed, model, steepest, corridor):
         longer = point.radius / smallest_radius(model.rules, point.turn, steepest)
         variables += [(at, at - corridor, at + corridor) for at in (point.x, point.y)]
         variables.append((longer, min(longer, 1.0), max(longer, 3.0)))
-    stations, heights = fixed.grade_stations[1:-1], fixed.grade_heights[1:-1]
-    for station, height in zip(stations, heights, strict=True):
-        i = np.searchsorted(plan.start, station, "right") - 1
-        share = np.clip((station - plan[i].end) / plan[i].room, 1e-4, 1 - 1e-4)
-        lift = height - float(model.site.ground.sample(*alignment.locate(station)[:2]))
-        variables += [(share, 0.0, 1.0), (lift, min(lift, 0) - 4, max(lift, 0) + 4)]
-        legs.append(i)
+    for i, point in enumerate(plan[:-1]):
+        count = max(round(point.room / _GRADE_LENGTH), 1)
+        for n in range(count):
+            share = (n + 0.5) / count
+            station = point.end + share * point.room
+            ground = model.site.ground.sample(*alignment.locate(station)[:2])
+            lift = float(alignment.height(station) - ground)
+            variables.append((share, (n + 0.1) / count, (n + 0.9) / count))
+            variables.append((lift, min(lift, 0) - 3, max(lift, 0) + 3))
+            legs.append(i)
     return np.array(variables), np.array(legs, int)
 
 
@@ -82,10 +87,15 @@ def run_rival(name, problem, fixed, seconds):
     model = within(search_model(site, settings), line.points, settings.search.corridor)
     tactics = base_tactics(model, settings)
     variables, legs = _variables(fixed, model, tactics.steepest, settings.search.corridor)
-    capacity = Capacity(len(fixed.points), len(legs) + 2, 3 * fixed.grade_stations[-1])
+    capacity = Capacity(
+        len(fixed.points), len(legs) + len(fixed.grade_stations), 3 * fixed.grade_stations[-1]
+    )
     roads, work = [capacity.road(model).load(fixed) for _ in range(2)], capacity.workspace(model)
+    for road in roads:
+        road.totals[0].grade_points = len(legs) + 2
+        road.profile[len(legs) + 1].height = fixed.grade_heights[-1]
     totals = [np.asarray(road.totals)[["cost", "breach"]] for road in roads]
-    found, count, deadline = [(math.inf, fixed)], 0, math.inf
+    found, count, deadline = [(math.inf, None)], 0, math.inf
 
     def objective(x):
         nonlocal count
@@ -93,7 +103,15 @@ def run_rival(name, problem, fixed, seconds):
             raise _OutOfTime
         count += 1
         road, last = roads[count % 2], roads[1 - count % 2]
-        _lay_out(model.rules, site.ground, tactics.steepest, x, legs, road.plan, road.profile)
+        _lay_out(
+            model.rules,
+            site.ground,
+            tactics.steepest,
+            x,
+            legs,
+            road.plan,
+            road.profile[: len(legs) + 2],
+        )
         price(model, road, last, work, math.inf)
         cost, breach = totals[count % 2].item()
         if breach == 0 and cost < found[-1][0]:
@@ -105,5 +123,5 @@ def run_rival(name, problem, fixed, seconds):
     deadline = time.process_time() + seconds
     with suppress(_OutOfTime):
         RIVALS[name](objective, variables[:, 1:], variables[:, 0].copy())
-    costs = (reported_cost(design, site, settings) for _, design in reversed(found))
+    costs = (reported_cost(design, site, settings) for _, design in reversed(found[1:]))
     return next((cost for cost in costs if cost), None), count
