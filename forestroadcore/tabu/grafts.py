@@ -43,7 +43,7 @@ class Grafter:
 
     def __init__(self, model: Model, spacing: float, draw: np.random.Generator) -> None:
         self._model, self._spacing, self._draw = model, spacing, draw
-        self._offered: set[tuple[Found, int, int]] = set()
+        self._offered: set[tuple[object, ...]] = set()
 
     def challengers(
         self, road: Found, others: Sequence[Found], count: int
