@@ -16,6 +16,7 @@ from forestroadcore.geometry.alignment import Alignment
 from forestroadcore.geometry.design import Design
 from forestroadcore.geometry.drawn_line import DrawnLine
 from forestroadcore.geometry.plan import plan_table
+from forestroadcore.io.coordinate_systems import datum_caution
 from forestroadcore.io.dem import Dem
 from forestroadcore.io.design_file import DesignFile
 from forestroadcore.io.frame import Frame
@@ -63,6 +64,7 @@ def place_design(stored: DesignFile, dem: Dem) -> PlacedDesign:
         f"The design was carried from {own.crs.name} to {dem.crs.name}, where it is "
         f"{abs(change):.3f} m {'shorter' if change < 0 else 'longer'}. Its heights are unchanged."
     )
+    notice = f"{notice} {datum_caution(own.crs, dem.crs, stored.map_points[0])}".strip()
     return PlacedDesign(stored.name, frame, design, settings, search, (notice,))
 
 

@@ -1,3 +1,6 @@
+import json
+
+import fiona
 import pytest
 import rasterio
 from rasterio.transform import Affine
@@ -19,9 +22,22 @@ def in_feet(real_data, tmp_path_factory):
 def test_one_design_costs_the_same_on_the_published_dems_in_feet_and_in_metres(
     real_data, in_feet, tmp_path
 ):
-    # These files have the same cells, but place them up to 8 cm apart.
+    # The two jobs are on different datums, 8 cm apart, and PROJ ships no grid between them. So the
+    # design is laid from the start of each job's own line.
     design, feet = in_feet
-    metres = evaluate(real_data / "terrain" / "oso.tif", design, out=tmp_path, report=False).summary
+    stored = json.loads(design.read_text(encoding="utf-8"))
+    with fiona.open(real_data / "cases" / "oso-bench.shp") as line:
+        start = next(iter(line)).geometry.coordinates[0]
+    east = start[0] / SURVEY_FOOT - stored["plan"][0]["x"]
+    north = start[1] / SURVEY_FOOT - stored["plan"][0]["y"]
+    for point in stored["plan"]:
+        point["x"], point["y"] = point["x"] + east, point["y"] + north
+    moved = tmp_path / "moved.json"
+    moved.write_text(json.dumps(stored), encoding="utf-8")
+    dem = real_data / "terrain" / "oso.tif"
+    result = evaluate(dem, moved, out=tmp_path / "out", report=False)
+    metres = result.summary
+    assert any("No shift between their datums is known" in note for note in result.notices)
     assert metres["total_cost"] == pytest.approx(feet["total_cost"], rel=0.001)
 
 
