@@ -15,12 +15,12 @@ HILLSIDE = ground_of(lambda x, y: 0.04 * x + 0.3 * y, -100, 400, -160, 160)
 LINE = np.array([(0.0, 0.0), (300.0, 0.0)])
 
 
-def design(ground=HILLSIDE, settings=None, *, hold_plan=False, **layers):
+def design(ground=HILLSIDE, settings=None, *, hold_plan=False, effort=0.1, **layers):
     """The road found, whose cost the search must have seen within 1%."""
     settings = settings_with(search={"corridor": 60}, **settings or {})
     site = site_with(ground, **layers)
     found = solve(
-        DrawnLine(LINE, np.full(2, np.nan)), site, settings, hold_plan=hold_plan, effort=0.1
+        DrawnLine(LINE, np.full(2, np.nan)), site, settings, hold_plan=hold_plan, effort=effort
     )
     road = price_road(found.design, site, settings)
     assert road.is_feasible, road.violations
@@ -42,7 +42,8 @@ def test_the_road_bends_round_a_rock_knob():
     knob = shapely.Point(150, 4).buffer(20)
     soils, ends = [SoilArea(knob, "rock")], {"start_elevation": -0.7, "end_elevation": 11.3}
     benched = {"section": {"full_bench_slope": 20}, "hold": ends}  # So it cannot fill over it
-    blind, seeing = design(settings=benched), design(settings=benched, soils=soils)
+    # The way round saves under 4%, which a tenth of the normal effort can miss.
+    blind, seeing = design(settings=benched), design(settings=benched, soils=soils, effort=1.0)
     through = price_road(blind.design, site_with(HILLSIDE, soils=soils), settings_with(**benched))
     assert footprint(blind).intersection(knob).area > 150
     assert footprint(seeing).intersection(knob).area < 50

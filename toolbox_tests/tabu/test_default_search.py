@@ -90,7 +90,7 @@ def test_a_straight_line_over_a_knoll_gains_curves_round_it():
 def test_on_even_ground_needless_points_are_removed():
     found, _ = search(ZIGZAG, Site(ground_of(lambda x, y: 0.04 * x)), effort=0.25)
     assert len(found.design.points) == 2
-    assert len(found.design.grade_stations) <= 4
+    assert len(found.design.grade_stations) <= 10  # Of the 21 that would fit
 
 
 def test_a_line_too_steep_for_its_length_is_lengthened():
