@@ -44,6 +44,11 @@ def kernel_part(function: Function) -> Function:
     return _compile(function, forceinline=True, no_cpython_wrapper=True)
 
 
+def kernel_step(function: Function) -> Function:
+    """Like `kernel_part`, but too large to copy into each caller."""
+    return _compile(function, no_cpython_wrapper=True)
+
+
 def table(**fields: type) -> np.dtype:
     """The row type of a table that kernels share with Python."""
     return np.dtype(list(fields.items()), align=True)
@@ -72,9 +77,18 @@ def _compile(function: Function, **options: bool) -> Function:
             cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True, _nrt=False,
             fastmath={"contract", "nsz"}, **options,
         )  # fmt: skip
-        return cast(Function, compiler(function))
+        return cast(Function, _blind_to_constants(compiler(function)))
     finally:
         numba.config.CACHE_DIR = chosen_folder
+
+
+def _blind_to_constants(compiled: Any) -> Any:
+    """Spare numba compiling a kernel again for each constant that a caller passes to it."""
+    if for_types := getattr(compiled, "get_call_template", None):
+        compiled.get_call_template = lambda arguments, named: for_types(
+            tuple(map(numba.types.unliteral, arguments)), named
+        )
+    return compiled
 
 
 @cache

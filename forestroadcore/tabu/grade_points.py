@@ -2,7 +2,7 @@
 
 import math
 
-from forestroadcore.compiled import Table, kernel, kernel_part
+from forestroadcore.compiled import Table, kernel_part, kernel_step
 from forestroadcore.geometry.plan import plan_index
 from forestroadcore.geometry.profile import grade_index
 from forestroadcore.geometry.rules import Rules
@@ -12,7 +12,7 @@ from forestroadcore.tabu.tactics import Tactics
 CLEAR_OF_CURVE = 0.005  # So that rounding in a file leaves a grade change on its tangent
 
 
-@kernel
+@kernel_step
 def changed_reach(old: Table, new: Table) -> tuple[float, float]:
     """The lengths at the start and at the end over which two plans are the same."""
     count, front, back = min(len(old), len(new)), 0, 0
@@ -38,7 +38,7 @@ def _is_same(old: Table, i: int, new: Table, j: int) -> bool:
     )
 
 
-@kernel
+@kernel_step
 def seat_grade_points(
     rules: Rules,
     tactics: Tactics,
@@ -78,7 +78,7 @@ def seat_grade_points(
     return count
 
 
-@kernel
+@kernel_step
 def carry_grade_points(
     tactics: Tactics,
     old_plan: Table,
@@ -111,7 +111,7 @@ def carry_grade_points(
     return count
 
 
-@kernel
+@kernel_step
 def move_grade_point(
     rules: Rules, tactics: Tactics, plan: Table, old: Table, k: int, chance: Stream, seats: Table
 ) -> int:

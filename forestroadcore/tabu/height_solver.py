@@ -4,7 +4,7 @@ This is a quadratic programme with five diagonals. Limits that are broken become
 first: the set of them settles as they stiffen, where stiff springs from the start would cycle.
 """
 
-from forestroadcore.compiled import Table, kernel, kernel_part, table
+from forestroadcore.compiled import Table, kernel_part, kernel_step, table
 
 # Inside each limit by more than its spring gives.
 GRADE_MARGIN, CHANGE_MARGIN = 1e-4, 2e-5
@@ -40,7 +40,7 @@ def lifted_grade(knots: Table, k: int) -> float:
     return knots[k].grade + (knots[k + 1].lift - knots[k].lift) * knots[k].per_metre
 
 
-@kernel
+@kernel_step
 def solve_heights(knots: Table, scale: float, stiffness: float, is_final: bool) -> None:
     """Set each `lift`, starting from the limits held last time. `scale` is a typical `weight`.
 

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from forestroadcore.compiled import Row, Table, kernel, kernel_part, table
+from forestroadcore.compiled import Row, Table, kernel_part, kernel_step, table
 from forestroadcore.cost.model import Model, Road
 from forestroadcore.geometry.crossings import find_crossings
 from forestroadcore.geometry.plan import plan_index
@@ -52,7 +52,7 @@ class Bench(NamedTuple):
     crossings: Table
 
 
-@kernel
+@kernel_step
 def make_move(
     model: Model, tactics: Tactics, now: Road, new: Road, move: Row, bench: Bench, chance: Stream
 ) -> bool:

@@ -2,7 +2,7 @@
 
 import math
 
-from forestroadcore.compiled import Row, Table, kernel, kernel_part
+from forestroadcore.compiled import Row, Table, kernel_part, kernel_step
 from forestroadcore.cost.model import Model
 from forestroadcore.geometry.plan import (
     measure_legs,
@@ -28,7 +28,7 @@ def _nudge(point: Row, east: float, north: float) -> None:
         point.x, point.y = point.x + east, point.y + north
 
 
-@kernel
+@kernel_step
 def move_points(plan: Table, i: int, step: float, chance: Stream) -> tuple[int, int]:
     """Move point `i`, alone or with those after it. Return the first and last moved."""
     point, before, last = plan[i], plan[i - 1], len(plan) - 2
@@ -62,7 +62,7 @@ def _away_from_zero(sine: float) -> float:
     return math.copysign(max(abs(sine), 0.3), sine)
 
 
-@kernel
+@kernel_step
 def reshape(plan: Table, count: int, i: int, step: float, chance: Stream) -> tuple[int, int, int]:
     """Insert, split, remove or merge at point `i`. Return the count, the first and the last new."""
     kind, point = uniform(chance), plan[i]
@@ -119,7 +119,7 @@ def reshape(plan: Table, count: int, i: int, step: float, chance: Stream) -> tup
     return count + shift, first, first + added - 1
 
 
-@kernel
+@kernel_step
 def repair_plan(model: Model, steepest: float, plan: Table, first: int, last: int) -> bool:
     """Lay out a plan whose points `first` to `last` moved. False if it turns too little or much."""
     rules, end = model.rules, len(plan) - 1

@@ -8,7 +8,7 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from forestroadcore.compiled import Row, inner_kernel, kernel, kernel_part
+from forestroadcore.compiled import Row, inner_kernel, kernel_part, kernel_step
 from forestroadcore.cost.items import Measures
 from forestroadcore.cost.model import Model
 from forestroadcore.cost.site_guide import clearance, digging_factor, ground_cost
@@ -141,7 +141,7 @@ def probe_site(
     return ground_cost(layers, x, y, 2.0 * reach, grade) + TRESPASS * section.per_metre * trespass
 
 
-@kernel
+@kernel_step
 def price_block(section: PlaneSection, earth_price: float, block: Row) -> None:
     """`earth_price` is what one more m3 of surplus is taken to cost."""
     for lane in range(_SIDES):

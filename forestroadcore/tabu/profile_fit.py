@@ -6,7 +6,7 @@ prices the result in full.
 
 import math
 
-from forestroadcore.compiled import Row, Table, kernel, kernel_part
+from forestroadcore.compiled import Row, Table, kernel_part, kernel_step
 from forestroadcore.cost.model import Model
 from forestroadcore.cost.site_guide import travel_cost
 from forestroadcore.geometry.plan import nearest_station, place_on_plan, plan_index
@@ -34,7 +34,7 @@ _HELD_WEIGHT = 1e5
 _SPARE_COVER = 0.1
 
 
-@kernel
+@kernel_step
 def set_limits(
     rules: Rules, steepest: float, plan: Table, profile: Table, first: int, knots: Table
 ) -> None:
@@ -80,7 +80,7 @@ def keep_sign(rules: Rules, knot: Row, rises: bool) -> None:
         knot.most_grade = max(-rules.min_grade - GRADE_MARGIN, knot.least_grade)
 
 
-@kernel
+@kernel_step
 def choose_signs(rules: Rules, knots: Table, patience: float) -> None:
     """Follow the grades just solved for, but stray `patience` in height to spare a low point."""
     stray, rises = 0.0, lifted_grade(knots, 0) > 0.0
@@ -97,7 +97,7 @@ def choose_signs(rules: Rules, knots: Table, patience: float) -> None:
         keep_sign(rules, knot, rises)
 
 
-@kernel
+@kernel_step
 def probe_ground(
     model: Model,
     section: PlaneSection,
@@ -148,7 +148,7 @@ def probe_ground(
     return count
 
 
-@kernel
+@kernel_step
 def aim_at_ground(
     section: PlaneSection, blocks: Table, earth_price: float, from_ground: bool, profile: Table,
     first: int, knots: Table,
@@ -189,7 +189,7 @@ def aim_at_ground(
             after.pull += pull * share
 
 
-@kernel
+@kernel_step
 def estimate_lines(
     model: Model, section: PlaneSection, blocks: Table, profile: Table, first: int, last: int
 ) -> None:
@@ -217,7 +217,7 @@ def estimate_lines(
         line.rough_surplus += surplus * block.length
 
 
-@kernel
+@kernel_step
 def solve_with_holds(
     model: Model,
     plan: Table,

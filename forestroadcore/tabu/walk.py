@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from forestroadcore.compiled import Floats, Row, Table, kernel, kernel_part, table
+from forestroadcore.compiled import Floats, Row, Table, kernel, kernel_part, kernel_step, table
 from forestroadcore.cost.drainage import place_culverts
 from forestroadcore.cost.evaluator import price
 from forestroadcore.cost.model import Model, Road, Workspace
@@ -41,7 +41,7 @@ class Walker(NamedTuple):
     stop: NDArray[np.bool_]
 
 
-@kernel
+@kernel_step
 def copy_road(source: Road, target: Road) -> None:
     totals = source.totals[0]
     target.totals[0] = totals
