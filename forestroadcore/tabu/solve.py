@@ -24,7 +24,7 @@ from forestroadcore.tabu.walks import Stage, Walks
 from forestroadcore.terrain.site import Site
 
 _SETTLING = Stage(1.5, (0.01, 0.003), (1.0, 1.0), plan_share=0.0, fine_share=1.0, point_charge=0.15)
-_MENDING = Stage(0, (0.3, 0.1), (1.0, 1.0), plan_share=0.5, fine_share=0.7)
+_MENDING = Stage(4, (0.1, 0.01), (1.5, 0.3), plan_share=0.7, fine_share=0.9, point_charge=0.15)
 
 
 def solve(
@@ -105,7 +105,8 @@ def _settled(fine: Walks, road: Found, fallback: Design, hold_plan: bool) -> Fou
 
     These upset the balance of earth a little, and can show a breach that lay between the search's.
     """
-    roads = fine.improve([priced(fine.model, road.design)] * 2, _SETTLING)
-    if cheapest(roads)[0].breach and not hold_plan:
-        roads = fine.mended(roads, _MENDING)
+    roads = [priced(fine.model, road.design)] * 2
+    if roads[0].breach and not hold_plan:  # Heights alone might mend it only at great cost
+        roads = fine.improve(roads, _MENDING)
+    roads = fine.improve(roads, _SETTLING)
     return cheapest([*roads, priced(fine.model, fallback)])[0]
