@@ -97,6 +97,9 @@ def best_road(
             _fresh_lines(walks, close, best, 2 * near, earth_price, NOISE), fresh
         )
         best = _grafted(walks, grafter, [best, *roads], rounds, graft)
+    # Small moves would learn to put the bumps of the ground between the sections.
+    walks = walks.closer()
+    best = replace(priced(walks.model, best.design), earth_price=best.earth_price)
     return _tidied(walks, cheapest([best, *walks.improve([best] * 2, finish)])[0])
 
 

@@ -15,6 +15,6 @@ class SearchResult:
     cost_by_grade_points: dict[int, float]  # The cheapest valid road seen with each number
     evaluations: int
     seconds: float
-    search_cost: float  # Of the best road, as the search saw it at its own section spacing
+    search_cost: float  # Of the best road, as the search saw it
     stopped_early: bool
     notices: tuple[str, ...] = ()  # What the user should know, such as how a line was fitted

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from copy import copy
 from dataclasses import replace
 from functools import partial
 from statistics import fmean
@@ -51,6 +52,14 @@ class Walks:
         """Roads `on_record` go into the history of the best cost."""
         self.model, self.crew, self._on_record = model, crew, on_record
         self.tactics = base_tactics(model, settings)
+
+    def closer(self) -> "Walks":
+        """The same, with sections half as far apart."""
+        template = np.array([self.model.template]).view(np.recarray)[0]
+        template.section_spacing /= 2
+        walks = copy(self)
+        walks.model = self.model._replace(template=template)
+        return walks
 
     def improve(self, roads: Sequence[Found], stage: Stage) -> list[Found]:
         """The best road of a walk from each."""
