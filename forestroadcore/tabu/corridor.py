@@ -31,9 +31,19 @@ def close_to(model: Model, road: Alignment, distance: float) -> Model:
 
 
 def farthest_from(line: Floats, road: Alignment) -> float:
-    places = shapely.points(*road.locate(road.stations(1.0))[:2])
+    """The greatest distance of any place on the road from the line."""
+    return _farthest(np.column_stack(road.locate(road.stations(1.0))[:2]), line)
+
+
+def farthest_left_out(line: Floats, road: Alignment) -> float:
+    """The greatest distance of a vertex of the line from the road."""
+    return _farthest(line, np.column_stack(road.locate(road.stations(1.0))[:2]))
+
+
+def _farthest(places: Floats, line: Floats) -> float:
     legs = shapely.STRtree(shapely.linestrings(np.stack([line[:-1], line[1:]], axis=1)))
-    return float(legs.query_nearest(places, return_distance=True, all_matches=False)[1].max())
+    nearest = legs.query_nearest(shapely.points(places), return_distance=True, all_matches=False)
+    return float(nearest[1].max())
 
 
 def distance_grid(line: Floats, corridor: float) -> tuple[Ground, float]:

@@ -4,7 +4,7 @@ from forestroadcore.compiled import Floats
 from forestroadcore.cost.model import Model
 from forestroadcore.geometry.design import Design
 from forestroadcore.settings.model import Settings
-from forestroadcore.tabu.corridor import farthest_from, within
+from forestroadcore.tabu.corridor import farthest_from, farthest_left_out, within
 from forestroadcore.tabu.crew import Crew
 from forestroadcore.tabu.default_search import best_road
 from forestroadcore.tabu.found import Found, priced
@@ -46,4 +46,6 @@ def fitted_to(
         notice += (
             f" No plan within search.line_tolerance ({tolerance:g} m) was found to keep the rules."
         )
+    if (left_out := farthest_left_out(line, road.alignment)) > max(tolerance, farthest):
+        notice += f" They cut short a bend of the line, whose tip is {left_out:.1f} m away."
     return road.design, notice

@@ -126,10 +126,20 @@ def test_a_noisy_track_is_held_within_the_stated_tolerance():
 
 
 def test_a_kink_that_no_curve_can_follow_is_rounded_and_the_user_told():
-    kinked = [(0, 0), (200, 0), (200, 3), (60, 45)]
-    found, _ = search(kinked, Site(ground_of(lambda x, y: 0.05 * x + 0.1 * y)), hold_plan=True)
-    assert farthest(found.design, kinked) > 10
-    assert "search.line_tolerance" in found.notices[0]
+    site = Site(ground_of(lambda x, y: 0.05 * x + 0.1 * y))
+    # Turning back takes twice the least radius, and the legs are never that far apart.
+    kinked = [(0, 0), (200, 0), (200, 3), (100, 20)]
+    found, _ = search(kinked, site, settings_with(search={"line_tolerance": 5}), hold_plan=True)
+    assert farthest(found.design, kinked) > 5
+    assert "search.line_tolerance (5 m)" in found.notices[0]
+
+
+def test_the_user_is_told_of_a_spike_that_the_fitted_plan_leaves_out():
+    spiked = [(0, 0), (150, 0), (152, 60), (154, 0), (300, 0)]
+    found, _ = search(spiked, Site(ground_of(lambda x, y: 0.05 * x)), hold_plan=True)
+    tip = shapely.Point(152, 60).distance(shapely.LineString(centreline(found.design)))
+    assert farthest(found.design, spiked) <= 10
+    assert f"whose tip is {tip:.1f} m away" in found.notices[0]
 
 
 def test_a_line_that_crosses_itself_gives_a_road_that_does_not():
