@@ -21,6 +21,7 @@ PART_LENGTH = 800.0
 _MARGIN = 40.0  # At least; as far as a curve's widening and sight lines reach
 _GAP = 15.0  # At least, between the reaches that change at one time
 _ROOM = 30.0
+_NEAR_BREACH = 120.0  # Breaches closer than this are mended together
 _HAIR = 1e-3
 
 
@@ -64,6 +65,19 @@ def part_around(model: Model, road: Found, first_leg: int, last_leg: int) -> Par
     first = max(int(np.searchsorted(stations, plan[first_leg].start - _ROOM)) - 1, 0)
     last = min(int(np.searchsorted(stations, plan[last_leg + 1].end + _ROOM)), len(stations) - 1)
     return _part(model, road, stations[first], stations[last], 0.0)
+
+
+def parts_in_breach(model: Model, road: Found) -> list[Part]:
+    """A short part round each run of stretches whose sections break a rule."""
+    is_broken, curve_ends = np.diff(road.breach_so_far) > 0.0, road.alignment.plan.end
+    reaches: list[list[float]] = []
+    for start, end in zip(road.stations[:-1][is_broken], road.stations[1:][is_broken], strict=True):
+        if reaches and start - reaches[-1][1] < _NEAR_BREACH and end - reaches[-1][0] < PART_LENGTH:
+            reaches[-1][1] = end
+        else:
+            reaches.append([start, end])
+    legs = np.clip(np.searchsorted(curve_ends, reaches) - 1, 0, len(curve_ends) - 2)
+    return [part_around(model, road, first, last) for first, last in legs]
 
 
 def are_apart(part: Part, other: Part) -> bool:

@@ -105,8 +105,12 @@ def _settled(fine: Walks, road: Found, fallback: Design, hold_plan: bool) -> Fou
 
     These upset the balance of earth a little, and can show a breach that lay between the search's.
     """
-    roads = [priced(fine.model, road.design)] * 2
-    if roads[0].breach and not hold_plan:  # Heights alone might mend it only at great cost
+    closely = replace(priced(fine.model, road.design), earth_price=road.earth_price)
+    if road.breach == 0.0:
+        mending = _MENDING._replace(plan_share=0.0) if hold_plan else _MENDING
+        closely = fine.mended_in_places(closely, mending)
+    roads = [closely] * 2
+    if closely.breach and not hold_plan:  # Heights alone might mend it only at great cost
         roads = fine.improve(roads, _MENDING)
     roads = fine.improve(roads, _SETTLING)
     return cheapest([*roads, priced(fine.model, fallback)])[0]

@@ -15,11 +15,19 @@ from forestroadcore.geometry.design import Design
 from forestroadcore.settings.model import Settings
 from forestroadcore.tabu.crew import Crew
 from forestroadcore.tabu.found import Found, priced
-from forestroadcore.tabu.parts import PART_LENGTH, Part, are_apart, parts_of, with_part
+from forestroadcore.tabu.parts import (
+    PART_LENGTH,
+    Part,
+    are_apart,
+    parts_in_breach,
+    parts_of,
+    with_part,
+)
 from forestroadcore.tabu.tactics import base_tactics
 from forestroadcore.tabu.walking import walk_from
 
 _MENDING_WORK = 3.0  # Candidates per metre, at most
+_MENDING_ROUNDS, _MENDING_TRIES = 4, 4
 _SHORTEST_WORK = 300.0  # Metres: a shorter road still gets this much work
 
 
@@ -51,7 +59,7 @@ class Walks:
     def __init__(self, model: Model, settings: Settings, crew: Crew, on_record: bool = True):
         """Roads `on_record` go into the history of the best cost."""
         self.model, self.crew, self._on_record = model, crew, on_record
-        self.tactics = base_tactics(model, settings)
+        self.tactics, self._stop = base_tactics(model, settings), crew.stop
 
     def closer(self) -> "Walks":
         """The same, with sections half as far apart."""
@@ -100,6 +108,18 @@ class Walks:
         walked = iter(self._run(tasks, 0.0))
         return [next(walked) if road.breach else road for road in roads]
 
+    def mended_in_places(self, road: Found, stage: Stage) -> Found:
+        """A walk takes a valid road at any price, so each place that breaks a rule gets several.
+
+        It is brief, and runs even after a stop: the best road so far would otherwise be lost.
+        """
+        walks = copy(self)
+        walks._stop = np.zeros(1, bool)
+        for _ in range(_MENDING_ROUNDS):
+            if parts := parts_in_breach(self.model, road) * _MENDING_TRIES:
+                road = walks.challenge(road, [(part, part.design) for part in parts], stage)
+        return road
+
     def _walk_whole(self, roads: Sequence[Found], stage: Stage) -> list[Found]:
         tasks = [self._task(self.model, road, stage) for road in roads]
         return self._run(tasks, stage.per_metre * len(roads))
@@ -130,7 +150,7 @@ class Walks:
             **changes,
         )
         chance = self.crew.new_stream()
-        return partial(walk_from, road, model, tactics, chance, self.crew.stop, stage.refits)
+        return partial(walk_from, road, model, tactics, chance, self._stop, stage.refits)
 
     def _part_task(
         self, part: Part, design: Design, road: Found, stage: Stage

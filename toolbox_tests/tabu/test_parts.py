@@ -3,12 +3,16 @@ from functools import cache
 import numpy as np
 import pytest
 
-from forestroadcore.cost.model import search_model
+from forestroadcore.cost.model import report_model, search_model
 from forestroadcore.cost.priced_road import price_road
 from forestroadcore.geometry.drawn_line import DrawnLine
+from forestroadcore.tabu.control import Control
+from forestroadcore.tabu.crew import Crew
+from forestroadcore.tabu.first_plan import first_design
 from forestroadcore.tabu.found import priced
 from forestroadcore.tabu.parts import are_apart, parts_of, with_part
-from forestroadcore.tabu.solve import solve
+from forestroadcore.tabu.solve import _settled, solve
+from forestroadcore.tabu.walks import Walks
 from forestroadcore.terrain.site import Site
 from toolbox_tests.reference.rules import broken_rules
 from toolbox_tests.reference.samples import ground_of, settings_with
@@ -53,3 +57,22 @@ def test_each_part_measures_as_its_reach_of_the_whole_and_goes_back_unchanged(of
         assert again.points == pytest.approx(found.design.points, abs=1e-9)
         assert again.grade_stations == pytest.approx(found.design.grade_stations, abs=1e-6)
         assert again.grade_heights == pytest.approx(found.design.grade_heights, abs=1e-9)
+
+
+@pytest.mark.parametrize("is_stopped", [False, True])
+def test_a_breach_that_only_close_sections_show_is_mended_cheaply(is_stopped):
+    def height(x, y):  # A pinnacle on the road, between two of the search's sections
+        return 0.04 * x + 5.0 * (np.hypot(x - 302, y) < 0.5)
+
+    site = Site(ground_of(height, -100, 700, -100, 100))
+    settings = settings_with(section={"max_cut_height": 3, "turnouts": False})
+    coarse, fine = search_model(site, settings), report_model(site, settings)
+    road = priced(coarse, first_design(np.array([(0.0, 0), (600, 0)]), coarse))
+    assert road.breach == 0 < priced(fine, road.design).breach
+    crew = Crew(Control(), 0)
+    crew.stop[0] = is_stopped
+    mended = price_road(
+        _settled(Walks(fine, settings, crew), road, road.design, False).design, site, settings
+    )
+    assert mended.is_feasible
+    assert mended.total_cost < 1.02 * road.cost
