@@ -38,6 +38,6 @@ def site_work(length: float, stretches: int, culverts: int, pits: int) -> SiteWo
         ditch_runs=rows(DITCH_RUN, 2 * (crossings + culverts + 1)),
         access=rows(ACCESS, pits + 1),
         outlets=rows(OUTLET, stretches + pits),
-        corners=rows(CORNER, 2 * stretches + pits + 2),
+        corners=rows(CORNER, 2, 2 * stretches + pits + 2),
         spoil=np.zeros(stretches),
     )

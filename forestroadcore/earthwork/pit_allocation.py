@@ -3,11 +3,14 @@
 As in `allocation`, the dual gives earth a price at each place, and the best value so far is a
 concave polyline in that price. An outlet takes its capacity times the excess wherever earth is
 dearer than the outlet's own price, which adds one corner. A pit does the same below its price.
+
+The corners lie in two stacks, below and above the peak, each with the nearest on top. Haul moves
+both outward, so a corner is stored as its outward price less the haul from the road's start.
 """
 
 from forestroadcore.compiled import Floats, Table, inner_kernel, kernel, table
 
-CORNER = table(price=float, value=float)
+CORNER = table(price=float, turn=float)  # The slope changes by `turn` there
 # In order of place. A pit has a negative price and a negative capacity.
 OUTLET = table(place=int, price=float, capacity=float)
 
@@ -22,49 +25,65 @@ def capped_allocation_cost(
     outlets: Table,
     corners: Table,
 ) -> float:
-    """As `allocation_cost`. `corners` needs a row for each station and outlet, and two more."""
-    corners[0].price, corners[1].price = -borrow, waste + 1e-9
-    corners[0].value = corners[1].value = 0.0
-    first, last, o, peak = 0, 1, 0, 0
+    """As `allocation_cost`. `corners` is two stacks, with room for each station and outlet."""
+    below, above = corners[0], corners[1]
+    count_below = count_above = o = 0
+    peak = 0.0
     for i in range(len(stations)):
-        slack = haul * (stations[i] - stations[i - 1]) if i > 0 else 0.0
-        if slack > 0.0:
-            for k in range(last, peak - 1, -1):
-                corners[k + 1].price = corners[k].price + slack
-                corners[k + 1].value = corners[k].value
-            for k in range(first, peak + 1):
-                corners[k].price -= slack
-            last += 1
-            while corners[first + 1].price <= -borrow:
-                first += 1
-            while corners[last - 1].price >= waste + 1e-9:
-                last -= 1
-            _slide(corners, first, first + 1, -borrow)
-            _slide(corners, last, last - 1, waste + 1e-9)
+        hauled, tilt = haul * (stations[i] - stations[0]), surplus[i]
         while o < len(outlets) and outlets[o].place == i:
             price, capacity = outlets[o].price, outlets[o].capacity
             o += 1
-            if corners[first].price < price < corners[last].price:
-                k = last
-                while corners[k].price > price:
-                    corners[k + 1] = corners[k]
-                    k -= 1
-                _slide(corners, k + 1, k, price)
-                last += 1
-            for k in range(first, last + 1):
-                corners[k].value -= max(capacity * (corners[k].price - price), 0.0)
-        peak = first
-        for k in range(first, last + 1):
-            corners[k].value += surplus[i] * corners[k].price
-            if corners[k].value > corners[peak].value:
-                peak = k
-    return corners[peak].value
+            if capacity > 0.0:
+                is_below = price < -_nearest(below, count_below, hauled, borrow)
+            else:
+                is_below = price <= _nearest(above, count_above, hauled, waste)
+            if is_below:
+                count_below = _insert(below, count_below, -price - hauled, abs(capacity))
+            else:
+                count_above = _insert(above, count_above, price - hauled, abs(capacity))
+            if is_below == (capacity > 0.0):  # It is full, unless the peak moves back past it
+                peak, tilt = peak + capacity * price, tilt - capacity
+        if tilt > 0.0:
+            gain, count_above, count_below = _climb(
+                above, count_above, below, count_below, tilt, hauled, waste
+            )
+        else:
+            gain, count_below, count_above = _climb(
+                below, count_below, above, count_above, -tilt, hauled, borrow
+            )
+        peak += gain
+    return peak
 
 
 @inner_kernel
-def _slide(corners: Table, moved: int, towards: int, price: float) -> None:
-    corner, other = corners[moved], corners[towards]
-    corner.value += (
-        (other.value - corner.value) * (price - corner.price) / (other.price - corner.price)
-    )
-    corner.price = price
+def _nearest(stack: Table, count: int, hauled: float, bound: float) -> float:
+    return min(stack[count - 1].price + hauled, bound) if count else bound
+
+
+@inner_kernel
+def _insert(stack: Table, count: int, price: float, turn: float) -> int:
+    k = count
+    while k > 0 and stack[k - 1].price < price:
+        stack[k] = stack[k - 1]
+        k -= 1
+    stack[k].price, stack[k].turn = price, turn
+    return count + 1
+
+
+@inner_kernel
+def _climb(
+    ahead: Table, left: int, behind: Table, passed: int, tilt: float, hauled: float, bound: float
+) -> tuple[float, int, int]:
+    """Move the peak past corners until they take up the tilt. Return its gain and the counts."""
+    gain = 0.0
+    while tilt > 0.0:
+        price, turn = _nearest(ahead, left, hauled, bound), tilt
+        if price < bound:
+            corner = ahead[left - 1]
+            turn = min(tilt, corner.turn)
+            corner.turn -= turn
+            left -= corner.turn <= 0.0
+        behind[passed].price, behind[passed].turn = -price - hauled, turn
+        gain, tilt, passed = gain + turn * price, tilt - turn, passed + 1
+    return gain, left, passed

@@ -108,7 +108,7 @@ def test_the_one_pass_allocation_with_capacities_equals_a_transport_problem(seed
     amounts = np.append(gives[source], -gives[target])
     best = linprog(prices.ravel(), A_eq=np.vstack([leaving, arriving]), b_eq=amounts).fun
 
-    corners = rows(CORNER, count + len(outlets) + 2)
+    corners = rows(CORNER, 2, count + len(outlets))
     found = capped_allocation_cost(stations, surplus, float(haul), borrow, waste, outlets, corners)
     assert found == approx(best, rel=1e-6)
 
