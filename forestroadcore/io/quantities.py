@@ -191,14 +191,14 @@ class _Workbook:
             )
 
     def add_structures(self) -> None:
-        (pipe_name, pipe_unit), structures = self.units.pipe_unit, self.road.structures
+        structures = self.road.structures
         sheet = self.sheet(
             "Structures",
             Column("Structure", 24),
             Column("Station", 12),
             Column("Side or outlet", 8),
             Column(f"Length, {self.length_name}"),
-            Column(f"Diameter, {pipe_name}", 14, WHOLE),
+            Column(f"Diameter, {self.units.pipe_unit}", 14, WHOLE),
             Column(f"Extra width, {self.length_name}"),
             *[
                 Column("Skew, degrees, left end ahead", 14, WHOLE),
@@ -214,7 +214,7 @@ class _Workbook:
                 self.units.station(structure.station),
                 crossing.outlet if crossing else structure.side,
                 None if structure.kind == "stream structure" else structure.length / self.metres,
-                pipe_diameter(structure) / pipe_unit,
+                self.units.pipe_size(pipe_diameter(structure)),
                 structure.size / self.metres if structure.kind == "turnout" else None,
                 *((crossing.skew, crossing.stream, crossing.remark) if crossing else ()),
             )

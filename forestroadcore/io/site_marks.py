@@ -90,8 +90,7 @@ def _structure_note(structure: Structure, units: Units) -> str:
     length = f"{structure.length / units.metres_per_length:.1f} {units.length_name}"
     notes = [f"{structure.side}, {length}"] if structure.side else []
     if (diameter := pipe_diameter(structure)) > 0:
-        name, size = units.pipe_unit
-        notes.append(f"{diameter / size:.0f} {name} x {length}")
+        notes.append(f"{units.pipe_size(diameter):.0f} {units.pipe_unit} x {length}")
     if structure.crossing and structure.crossing.remark:
         notes.append(structure.crossing.remark)
     return ", ".join(notes)

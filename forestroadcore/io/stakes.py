@@ -34,9 +34,15 @@ class Units:
         return "ft" if self.is_us else "m"
 
     @property
-    def pipe_unit(self) -> tuple[str, float]:
-        """That of diameters, and the metres in it."""
-        return ("in", self.metres_per_length / 12) if self.is_us else ("mm", 0.001)
+    def pipe_unit(self) -> str:
+        return "in" if self.is_us else "mm"
+
+    def pipe_size(self, diameter: float) -> float:
+        """Nominal, as pipe is sold: 450 mm is 18 in, and 900 mm is 36 in."""
+        millimetres = 1000 * diameter
+        if not self.is_us:
+            return millimetres
+        return millimetres / (25 if (millimetres + 0.5) % 150 < 1 else 25.4)
 
     def unit(self, metric: str) -> tuple[str, float]:
         """What stands for a unit of the core's, as "m3", and how many of those it holds."""

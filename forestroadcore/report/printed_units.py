@@ -95,10 +95,7 @@ class PrintedUnits(Units):
         return short_number(value / size, decimals) + joint + name
 
     def pipe(self, diameter: float) -> str:
-        """Nominal, as pipe is sold: 450 mm is 18 in, and 900 mm is 36 in."""
-        if self.is_us and round(diameter * 1000) % 150 == 0:
-            diameter *= 25.4 / 25
-        return self.small(diameter, decimals=0)
+        return f"{self.pipe_size(diameter):.0f}\u00a0{self.pipe_unit}"
 
     def small(self, metres: float, decimals: int = 1) -> str:
         """In millimetres or inches."""

@@ -16,7 +16,9 @@ from forestroadcore.io.geopackage import write_geopackage
 from forestroadcore.io.landxml_writing import write_landxml
 from forestroadcore.io.quantities import write_quantities
 from forestroadcore.io.shapefiles import write_shapefiles
+from forestroadcore.io.site_marks import structure_notes
 from forestroadcore.io.surface_raster import write_surface
+from forestroadcore.report.printed_units import PrintedUnits
 from forestroadcore.settings.layers import combine, layer_of
 from forestroadcore.terrain.site_layers import Pit, SoilArea, Stream, Zone
 from forestroadcore.tools.many_roads.merging import merge_layers
@@ -155,3 +157,19 @@ def test_no_one_bids_for_trucks_or_impacts(busy, tmp_path):
     sheet = Spreadsheet(written(write_quantities, tender, tmp_path / "a.xlsx"))
     items = {cell.value for cell in sheet.book["Costs"]["A"]}
     assert "Excavation of rock" in items and not items & {"Transport", "Impact"}
+
+
+@pytest.mark.parametrize(("diameter", "inches"), [(0.9, 36), (0.9144, 36), (1.5, 60), (1.0, 39)])
+def test_a_pipe_has_one_size_in_inches_on_the_sheets_the_stakes_and_the_workbook(
+    diameter, inches, tmp_path
+):
+    plain = short_road(200.0, frame=FEET)
+    site = site_with(plain.site.ground, streams=[Stream(CREEK, diameter=diameter)])
+    road = price_road(plain.road.design, site, plain.settings)
+    package = replace(plain, site=site, road=road)
+    notes = structure_notes(package)
+    (name,) = (name for name in notes if "stream" in name.lower())
+    assert notes[name].startswith(f"{inches} in x ")
+    sheet = Spreadsheet(written(write_quantities, package, tmp_path / "quantities.xlsx"))
+    assert round(sheet.row("Structures", name)[4].value) == inches
+    assert PrintedUnits(True, US_FOOT).pipe(diameter) == f"{inches}\u00a0in"
