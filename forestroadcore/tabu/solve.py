@@ -113,4 +113,4 @@ def _settled(fine: Walks, road: Found, fallback: Design, hold_plan: bool) -> Fou
     if closely.breach and not hold_plan:  # Heights alone might mend it only at great cost
         roads = fine.improve(roads, _MENDING)
     roads = fine.improve(roads, _SETTLING)
-    return cheapest([*roads, priced(fine.model, fallback)])[0]
+    return cheapest([*roads, closely, priced(fine.model, fallback)])[0]

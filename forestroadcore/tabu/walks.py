@@ -27,7 +27,8 @@ from forestroadcore.tabu.tactics import base_tactics
 from forestroadcore.tabu.walking import walk_from
 
 _MENDING_WORK = 3.0  # Candidates per metre, at most
-_MENDING_ROUNDS, _MENDING_TRIES = 4, 4
+_MENDING_TRIES = 4
+_MENDING_BUDGETS = (10.0, 10.0, 40.0, 160.0, math.inf, math.inf)  # For a place, in metres of road
 _SHORTEST_WORK = 300.0  # Metres: a shorter road still gets this much work
 
 
@@ -41,6 +42,7 @@ class Stage(NamedTuple):
     fine_share: float
     refits: int = 0  # Of the whole profile, to begin with
     point_charge: float = 0.02  # In metres of road
+    breach_charge: float = 0.0  # In metres of road, at least, for the start's breach however slight
 
     def times(self, factor: float) -> "Stage":
         return self._replace(per_metre=self.per_metre * factor)
@@ -82,16 +84,24 @@ class Walks:
         return self._noted(self.mended(roads, second))
 
     def challenge(
-        self, road: Found, challengers: Sequence[tuple[Part, Design]], stage: Stage
+        self,
+        road: Found,
+        challengers: Sequence[tuple[Part, Design]],
+        stage: Stage,
+        budget: float = math.inf,
     ) -> Found:
-        """Walk other designs for parts of a road, and take those that then beat its own."""
+        """Walk other designs for parts of a road, and take those that then beat its own.
+
+        One that breaks the rules less may be dearer by `budget` metres of road.
+        """
         tasks = [self._part_task(part, design, road, stage) for part, design in challengers]
         losses = []
         for (part, _), found in zip(
             challengers, self._run(tasks, 2 * stage.per_metre), strict=True
         ):
             own = priced(part.model, part.design)
-            losses.append(((found.breach - own.breach, found.cost - own.cost), part, found))
+            if not found.cost - own.cost > budget * self.tactics.least_penalty:
+                losses.append(((found.breach - own.breach, found.cost - own.cost), part, found))
         winners: list[tuple[Part, Found]] = []
         for loss, part, found in sorted(losses, key=lambda entry: entry[0]):
             if loss < (0.0, 0.0) and all(are_apart(part, other) for other, _ in winners):
@@ -109,15 +119,16 @@ class Walks:
         return [next(walked) if road.breach else road for road in roads]
 
     def mended_in_places(self, road: Found, stage: Stage) -> Found:
-        """A walk takes a valid road at any price, so each place that breaks a rule gets several.
+        """A walk takes a valid road at any price, so each place gets several, on a rising budget.
 
         It is brief, and runs even after a stop: the best road so far would otherwise be lost.
         """
         walks = copy(self)
         walks._stop = np.zeros(1, bool)
-        for _ in range(_MENDING_ROUNDS):
+        for budget in _MENDING_BUDGETS:
             if parts := parts_in_breach(self.model, road) * _MENDING_TRIES:
-                road = walks.challenge(road, [(part, part.design) for part in parts], stage)
+                firm = stage._replace(breach_charge=min(budget, 500.0))
+                road = walks.challenge(road, [(part, part.design) for part in parts], firm, budget)
         return road
 
     def _walk_whole(self, roads: Sequence[Found], stage: Stage) -> list[Found]:
@@ -138,7 +149,9 @@ class Walks:
 
     def _task(self, model: Model, road: Found, stage: Stage, **changes: Any) -> Callable[[], Found]:
         metre = self.tactics.least_penalty
+        per_breach = stage.breach_charge / road.breach if road.breach else 0.0
         tactics = self.tactics._replace(
+            least_penalty=max(per_breach, 1.0) * metre,
             candidates=math.ceil(stage.per_metre * max(road.length, _SHORTEST_WORK)) + stage.refits,
             first_tolerance=stage.tolerance[0] * metre,
             last_tolerance=stage.tolerance[1] * metre,

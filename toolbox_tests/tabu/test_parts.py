@@ -2,9 +2,11 @@ from functools import cache
 
 import numpy as np
 import pytest
+import shapely
 
 from forestroadcore.cost.model import report_model, search_model
 from forestroadcore.cost.priced_road import price_road
+from forestroadcore.geometry.alignment import Alignment
 from forestroadcore.geometry.drawn_line import DrawnLine
 from forestroadcore.tabu.control import Control
 from forestroadcore.tabu.crew import Crew
@@ -14,8 +16,10 @@ from forestroadcore.tabu.parts import are_apart, parts_of, with_part
 from forestroadcore.tabu.solve import _settled, solve
 from forestroadcore.tabu.walks import Walks
 from forestroadcore.terrain.site import Site
+from forestroadcore.terrain.site_layers import Pit, SoilArea, Stream, Zone
 from toolbox_tests.reference.rules import broken_rules
 from toolbox_tests.reference.samples import ground_of, settings_with
+from toolbox_tests.reference.sites import site_with
 
 SETTINGS = settings_with(search={"corridor": 50})
 
@@ -36,6 +40,23 @@ def test_a_road_searched_in_parts_is_valid_and_cheaper_than_its_line():
     assert not road.violations
     assert not broken_rules(found.design, SETTINGS.geometry)
     assert road.total_cost < 0.8 * price_road(found.fixed_plan, site, SETTINGS).total_cost
+
+
+def test_parts_that_share_pits_and_layers_give_a_road_priced_as_the_report_has_it():
+    bare, start = long_road()
+    x, y, _ = Alignment.of(start.design).locate(1300.0)
+    site = site_with(
+        bare.ground,
+        soils=[SoilArea(shapely.box(400, -150, 700, 150), "organic")],
+        zones=[Zone("Nest", shapely.Point(x, y).buffer(8))],
+        streams=[Stream(shapely.LineString([(1900, -150), (1900, 150)]), diameter=0.9)],
+        pits=[Pit("Small", 600, 90, False, 200, 0.1), Pit("Large", 2300, 90, False, 1e5, 2.0)],
+    )
+    found = solve(start.design, site, SETTINGS, effort=0.05)
+    road = price_road(found.design, site, SETTINGS)
+    assert not price_road(start.design, site, SETTINGS).is_feasible
+    assert road.is_feasible and len(road.site.crossings) == 1
+    assert found.search_cost == pytest.approx(road.total_cost, rel=0.01)
 
 
 @pytest.mark.parametrize("offset", [0.2, 0.5, 0.9])
