@@ -67,7 +67,8 @@ def _variables(fixed, model, steepest, corridor):
     for point in plan[1:-1]:
         longer = point.radius / smallest_radius(model.rules, point.turn, steepest)
         variables += [(at, at - corridor, at + corridor) for at in (point.x, point.y)]
-        variables.append((longer, min(longer, 1.0), max(longer, 3.0)))
+        # SciPy rescales the start, and refuses one that rounding puts outside its bounds
+        variables.append((longer, min(0.999 * longer, 1.0), max(1.001 * longer, 3.0)))
     for i, point in enumerate(plan[:-1]):
         count = max(round(point.room / _GRADE_LENGTH), 1)
         for n in range(count):
