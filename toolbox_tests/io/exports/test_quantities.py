@@ -51,6 +51,6 @@ def test_a_tender_has_no_prices_until_the_bidder_types_them(metric, tmp_path):
 
 def test_pipes_are_sized_as_they_are_sold(in_feet, tmp_path):
     sheet = Spreadsheet(written(write_quantities, in_feet, tmp_path / "a.xlsx"))
-    inches = in_feet.settings.drainage.culvert_diameter / 0.0254
+    assert in_feet.settings.drainage.culvert_diameter == 0.45
     assert sheet.row("Structures", "Structure")[4].value == "Diameter, in"
-    assert sheet.row("Structures", "cross drain 1")[4].value == approx(inches, rel=1e-5)
+    assert sheet.row("Structures", "cross drain 1")[4].value == 18
