@@ -65,7 +65,10 @@ def solve(
         if best.breach:  # Perhaps for a held point or bearing, which the thinned line has
             starts.append(priced(near, thinned))
         best = best_road(Walks(near, settings, crew), starts, effort)
-        fine = fine._replace(off_line=near.off_line, corridor=near.corridor)
+        # The search's corridor has a margin, and a plan that only enters that needs no mending.
+        is_inside = all(farthest_from(line, road.alignment) <= corridor for road in (best, fixed))
+        if not is_inside or priced(fine, best.design).breach:
+            fine = fine._replace(off_line=near.off_line, corridor=near.corridor)
         result = _settled(Walks(fine, settings, crew, on_record=False), best, fixed.design, False)
         if (farthest := farthest_from(line, result.alignment)) > corridor:
             notices.append(
