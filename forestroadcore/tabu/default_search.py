@@ -52,7 +52,8 @@ def load_kernels(model: Model, settings: Settings, design: Design, grows_lines: 
 def best_profile(walks: Walks, start: Found, effort: float) -> Found:
     """On the plan as it is."""
     more = math.sqrt(max(effort, 1.0))
-    tries, rough, fine = 2 * round(more), ROUGH_PROFILE.times(more), FINE_PROFILE.times(more)
+    longer = more * min(max(1000.0 / start.length, 1.0), 3.0)  # A short road can afford it
+    tries, rough, fine = 2 * round(more), ROUGH_PROFILE.times(longer), FINE_PROFILE.times(longer)
     walks.crew.begin(
         "Profile on the given plan", tries * rough.per_metre + 2 * fine.per_metre + TIDY.per_metre
     )

@@ -6,7 +6,7 @@ from forestroadcore.compiled import Table, kernel_part, kernel_step
 from forestroadcore.geometry.plan import plan_index
 from forestroadcore.geometry.profile import grade_index
 from forestroadcore.geometry.rules import Rules
-from forestroadcore.tabu.chance import Stream, bell, uniform
+from forestroadcore.tabu.chance import Stream, any_scale, bell, uniform
 from forestroadcore.tabu.tactics import Tactics
 
 CLEAR_OF_CURVE = 0.005  # So that rounding in a file leaves a grade change on its tangent
@@ -112,6 +112,42 @@ def carry_grade_points(
 
 
 @kernel_step
+def scatter_grade_points(
+    rules: Rules,
+    tactics: Tactics,
+    plan: Table,
+    start: float,
+    end: float,
+    chance: Stream,
+    seats: Table,
+) -> int:
+    """Shift `seats` together and singly, and return how many still find room.
+
+    Points as close as they may be can only move together, and even spacing would hide other fits.
+    """
+    gap, scale = tactics.grade_length, any_scale(chance, 0.5, 2.0 * tactics.seat_spacing)
+    together, singly = scale * bell(chance), scale * uniform(chance)
+    count, low = 0, start + gap
+    for n in range(len(seats)):
+        station = seats[n].station + together + singly * bell(chance)
+        station = max(min(station, end - gap * (len(seats) - n)), low)
+        station = _off_curve(rules, plan, plan_index(plan, station, 0), station, low)
+        if low <= station <= end - gap + 1e-9:
+            seats[count].station = station
+            count, low = count + 1, station + gap
+    return count
+
+
+@kernel_part
+def _off_curve(rules: Rules, plan: Table, i: int, station: float, low: float) -> float:
+    """The nearer end of curve `i` that is past `low`, if the grade may not change on it."""
+    if rules.constant_grade_on_curves and i > 0 and station < plan[i].end + CLEAR_OF_CURVE:
+        is_early = station < (plan[i].start + plan[i].end) / 2 and plan[i].start > low
+        return float(plan[i].start - CLEAR_OF_CURVE if is_early else plan[i].end + CLEAR_OF_CURVE)
+    return station
+
+
+@kernel_step
 def move_grade_point(
     rules: Rules, tactics: Tactics, plan: Table, old: Table, k: int, chance: Stream, seats: Table
 ) -> int:
@@ -128,10 +164,7 @@ def move_grade_point(
         if count == 2:
             station = low + (high - low) * uniform(chance) if n == 0 or kind < 0.3 else low
         station = min(max(station, low), high - gap * (count - 1 - n))
-        i = plan_index(plan, station, 0)
-        if rules.constant_grade_on_curves and i > 0 and station < plan[i].end + CLEAR_OF_CURVE:
-            is_early = station < (plan[i].start + plan[i].end) / 2 and plan[i].start > low
-            station = plan[i].start - CLEAR_OF_CURVE if is_early else plan[i].end + CLEAR_OF_CURVE
+        station = _off_curve(rules, plan, plan_index(plan, station, 0), station, low)
         if not low <= station <= high:
             return -1
         line = old[grade_index(old, station, k)]

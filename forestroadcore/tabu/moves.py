@@ -14,6 +14,7 @@ from forestroadcore.tabu.grade_points import (
     carry_grade_points,
     changed_reach,
     move_grade_point,
+    scatter_grade_points,
     seat_grade_points,
 )
 from forestroadcore.tabu.height_solver import FIRM, GRADE_MARGIN, SOFT
@@ -21,6 +22,7 @@ from forestroadcore.tabu.plan_moves import move_points, repair_plan, reshape
 from forestroadcore.tabu.plane_section import PlaneSection
 from forestroadcore.tabu.profile_fit import (
     aim_at_ground,
+    allow_long_curve,
     choose_signs,
     estimate_lines,
     keep_sign,
@@ -130,6 +132,13 @@ def make_move(
             seats[n].height = old[kept].height
     if seated < 0 or end - start < 1.0:
         return False
+    # Where the plan moves, it shifts the points against the ground often enough.
+    is_held = tactics.plan_share == 0.0 and move.kind != GRADE_POINT and not move.is_whole
+    if is_held and uniform(chance) < 0.35:
+        seated = scatter_grade_points(rules, tactics, plan, start, end, chance, seats[:seated])
+        for n in range(seated):
+            line = old[grade_index(old, seats[n].station, kept)]
+            seats[n].height = line.height + line.grade * (seats[n].station - line.station)
     totals.grade_points = kept + 1 + seated + len(old) - resumed
     profile = new.profile[: totals.grade_points]
     for k in range(kept + 1):
@@ -202,6 +211,20 @@ def _fit_heights(
         if not follows_ground and rules.min_grade > 0.0:
             is_turned = turn_from <= middle <= turn_to and knot.is_free and knots[n + 1].is_free
             keep_sign(rules, knot, turn_up if is_turned else was > 0.0)
+
+    # Neighbours share a line equally, but for a long vertical curve: an old one, or a trial.
+    trial = 1 + int(uniform(chance) * (len(knots) - 2)) if uniform(chance) < 0.1 else 0
+    keeps_long_curves, j = is_fine or uniform(chance) < 0.8, 0
+    for n in range(1, len(knots) - 1):
+        k = first + n
+        at = profile[k].station
+        line = min(at - profile[k - 1].station, profile[k + 1].station - at)
+        at += min(max((at - start) / (end - start), 0.0), 1.0) * (old_length - length)
+        j = grade_index(old, at + line / 2, j)
+        had = old[j].curve_length if keeps_long_curves and old[j].station > at - line / 2 else 0.0
+        if had > line or n == trial:
+            wanted = max(had, line * (1.0 + 2.0 * uniform(chance)))
+            allow_long_curve(rules, tactics.steepest, plan, profile, first, knots, n, wanted)
 
     first_line, last_line, blocks = max(first_free - 1, 0), max(last_free, 0), bench.blocks[:0]
     if is_fine:

@@ -62,13 +62,41 @@ def set_limits(
                 knot.most_grade = min(knot.most_grade, limit)
             j += 1
         room = min(end - station, station - profile[max(k - 1, 0)].station)
-        if rules.constant_grade_on_curves:
-            room = min(room, 2.0 * (station - plan[i].end), 2.0 * (plan[i + 1].start - station))
-        room = math.floor(room * 10.0 + 1e-9) / 10.0  # Curves come in whole decimetres
-        knot.least_change = min(
-            CHANGE_MARGIN - greatest_grade_change(rules, False, room, sight), 0.0
-        )
-        knot.most_change = max(greatest_grade_change(rules, True, room, sight) - CHANGE_MARGIN, 0.0)
+        _limit_change(rules, sight, min(room, _room_on_tangent(rules, plan, i, station)), knot)
+
+
+@kernel_step
+def allow_long_curve(
+    rules: Rules, steepest: float, plan: Table, profile: Table, first: int, knots: Table, n: int,
+    length: float,
+) -> None:  # fmt: skip
+    """Let knot `n`'s vertical curve pass the middle of its lines, at its neighbours' expense."""
+    sight, k = sight_distance(rules, rules.speed, steepest), first + n
+    station = profile[k].station
+    before, after = station - profile[k - 1].station, profile[k + 1].station - station
+    on_tangent = _room_on_tangent(rules, plan, plan_index(plan, station, 0), station)
+    room = min(length, 2.0 * before, 2.0 * after, on_tangent)
+    _limit_change(rules, sight, room, knots[n])
+    for neighbour, line in ((n - 1, before), (n + 1, after)):
+        knot = knots[neighbour]
+        least, most = knot.least_change, knot.most_change
+        _limit_change(rules, sight, 2.0 * line - room, knot)
+        knot.least_change = max(knot.least_change, least)
+        knot.most_change = min(knot.most_change, most)
+
+
+@kernel_part
+def _room_on_tangent(rules: Rules, plan: Table, i: int, station: float) -> float:
+    if not rules.constant_grade_on_curves:
+        return math.inf
+    return float(2.0 * min(station - plan[i].end, plan[i + 1].start - station))
+
+
+@kernel_part
+def _limit_change(rules: Rules, sight: float, room: float, knot: Row) -> None:
+    room = math.floor(room * 10.0 + 1e-9) / 10.0  # Curves come in whole decimetres
+    knot.least_change = min(CHANGE_MARGIN - greatest_grade_change(rules, False, room, sight), 0.0)
+    knot.most_change = max(greatest_grade_change(rules, True, room, sight) - CHANGE_MARGIN, 0.0)
 
 
 @kernel_part

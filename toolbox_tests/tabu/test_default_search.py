@@ -1,6 +1,7 @@
 import math
 import signal
 import threading
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -12,6 +13,7 @@ from forestroadcore.errors import InputError
 from forestroadcore.geometry.alignment import Alignment
 from forestroadcore.geometry.drawn_line import DrawnLine
 from forestroadcore.tabu.control import Control
+from forestroadcore.tabu.found import priced
 from forestroadcore.tabu.solve import solve
 from forestroadcore.terrain.site import HELD_POINT, Site
 from toolbox_tests.reference.exhaustive import cheapest_profile, small_problem
@@ -70,7 +72,7 @@ def test_the_seed_decides_the_design_and_the_threads_do_not():
     assert search(ZIGZAG, seed=5)[0].design != one.design
 
 
-@pytest.mark.parametrize("number", range(4))
+@pytest.mark.parametrize("number", [0, 1, 2, 3, 4, 6])  # 4 and 6 need a long vertical curve
 def test_a_small_fixed_plan_reaches_the_exhaustive_optimum(number):
     line, site, settings = small_problem(number)
     found, _ = search(line, site, settings, effort=1.0, hold_plan=True)
@@ -109,6 +111,18 @@ def test_where_no_road_is_possible_the_nearest_is_given_with_its_violations():
 def test_the_road_stays_in_a_narrow_corridor_that_a_wide_search_leaves():
     narrow, _ = search(ZIGZAG, settings=settings_with(search={"corridor": 15}))
     assert farthest(narrow.design, ZIGZAG) <= 15 < farthest(search(ZIGZAG)[0].design, ZIGZAG)
+
+
+def test_a_plan_just_inside_the_corridor_is_not_mended(monkeypatch):
+    best = search(ZIGZAG)[0].design
+
+    def in_the_margin(walks, *_):
+        assert priced(walks.model, best).breach > 0
+        return replace(priced(walks.model, best), breach=0.0)  # As if between its sections
+
+    monkeypatch.setattr("forestroadcore.tabu.solve.best_road", in_the_margin)
+    snug = settings_with(search={"corridor": farthest(best, ZIGZAG) + 0.05})
+    assert np.array_equal(search(ZIGZAG, settings=snug)[0].design.points, best.points)
 
 
 def gps_track():
