@@ -10,7 +10,7 @@ from forestroadcore.tools.result import Result
 
 OUR_FAULT, BAD_INPUT, BREAKS_A_RULE, INTERRUPTED = 1, 2, 3, 130
 
-COMPILING = "Compiling for this machine. It takes up to a minute, and happens only once."
+COMPILING = "Compiling for this machine. It takes about a minute, and happens only once."
 
 
 def run_tool(tool: Tool, arguments: Mapping[str, Any], monitor: Monitor) -> Result:
