@@ -131,7 +131,7 @@ def scatter_grade_points(
     for n in range(len(seats)):
         station = seats[n].station + together + singly * bell(chance)
         station = max(min(station, end - gap * (len(seats) - n)), low)
-        station = _off_curve(rules, plan, plan_index(plan, station, 0), station, low)
+        station = _off_curve(rules, plan, station, low)
         if low <= station <= end - gap + 1e-9:
             seats[count].station = station
             count, low = count + 1, station + gap
@@ -139,8 +139,16 @@ def scatter_grade_points(
 
 
 @kernel_part
-def _off_curve(rules: Rules, plan: Table, i: int, station: float, low: float) -> float:
-    """The nearer end of curve `i` that is past `low`, if the grade may not change on it."""
+def height_on_grades(profile: Table, station: float, near: int) -> float:
+    """On the straight grade lines, as if there were no vertical curves."""
+    line = profile[grade_index(profile, station, near)]
+    return float(line.height + line.grade * (station - line.station))
+
+
+@kernel_part
+def _off_curve(rules: Rules, plan: Table, station: float, low: float) -> float:
+    """The station, or on a curve that must keep its grade, the nearer end that is past `low`."""
+    i = plan_index(plan, station, 0)
     if rules.constant_grade_on_curves and i > 0 and station < plan[i].end + CLEAR_OF_CURVE:
         is_early = station < (plan[i].start + plan[i].end) / 2 and plan[i].start > low
         return float(plan[i].start - CLEAR_OF_CURVE if is_early else plan[i].end + CLEAR_OF_CURVE)
@@ -164,11 +172,9 @@ def move_grade_point(
         if count == 2:
             station = low + (high - low) * uniform(chance) if n == 0 or kind < 0.3 else low
         station = min(max(station, low), high - gap * (count - 1 - n))
-        station = _off_curve(rules, plan, plan_index(plan, station, 0), station, low)
+        station = _off_curve(rules, plan, station, low)
         if not low <= station <= high:
             return -1
-        line = old[grade_index(old, station, k)]
-        seats[n].station = station
-        seats[n].height = line.height + line.grade * (station - line.station)
+        seats[n].station, seats[n].height = station, height_on_grades(old, station, k)
         low = station + gap
     return count if math.isfinite(low) else -1

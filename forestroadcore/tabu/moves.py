@@ -13,6 +13,7 @@ from forestroadcore.tabu.chance import Stream, any_scale, bell, uniform
 from forestroadcore.tabu.grade_points import (
     carry_grade_points,
     changed_reach,
+    height_on_grades,
     move_grade_point,
     scatter_grade_points,
     seat_grade_points,
@@ -137,8 +138,7 @@ def make_move(
     if is_held and uniform(chance) < 0.35:
         seated = scatter_grade_points(rules, tactics, plan, start, end, chance, seats[:seated])
         for n in range(seated):
-            line = old[grade_index(old, seats[n].station, kept)]
-            seats[n].height = line.height + line.grade * (seats[n].station - line.station)
+            seats[n].height = height_on_grades(old, seats[n].station, kept)
     totals.grade_points = kept + 1 + seated + len(old) - resumed
     profile = new.profile[: totals.grade_points]
     for k in range(kept + 1):
