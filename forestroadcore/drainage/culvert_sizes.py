@@ -4,11 +4,11 @@ import math
 from typing import NamedTuple
 
 from forestroadcore.settings.model import Settings
+from forestroadcore.settings.site import NOMINAL_SIZE
 from forestroadcore.terrain.site_layers import Stream
 from forestroadcore.units import ACRE, FOOT, HECTARE
 
 _ACRES_PER_HECTARE = HECTARE / ACRE
-_NOMINAL = 0.03  # A 24 in pipe is bought as one of 600 mm
 
 
 class CulvertSize(NamedTuple):
@@ -43,7 +43,7 @@ def culvert_size(stream: Stream, settings: Settings) -> CulvertSize:
         basis = "DEM" if stream.is_from_dem else "catchment"
     else:
         diameter, basis = streams.default_diameter, "default"
-    nominal = diameter / (1 + _NOMINAL * (basis in ("attribute", "class")))
+    nominal = diameter / (1 + NOMINAL_SIZE * (basis in ("attribute", "class")))
     if nominal > streams.largest_pipe:
         rate = settings.rates.stream_structure
         return CulvertSize(diameter, True, streams.structure_height, rate, basis)

@@ -1,6 +1,6 @@
 """What every group of settings is built from: a unit, a help text, and values typed with units."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, field_validator
@@ -39,6 +39,21 @@ def fraction_notices(settings: BaseModel) -> Iterator[str]:
                     f"{group_name}.{name} = {value:g} is in percent, so it was taken as "
                     f"{value:g}%. For {100 * value:g}%, write {100 * value:g}."
                 )
+
+
+def describe_fault(fault: Mapping[str, Any]) -> str:
+    """One of pydantic's errors, beginning with the setting's name."""
+    place = [str(part) for part in fault["loc"][: 3 if "materials" in fault["loc"] else 2]]
+    message = fault["msg"].removeprefix("Value error, ").replace("Input should", "should")
+    if fault["type"] == "missing":
+        return f"{'.'.join(place)} is missing"
+    if not place or (len(place) < 2 and isinstance(fault["input"], Mapping)):
+        return ".".join([*place, message])  # Rules that disagree, which the message names
+    if fault["input"] is None:
+        return f"{'.'.join(place)} needs a value, not none"
+    if isinstance(fault["input"], str) and "," in fault["input"] and "number" in message:
+        message = "should be a number with a decimal point, not a comma"
+    return f"{'.'.join(place)} = {fault['input']!r} {message}"
 
 
 class Group(BaseModel):

@@ -8,7 +8,9 @@ from typing import Any
 from pydantic import ValidationError
 
 from forestroadcore.errors import InputError
-from forestroadcore.settings.fields import Group
+from forestroadcore.settings.decision_layers import TABLES, laid_over, listed
+from forestroadcore.settings.decisions import REACH_SETTINGS, Reach
+from forestroadcore.settings.fields import Group, describe_fault
 from forestroadcore.settings.model import Settings
 from forestroadcore.settings.site import Material, class_key
 from forestroadcore.templates_folder import TEMPLATES
@@ -55,10 +57,36 @@ def combine(*layers: Layer) -> Settings:
             _lay_over(values, _standard(BASE_STANDARD))
             _lay_over(values, _standard(layer["standard"]))
         _lay_over(values, layer)
+    settings = _validated(values)
+    if decisions := laid_over(checked, settings.section):
+        settings = _validated(values | decisions, prefix="")
+    for reach in settings.reach:
+        settings_in(reach, settings)
+    return settings
+
+
+def settings_in(reach: Reach, settings: Settings) -> Settings:
+    """Those that hold within a reach."""
+    if not reach.set:
+        return settings.without_decisions()
+    values = settings.model_dump(exclude=set(TABLES))
+    try:
+        layer = _with_known_keys(layer_of(reach.set))
+        for key in reach.set:
+            if key not in REACH_SETTINGS:
+                raise InputError(f"{key} holds for the whole road, so set it there")
+        _lay_over(values, layer)
+        return _validated(values)
+    except InputError as error:
+        raise InputError(f"in {reach}, {error}") from None
+
+
+def _validated(values: Mapping[str, Any], prefix: str = "setting ") -> Settings:
     try:
         return Settings.model_validate(values)
     except ValidationError as error:
-        raise InputError("; ".join(_describe(fault) for fault in error.errors()[:3])) from None
+        faults = (prefix + describe_fault(fault) for fault in error.errors()[:3])
+        raise InputError("; ".join(faults)) from None
 
 
 def layer_of(assignments: Iterable[str] | Mapping[str, Any]) -> Layer:
@@ -100,6 +128,8 @@ def _with_known_keys(layer: Layer) -> Layer:
             known[group] = str(entries).strip().lower()
         elif group == "materials":
             known[group] = _materials_in(entries)
+        elif group in TABLES:
+            known[group] = listed(group, entries)
         elif group not in GROUPS and isinstance(entries, Mapping) and entries:
             raise _unknown(f"{group}.{next(iter(entries))}")
         elif group not in GROUPS:
@@ -159,15 +189,3 @@ def _standard(name: str) -> Layer:
 
 def _template(name: str) -> Layer:
     return tomllib.loads((TEMPLATES / f"{name}.toml").read_text(encoding="utf-8"))
-
-
-def _describe(fault: Mapping[str, Any]) -> str:
-    place = [str(part) for part in fault["loc"][: 3 if "materials" in fault["loc"] else 2]]
-    message = fault["msg"].removeprefix("Value error, ").replace("Input should", "should")
-    if len(place) < 2:  # Rules that disagree, which the message names
-        return "setting " + ".".join([*place, message])
-    if fault["input"] is None:
-        return f"setting {'.'.join(place)} needs a value, not none"
-    if isinstance(fault["input"], str) and "," in fault["input"] and "number" in message:
-        message = "should be a number with a decimal point, not a comma"
-    return f"setting {'.'.join(place)} = {fault['input']!r} {message}"

@@ -5,11 +5,13 @@ from typing import Self
 from pydantic import BaseModel, ConfigDict, model_validator
 
 from forestroadcore.settings.contract import Bid, SettingOut
+from forestroadcore.settings.decisions import Decision, Reach, StructureDecision, check_apart
 from forestroadcore.settings.prices import Earthwork, Maintenance, Rates
 from forestroadcore.settings.report import Report
 from forestroadcore.settings.route import Route
 from forestroadcore.settings.search import Hold, Search, Stations
 from forestroadcore.settings.site import (
+    NOMINAL_SIZE,
     Avoid,
     Material,
     Pits,
@@ -49,6 +51,33 @@ class Settings(BaseModel):
     hold: Hold = Hold()
     stations: Stations = Stations()
     report: Report
+    reach: tuple[Reach, ...] = ()
+    structure: tuple[StructureDecision, ...] = ()
+
+    @property
+    def decisions(self) -> tuple[Decision, ...]:
+        return (*self.reach, *self.structure)
+
+    def without_decisions(self) -> Self:
+        return self.model_copy(update={"reach": (), "structure": ()})
+
+    @model_validator(mode="after")
+    def _decisions_agree(self) -> Self:
+        check_apart(self.decisions, self.section)
+        for reach in self.reach:
+            if reach.material and reach.material not in self.materials:
+                raise ValueError(
+                    f"{reach} has the material '{reach.material}', which is not among the "
+                    f"materials: {', '.join(self.materials)}"
+                )
+        largest = max(self.streams.largest_pipe, self.drainage.culvert_diameter)
+        for pipe in (placed for placed in self.structure if placed.family == "pipe"):
+            if (pipe.size or 0.0) > largest * (1 + NOMINAL_SIZE):
+                raise ValueError(
+                    f"{pipe} has size = {pipe.size:g} m, over streams.largest_pipe = "
+                    f'{self.streams.largest_pipe:g} m; write a size in other units as "800 mm"'
+                )
+        return self
 
     @model_validator(mode="after")
     def _materials_agree(self) -> Self:
@@ -71,6 +100,7 @@ class Settings(BaseModel):
         limits = {
             "max_turnout_grade": section.turnouts and section.max_turnout_grade,
             "max_turnaround_grade": section.dead_end and section.max_turnaround_grade,
+            "max_outsloped_grade": section.is_outsloped and section.max_outsloped_grade,
         }
         for name, limit in limits.items():
             if limit and limit <= least:

@@ -31,6 +31,7 @@ class Rates(Group):
     riprap: float = _rate("Riprap, placed", "/m3")
     outlet_ditch: float = _rate("Shaping an outlet ditch, on top of digging", "/m")
     soakaway: float = _rate("A rock-filled pit at the end of an outlet ditch", "each")
+    rolling_dip: float = _rate("Shaping a rolling dip, and rocking its outlet", "each")
     erosion_control: float = _rate("A sediment trap at a pipe", "each")
     mobilisation: float = _rate("Bringing the machines in and out", "each")
     rock_haul: float = _rate("Hauling surfacing rock, compacted", "/m3/km")

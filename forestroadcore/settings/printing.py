@@ -6,6 +6,7 @@ from typing import Any, Literal, get_args, get_origin
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
+from forestroadcore.settings.decision_layers import TABLES
 from forestroadcore.settings.fields import unit_of
 from forestroadcore.settings.layers import GROUPS
 from forestroadcore.settings.model import Settings
@@ -35,6 +36,12 @@ def as_toml(settings: Settings) -> str:
         lines += ["", f"[materials.{name if is_bare else toml_value(name)}]"]
         given = material.model_dump(exclude_defaults=True)
         lines += [f"{key} = {toml_value(value)}" for key, value in given.items()]
+    for table, kind in TABLES.items():
+        lines += ["", f"# {kind.__doc__}"]
+        lines += [f"#   {key}: {help_of(field)}" for key, field in kind.model_fields.items()]
+        for decision in getattr(settings, table):
+            given = decision.model_dump(exclude_defaults=True)
+            lines += ["", f"[[{table}]]", *(f"{k} = {toml_value(v)}" for k, v in given.items())]
     return "\n".join(lines) + "\n"
 
 
@@ -50,4 +57,7 @@ def toml_value(value: Any) -> str:
         return f"[{', '.join(map(toml_value, value))}]"
     if isinstance(value, BaseModel):
         return "{" + ", ".join(f"{key} = {toml_value(own)}" for key, own in value) + "}"
+    if isinstance(value, dict):
+        pairs = (f"{toml_value(key)} = {toml_value(own)}" for key, own in value.items())
+        return "{ " + ", ".join(pairs) + " }"
     return json.dumps("none" if value is None else value, ensure_ascii=False)

@@ -83,6 +83,13 @@ class Hold(Group):
     through_tolerance: float = setting(
         "Farthest that the road may pass from such a point", "m", default=0.5, ge=0.05, le=1000
     )
+    decision_tolerance: float | None = setting(
+        "Farthest that a search from a design may take the road from the ground of a decision",
+        "m",
+        default=10.0,
+        ge=0.5,
+        le=1000,
+    )
 
     @model_validator(mode="after")
     def _points_are_whole(self) -> Self:

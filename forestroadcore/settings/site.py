@@ -8,6 +8,7 @@ from forestroadcore.settings.fields import Group, setting
 
 COMMON = "common"
 MAX_MATERIALS = 250
+NOMINAL_SIZE = 0.03  # A 24 in pipe is bought as one of 600 mm
 
 
 def _field(what: str) -> Any:

@@ -99,7 +99,13 @@ class Section(Group):
     """The road's cross section. Slopes are horizontal to vertical."""
 
     road_width: float = setting("Running surface", "m", gt=0, le=30)
-    cross_slope: float = setting("Fall from the crown to each edge", "%", ge=0, le=12)
+    shape: Literal["crowned", "insloped", "outsloped"] = setting(
+        "The surface falls both ways, towards the hill, or away from it with no ditch"
+    )
+    cross_slope: float = setting("Fall of the surface, across the road", "%", ge=0, le=12)
+    max_outsloped_grade: float = setting(
+        "Steepest grade that is outsloped, and so has rolling dips", "%", ge=1, le=45
+    )
     surfacing_depth: float = setting("Compacted rock above the subgrade", "m", ge=0, le=2)
     surfacing_slope: float = setting("Side slope of the surfacing", "H:V", ge=0, le=6)
     cut_slope: float = setting("Cut slope", "H:V", ge=0.05, le=10)
@@ -140,6 +146,10 @@ class Section(Group):
     )
     max_turnaround_grade: float = setting("Steepest grade on it", "%", gt=0, le=45)
     clearing_margin: float = setting("Cleared beyond each catch point", "m", ge=0, le=50)
+
+    @property
+    def is_outsloped(self) -> bool:
+        return self.shape == "outsloped"
 
     @model_validator(mode="after")
     def _parts_fit(self) -> Self:
@@ -188,7 +198,8 @@ class Drainage(Group):
     """Cross drains, and culverts at draws and low points."""
 
     cross_drain_spacing: tuple[tuple[float, float], ...] = setting(
-        "Pairs of [grade in %, spacing in m]: the greatest spacing from that grade up"
+        "Pairs of [grade in %, spacing in m]: the greatest spacing of cross drains or rolling "
+        "dips from that grade up"
     )
     culvert_diameter: float = setting("Diameter that the culvert rate buys", "m", gt=0, le=5)
     culvert_projection: float = setting("Pipe beyond the slope at each end", "m", ge=0, le=10)

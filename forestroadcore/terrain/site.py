@@ -25,3 +25,4 @@ class Site(NamedTuple):
     held_points: Table[HeldPoint] = rows(HeldPoint, 0)
     layers: SiteLayers | None = None
     flow: Flow = NO_FLOW  # Traced on wider ground; without it, on this
+    start_station: float = 0.0  # The engineer's stations count from it
