@@ -18,6 +18,7 @@ from forestroadcore.compiled import kernel
 from forestroadcore.cost.evaluator import price
 from forestroadcore.cost.model import Capacity, search_model
 from forestroadcore.geometry.alignment import Alignment
+from forestroadcore.geometry.decisions import NO_LOCAL_RULES
 from forestroadcore.geometry.plan import lay_out_plan, place_on_plan
 from forestroadcore.geometry.profile_rules import size_vertical_curves
 from forestroadcore.geometry.sight import smallest_radius
@@ -57,7 +58,7 @@ def _lay_out(rules, ground, steepest, x, legs, plan, profile):
         profile[k + 1].station = max(station, profile[k].station + 1e-3)
         profile[k + 1].height = height_at(ground, east, north) + lift
     profile[len(profile) - 1].station = plan[len(plan) - 1].end
-    size_vertical_curves(profile, rules)
+    size_vertical_curves(profile, rules, NO_LOCAL_RULES)
 
 
 def _variables(fixed, model, steepest, corridor):

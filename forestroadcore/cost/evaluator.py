@@ -4,27 +4,30 @@ import math
 
 from forestroadcore.compiled import kernel, kernel_part
 from forestroadcore.cost.model import Model, RoadTables, Totals, Workspace
+from forestroadcore.cost.sections import costs_on, cut_on_stretch, stretch_at, template_on
 from forestroadcore.cost.site.costs import (
     add_site_costs,
     cross_streams,
     earth_moving_cost,
 )
 from forestroadcore.cost.site.sections import add_site, reuse_site
-from forestroadcore.cost.water import add_pipes, add_water, reuse_water
-from forestroadcore.drainage.cross_drains import culvert_length, place_culverts
+from forestroadcore.cost.water import add_dips, add_pipe_cost, add_pipes, add_water, reuse_water
+from forestroadcore.drainage.cross_drains import Culvert, culvert_length, place_culverts
+from forestroadcore.drainage.decided_drains import check_bans, decide_culverts, size_stream_culverts
 from forestroadcore.drainage.pipe_placing import place_pipes
+from forestroadcore.drainage.stream_crossings import Crossing
 from forestroadcore.drainage.stream_culverts import drop_shared_drains
 from forestroadcore.earthwork.overlap import check_legs_apart
-from forestroadcore.earthwork.roadbed import place_section, shape_roadbed
-from forestroadcore.earthwork.sections import cut_section
+from forestroadcore.earthwork.reach_sections import spare_width_over
 from forestroadcore.earthwork.stretches import MAX_SECTIONS, Stretch, divide_road, reuse_stretch
-from forestroadcore.earthwork.turnouts import Turnout, check_turnouts, place_turnouts
+from forestroadcore.earthwork.turnouts import check_turnouts, place_turnouts
 from forestroadcore.earthwork.volumes import add_section, check_section
+from forestroadcore.geometry.decisions import Decided, locate_decisions
 from forestroadcore.geometry.driving_rules import check_driving
 from forestroadcore.geometry.hold_rules import check_holds
 from forestroadcore.geometry.plan import PlanPoint
 from forestroadcore.geometry.plan_rules import check_plan
-from forestroadcore.geometry.profile import ProfilePoint, grade_index, height_and_grade
+from forestroadcore.geometry.profile import height_and_grade
 from forestroadcore.geometry.profile_rules import check_profile
 from forestroadcore.geometry.widening import widen_curves
 from forestroadcore.tables import Table
@@ -45,22 +48,26 @@ def price(
     totals, template, log = road.totals[0], model.template, work.log
     plan, profile = road.plan[: totals.points], road.profile[: totals.grade_points]
     known = like.stretches[: like.totals[0].stretches]
-    totals.cost, totals.stretches = math.inf, 0
+    totals.cost, totals.stretches, totals.dips = math.inf, 0, 0
+    decisions, local = road.decisions, road.local_rules
+    locate_decisions(plan, decisions, local)
     totals.breach = (
-        check_plan(plan, profile, model.rules, log)
-        + check_profile(plan, profile, model.rules, log)
-        + check_driving(profile, model.rules, log)
+        check_plan(plan, profile, model.rules, local, log)
+        + check_profile(plan, profile, model.rules, local, log)
+        + check_driving(profile, model.rules, local, log)
         + check_holds(plan, profile, model.rules, model.site.held_points, log)
     )
     if not totals.breach <= most_breach:
         return False
-    widen_curves(plan, template.vehicle_length, template.spare_width)
+    _widen(model, plan, decisions)
     ground, drainage = model.site.ground, model.drainage
-    totals.turnouts = place_turnouts(ground, template, model.rules, plan, profile, road.turnouts)
+    totals.turnouts = place_turnouts(
+        ground, template, model.rules, plan, profile, decisions, road.turnouts
+    )
     turnouts = road.turnouts[: totals.turnouts]
     totals.breach += check_turnouts(profile, turnouts, log)
     breach = totals.breach
-    count = divide_road(template, plan, profile, turnouts, road.stretches)
+    count = divide_road(template, plan, profile, turnouts, decisions, road.stretches)
     crossings = cross_streams(model.layers, model, plan, work)
     if count <= 0 or crossings < 0 or breach > most_breach:
         return False
@@ -79,38 +86,33 @@ def price(
             reuse_site(model.layers, stretch, known[same])
             reuse_water(stretch, road, known[same], like)
         else:
-            last_section = _measure(
-                model, plan, profile, road, work, stretch, last_section, follows_measured
-            )
+            last_section = _measure(model, road, work, stretch, last_section, follows_measured)
         follows_measured, waters = same < 0, waters + stretch.waters
         breach += stretch.breach
         if breach > most_breach:
             return False
     streams, totals.waters, totals.culvert_length = work.site.crossings[:crossings], waters, 0.0
-    before, after = model.run_before, model.run_after
+    size_stream_culverts(drainage, decisions, streams)
     if drainage.terms.follows_water:
-        water = road.water[:waters]
         culverts = place_pipes(
-            drainage, ground, template, water, streams, before, after, work.laid_pipes,
-            work.culverts,
+            drainage, ground, template, road.water[:waters], streams, decisions, model.run_before,
+            model.run_after, work.laid_pipes, work.culverts,
         )  # fmt: skip
     else:
-        culverts = place_culverts(drainage.spacing, profile, before, after, work.culverts)
-        if culverts > 0 and len(streams):
-            within = drainage.terms.shared_within
-            culverts = drop_shared_drains(within, streams, work.culverts[:culverts])
+        culverts = _count_culverts(model, road, streams, work.culverts)
     if culverts < 0:
         return False
     totals.stretches, totals.sections, totals.culverts = count, last_section + 1, culverts
-    totals.breach += check_legs_apart(plan, stretches, log)
+    totals.breach += check_legs_apart(plan, stretches, log) + check_bans(decisions, log)
     _cost_stretches(model, stretches)
-    sediment = add_site_costs(model.layers, model, plan, profile, turnouts, stretches, work, totals)
+    sediment = add_site_costs(model.layers, model, plan, profile, road, stretches, work, totals)
     if drainage.terms.follows_water:
         add_pipes(model, stretches, road.water[:waters], work, totals, culverts)
     else:
-        totals.culvert_length = _size_culverts(
-            model, plan, profile, turnouts, stretches, work, culverts
-        )
+        _size_culverts(model, road, stretches, work, totals)
+    if drainage.terms.has_dips and not add_dips(model, road, stretches, work, totals):
+        totals.stretches = 0
+        return False
     _add_up(model, stretches, work, totals)
     totals.cost += sediment
     return True
@@ -118,20 +120,12 @@ def price(
 
 @kernel_part
 def _measure(
-    model: Model,
-    plan: Table[PlanPoint],
-    profile: Table[ProfilePoint],
-    road: RoadTables,
-    work: Workspace,
-    stretch: Stretch,
-    last: int,
-    shared: bool,
+    model: Model, road: RoadTables, work: Workspace, stretch: Stretch, last: int, shared: bool
 ) -> int:
     """Cut a stretch's sections; the first is `shared` if the one before was just measured."""
-    template, length, k = model.template, stretch.end - stretch.start, stretch.grade_line
-    turnouts = road.turnouts[stretch.first_turnout : stretch.last_turnout + 1]
+    length, k = stretch.end - stretch.start, stretch.grade_line
     keeps_sections = len(work.sections) > 2
-    steps = max(math.ceil(length / template.section_spacing - 1e-9), 1)
+    steps = max(math.ceil(length / model.template.section_spacing - 1e-9), 1)
     stretch.cut = stretch.fill = stretch.cleared_area = stretch.running_area = 0.0
     stretch.surfacing = stretch.slope_area = stretch.ditch_length = stretch.stray = 0.0
     stretch.left_reach = stretch.right_reach = stretch.breach = 0.0
@@ -141,28 +135,26 @@ def _measure(
         is_new = step > 0 or not shared
         last += is_new
         section, sides = work.sections[last * keeps_sections], work.sides[last * keeps_sections]
+        station = stretch.start + length * step / steps
+        template = template_on(model, road, work, station)
         if is_new:
-            station = stretch.start + length * step / steps
-            k = grade_index(profile, station, k)
-            place_section(plan, stretch.point, profile, k, station, section)
-            shape_roadbed(
-                template, plan, stretch.first_curve, stretch.last_curve, turnouts,
-                work.sight_lines, section, sides,
-            )  # fmt: skip
-            cut_section(model.site.ground, template, section, sides, model.layers)
+            k = cut_on_stretch(
+                model, template, road, stretch, station, work.sight_lines, section, sides
+            )
         share = length / steps * (1.0 if 0 < step < steps else 0.5)
         add_section(template, section.ground, sides, share, stretch)
         stretch.culvert_length += share / length * culvert_length(template, sides)
         advance = length / steps if step > 0 else 0.0
-        add_site(model.layers, work.site, section, sides, share, advance, stretch)
+        is_mapped = math.isnan(template.rock_depth)
+        add_site(model.layers, work.site, section, sides, share, advance, is_mapped, stretch)
         breach = check_section(template, section, sides, stretch.curvature, work.log)
         off_line = height_at(model.off_line, section.x, section.y)
         off_line = model.corridor + _OFF_THE_MAP if math.isnan(off_line) else off_line
         stretch.stray += share * off_line
         stretch.breach += (breach + max(off_line - model.corridor, 0.0) / 2.0) * share / 5.0
         if model.drainage.terms.follows_water:
-            grade = height_and_grade(profile, k, section.station)[1]
-            add_water(model, section, sides, grade, step == 0, stretch, road.water)
+            grade = height_and_grade(road.profile, k, section.station)[1]
+            add_water(model, template, section, sides, grade, step == 0, stretch, road.water)
         if step == 0:
             stretch.start_x, stretch.start_y = section.x, section.y
         stretch.end_x, stretch.end_y = section.x, section.y
@@ -170,43 +162,52 @@ def _measure(
 
 
 @kernel_part
+def _widen(model: Model, plan: Table[PlanPoint], decisions: Table[Decided]) -> None:
+    """A curve is widened for the narrowest section on it."""
+    usual, own = model.template, model.decisions.templates
+    least = spare_width_over(usual, own, decisions, -math.inf, math.inf)
+    widen_curves(plan, usual.vehicle_length, min(least, usual.spare_width))
+    for i in range(len(plan) if len(own) and usual.spare_width < math.inf else 0):
+        spare = spare_width_over(usual, own, decisions, plan[i].start, plan[i].end)
+        plan[i].widening = max(plan[i].widening + min(least, usual.spare_width) - spare, 0.0)
+
+
+@kernel_part
+def _count_culverts(
+    model: Model, road: RoadTables, streams: Table[Crossing], culverts: Table[Culvert]
+) -> int:
+    """Where pipes do not follow the water. Return their number, or -1."""
+    drainage, before, after = model.drainage, model.run_before, model.run_after
+    profile = road.profile[: road.totals[0].grade_points]
+    count = place_culverts(drainage.spacing, profile, before, after, culverts)
+    if count >= 0 and drainage.terms.is_decided:
+        count = decide_culverts(drainage, road.decisions, profile, before, after, culverts, count)
+    if count > 0 and len(streams):
+        count = drop_shared_drains(drainage.terms.shared_within, streams, culverts[:count])
+    return count
+
+
+@kernel_part
 def _size_culverts(
-    model: Model,
-    plan: Table[PlanPoint],
-    profile: Table[ProfilePoint],
-    turnouts: Table[Turnout],
-    stretches: Table[Stretch],
-    work: Workspace,
-    count: int,
-) -> float:
-    template, total, n = model.template, 0.0, 0
-    section, sides = work.sections[len(work.sections) - 1], work.sides[len(work.sides) - 1]
-    for c in range(count):
+    model: Model, road: RoadTables, stretches: Table[Stretch], work: Workspace, totals: Totals
+) -> None:
+    section, sides, n = work.sections[len(work.sections) - 1], work.sides[len(work.sides) - 1], 0
+    for c in range(int(totals.culverts)):
         culvert = work.culverts[c]
-        while n + 1 < len(stretches) and stretches[n].end < culvert.station:
-            n += 1
-        stretch = stretches[n]
-        if template.is_rough:
-            total += stretch.culvert_length
-            continue
-        k = grade_index(profile, culvert.station, stretch.grade_line)
-        place_section(plan, stretch.point, profile, k, culvert.station, section)
-        near = turnouts[stretch.first_turnout : stretch.last_turnout + 1]
-        shape_roadbed(
-            template, plan, stretch.first_curve, stretch.last_curve, near,
-            work.sight_lines[:0], section, sides,
-        )  # fmt: skip
-        cut_section(model.site.ground, template, section, sides, model.layers)
-        culvert.length = culvert_length(template, sides)
-        total += culvert.length
-    return total
+        n = stretch_at(stretches, culvert.station, n)
+        stretch, station = stretches[n], culvert.station
+        culvert.length = stretch.culvert_length
+        if not model.template.is_rough:
+            own = template_on(model, road, work, station)
+            cut_on_stretch(model, own, road, stretch, station, work.sight_lines[:0], section, sides)
+            culvert.length = culvert_length(own, sides)
+        add_pipe_cost(model, culvert, stretch, totals)
 
 
 @kernel_part
 def _cost_stretches(model: Model, stretches: Table[Stretch]) -> None:
-    costs = model.costs
     for n in range(len(stretches)):
-        stretch = stretches[n]
+        stretch, costs = stretches[n], costs_on(model, stretches[n])
         stretch.surplus = stretch.cut - stretch.fill / model.template.shrinkage
         stretch.cost = (
             costs.length * (stretch.end - stretch.start)

@@ -33,6 +33,7 @@ class Measures(NamedTuple):
     benched_area: float = 0.0
     outlet_length: float = 0.0
     soakaways: float = 0.0
+    dips: float = 0.0
     roads: float = 0.0  # 1, for what is paid once
 
 
@@ -92,6 +93,7 @@ def cost_items(measured: Measures, settings: Settings) -> list[CostItem]:
         "riprap": ("Riprap", "m3", riprap),
         "outlet_ditch": ("Outlet ditches, shaping", "m", measured.outlet_length),
         "soakaway": ("Soakaways", "each", measured.soakaways),
+        "rolling_dip": ("Rolling dips", "each", measured.dips),
         "erosion_control": ("Erosion control at pipes", "each", measured.culverts),
         "surfacing": ("Surfacing", "m3", measured.surfacing),
         "rock_haul": ("Haul of surfacing rock", "m3.km", measured.surfacing * rock_km),
@@ -112,6 +114,7 @@ def cost_items(measured: Measures, settings: Settings) -> list[CostItem]:
         "benching": settings.section.bench_slope is not None,
         "outlet_ditch": settings.drainage.follow_water,
         "soakaway": measured.soakaways > 0,
+        "rolling_dip": measured.dips > 0,
         "erosion_control": bid.erosion_control,
         "rock_haul": rock_km > 0,
     }

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from forestroadcore.cost.decisions import Decisions, decided_rows, ground_in, with_decided_drains
 from forestroadcore.cost.items import Measures, unit_costs
 from forestroadcore.cost.site.workspace import SiteWork, site_work
 from forestroadcore.drainage.cross_drains import Culvert
@@ -18,12 +19,14 @@ from forestroadcore.earthwork.template import Template, template_of
 from forestroadcore.earthwork.turnouts import Turnout
 from forestroadcore.geometry.alignment import Alignment
 from forestroadcore.geometry.checks import LogEntry
+from forestroadcore.geometry.decisions import Decided
 from forestroadcore.geometry.design import Design
 from forestroadcore.geometry.plan import PlanPoint
 from forestroadcore.geometry.profile import ProfilePoint
 from forestroadcore.geometry.rules import Rules, rules_of
+from forestroadcore.settings.layers import settings_in
 from forestroadcore.settings.model import Settings
-from forestroadcore.tables import Floats, Row, Table, changed, rows
+from forestroadcore.tables import Floats, Row, Table, as_table, changed, rows
 from forestroadcore.terrain.flow import NO_FLOW, coarsened, trace_flow
 from forestroadcore.terrain.ground import Ground
 from forestroadcore.terrain.layer_tables import NO_LAYERS, Layers
@@ -48,11 +51,15 @@ class Model(NamedTuple):
     surplus_before: float = 0.0
     surplus_after: float = 0.0
     layers: Layers = NO_LAYERS
+    decisions: Decisions = Decisions()
 
 
-def search_model(site: Site, settings: Settings) -> Model:
-    """Measures roads quickly: sections as the search spaces them, sampled every metre."""
-    return _model(site, settings, settings.search.section_spacing, 1.0, caution=1.0)
+def search_model(site: Site, settings: Settings, given: Design | None = None) -> Model:
+    """Measures roads quickly: sections as the search spaces them, sampled every metre.
+
+    The engineer's decisions count only with the design `given`, whose stations they name.
+    """
+    return _model(site, settings, given, settings.search.section_spacing, 1.0, caution=1.0)
 
 
 def roughened(model: Model, factor: float) -> Model:
@@ -64,24 +71,32 @@ def roughened(model: Model, factor: float) -> Model:
         sample_spacing=factor * template.sample_spacing,
         is_rough=True,
     )
+    local = as_table(Rules, model.decisions.rules)
+    local.sight_step *= factor
     return model._replace(
-        template=template, rules=changed(rules, sight_step=factor * rules.sight_step)
+        template=template,
+        rules=changed(rules, sight_step=factor * rules.sight_step),
+        decisions=model.decisions._replace(rules=local),
     )
 
 
-def report_model(site: Site, settings: Settings, caution: float = 0.0) -> Model:
+def report_model(
+    site: Site, settings: Settings, caution: float = 0.0, given: Design | None = None
+) -> Model:
     """Measures roads as the report does."""
     cell = min(site.ground.cell_width, site.ground.cell_height)
     sample_spacing = min(max(cell / 2, 0.1), 0.5)
-    return _model(site, settings, settings.stations.section_spacing, sample_spacing, caution)
+    return _model(site, settings, given, settings.stations.section_spacing, sample_spacing, caution)
 
 
 def _model(
-    site: Site, settings: Settings, section_spacing: float, sample_spacing: float, caution: float
-) -> Model:
+    site: Site, settings: Settings, given: Design | None, section_spacing: float,
+    sample_spacing: float, caution: float,
+) -> Model:  # fmt: skip
     is_coarse = section_spacing > settings.stations.section_spacing
-    template = template_of(settings, section_spacing, sample_spacing, caution * is_coarse)
-    rules = rules_of(settings, max(min(section_spacing, 4.0), 1.0), caution)
+    spacings, sight_step = (section_spacing, sample_spacing), max(min(section_spacing, 4.0), 1.0)
+    template = template_of(settings, *spacings, caution * is_coarse)
+    rules = rules_of(settings, sight_step, caution)
     costs, flow = unit_costs(settings), site.flow
     if settings.drainage.follow_water and not len(flow.cells):
         flow = trace_flow(coarsened(site.ground))
@@ -92,7 +107,25 @@ def _model(
 
     layers = site_tables(site, settings, section_spacing)
     bare = site._replace(layers=None, flow=NO_FLOW)  # Kernels read the tables, not the shapes
-    return Model(bare, rules, template, costs, drainage, layers=layers)
+    model = Model(bare, rules, template, costs, drainage, layers=layers)
+    if given is None or not settings.decisions:
+        return model
+    own = [settings_in(reach, settings) for reach in settings.reach]
+    decided = decided_rows(settings, own, Alignment.of(given), site.start_station)
+    local = [rules_of(each, sight_step, caution) for each in own]
+    has_rules = any(each.tobytes() != rules.tobytes() for each in local)  # type: ignore[attr-defined]
+    templates = [
+        changed(template_of(each, *spacings, caution * is_coarse), **ground_in(reach, settings))
+        for reach, each in zip(settings.reach, own, strict=True)
+    ]
+    decisions = Decisions(
+        decided,
+        as_table(Rules, [*local, rules] * has_rules),
+        as_table(Template, templates),
+        as_table(Measures, [unit_costs(each) for each in own]),
+    )
+    drainage = with_decided_drains(drainage, settings, own, decided)
+    return model._replace(decisions=decisions, drainage=drainage)
 
 
 class Totals(Row):
@@ -110,6 +143,7 @@ class Totals(Row):
     borrow: float
     waste: float
     culverts: float
+    dips: float
     culvert_length: float
     surfacing: float
     running_area: float
@@ -131,6 +165,8 @@ class RoadTables(NamedTuple):
     totals: Table[Totals]  # One row
     turnouts: Table[Turnout]
     water: Table[WaterSection]
+    decisions: Table[Decided]  # Those of the model, with their stations on this road
+    local_rules: Table[Rules]
 
     def load(self, design: Design) -> "RoadTables":
         laid_out, totals = Alignment.of(design), self.totals[0]
@@ -151,7 +187,9 @@ class Workspace(NamedTuple):
     sections: Table[CrossSection]
     sides: Table[Table[HalfSection]]
     sight_lines: Table[Table[SightLine]]
+    template: Table[Template]  # One row, for a section that a reach changes
     culverts: Table[Culvert]
+    dips: Table[Culvert]
     centres: Floats
     surplus: Floats
     pieces: Table[Table[PricePiece]]
@@ -169,29 +207,41 @@ class Capacity(NamedTuple):
 
     def stretches(self, model: Model) -> int:
         by_length = self.length / (MAX_SECTIONS * model.template.section_spacing)
-        return int(by_length) + 8 * self.points + self.grade_points
+        return (
+            int(by_length) + 8 * self.points + self.grade_points + 4 * len(model.decisions.listed)
+        )
 
     def road(self, model: Model) -> RoadTables:
         plan, profile = rows(PlanPoint, self.points), rows(ProfilePoint, self.grade_points)
-        stretches, template = self.stretches(model), model.template
-        turnouts = rows(Turnout, 4 * int(self.length / template.turnout_spacing) + 7)
+        stretches, template, decided = self.stretches(model), model.template, model.decisions.listed
+        turnouts = rows(
+            Turnout, 4 * int(self.length / template.turnout_spacing) + 7 + 2 * len(decided)
+        )
         sections = int(self.length / template.section_spacing) + stretches + MAX_SECTIONS + 1
         water = rows(WaterSection, sections if model.drainage.terms.follows_water else 0)
-        return RoadTables(plan, profile, rows(Stretch, stretches), rows(Totals, 1), turnouts, water)
+        return RoadTables(
+            plan, profile, rows(Stretch, stretches), rows(Totals, 1), turnouts, water,
+            as_table(Decided, decided), as_table(Rules, model.decisions.rules),
+        )  # fmt: skip
 
     def workspace(self, model: Model, keep_records: bool = False) -> Workspace:
         """With `keep_records` it holds every section and every rule check."""
         stretches, template = self.stretches(model), model.template
         kept = int(self.length / template.section_spacing) + stretches if keep_records else 0
         checks = 12 * (kept + self.points + self.grade_points + len(model.site.held_points))
-        culverts = int(self.length / model.drainage.spacing[:, 1].min()) + 2 * self.grade_points + 4
+        drainage = model.drainage
+        closest = drainage.reach_spacings[..., 1].min(initial=drainage.spacing[:, 1].min())
+        culverts = int(self.length / closest) + 2 * self.grade_points + 4
+        culverts += 4 * len(model.decisions.listed)
         culverts += int(self.length / 8) if model.drainage.terms.follows_water else 0
         used = int(model.layers.are_given)
         return Workspace(
             sections=rows(CrossSection, kept + 2),
             sides=rows(HalfSection, kept + 2, 2),
             sight_lines=rows(SightLine, self.points, int(300 / template.section_spacing) | 1),
+            template=rows(Template, 1),
             culverts=rows(Culvert, culverts),
+            dips=rows(Culvert, culverts * drainage.terms.has_dips),
             centres=np.zeros(stretches),
             surplus=np.zeros(stretches),
             pieces=allocation_pieces(stretches),

@@ -1,7 +1,7 @@
 """A design with everything measured, checked and priced: what the report and the files show."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,21 +10,31 @@ from forestroadcore.compiled import kernel
 from forestroadcore.cost.evaluator import price
 from forestroadcore.cost.items import CostItem, Measures, cost_items
 from forestroadcore.cost.model import Capacity, Model, Totals, Workspace, report_model
+from forestroadcore.cost.reach_items import with_reach_rates
 from forestroadcore.cost.site.figures import SiteFigures
 from forestroadcore.cost.site.items import with_large_culverts, with_site_items
 from forestroadcore.cost.site.measuring import forbidden_checks, measure_site
-from forestroadcore.cost.structures import Structure, culvert_of, stream_culvert_of, turnout_of
+from forestroadcore.cost.structures import (
+    Structure,
+    culvert_of,
+    dip_of,
+    stream_culvert_of,
+    turnout_of,
+)
 from forestroadcore.drainage.cross_drains import Culvert
 from forestroadcore.drainage.pipes import OutletDitch
 from forestroadcore.earthwork.allocation.haul_plan import Allocation, allocate
 from forestroadcore.earthwork.measured_sections import Sections
+from forestroadcore.earthwork.reach_sections import list_templates
 from forestroadcore.earthwork.roadbed import place_section, shape_roadbed
 from forestroadcore.earthwork.sections import CrossSection, HalfSection, cut_section
 from forestroadcore.earthwork.stretches import Stretch
+from forestroadcore.earthwork.template import Template
 from forestroadcore.earthwork.turnouts import Turnout
 from forestroadcore.geometry.alignment import Alignment
 from forestroadcore.geometry.broken_grades import with_whole_grades
 from forestroadcore.geometry.checks import Check, read_log
+from forestroadcore.geometry.decisions import NO_DECISIONS, Decided
 from forestroadcore.geometry.design import Design
 from forestroadcore.geometry.plan import PlanPoint, plan_index
 from forestroadcore.geometry.profile import ProfilePoint, grade_index
@@ -51,6 +61,7 @@ class PricedRoad:
     _model: Model
     _work: Workspace
     _turnouts: Table[Turnout] = field(default_factory=lambda: rows(Turnout, 0))
+    decided: Table[Decided] = field(default_factory=lambda: NO_DECISIONS)  # With their stations
 
     @property
     def is_feasible(self) -> bool:
@@ -106,6 +117,11 @@ class PricedRoad:
             self.construction_cost + self.maintenance_cost + self.transport_cost + self.impact_cost
         )
 
+    @property
+    def template(self) -> Template:
+        """The road's usual section. Its sections each have their own."""
+        return self._model.template
+
     def volumes_up_to(self, stations: ArrayLike) -> tuple[Floats, Floats]:
         """Cut and fill from the start to each station."""
         at, measured_at = np.asarray(stations, float), self.sections.station
@@ -118,23 +134,26 @@ class PricedRoad:
         found, sides = rows(CrossSection, len(at)), rows(HalfSection, len(at), 2)
         found.station = at
         plan, profile = self.alignment.plan, self.alignment.profile
-        _cut_sections(self._model, plan, profile, self._turnouts, self._work, found, sides)
-        return Sections(found, sides, self._model.template, self._model.site.ground)
+        model, templates = self._model, _templates_at(self._model, self.decided, at)
+        _cut_sections(model, plan, profile, self._turnouts, self._work, templates, found, sides)
+        return Sections(found, sides, templates, model.site.ground)
 
 
 def price_road(design: Design, site: Site, settings: Settings) -> PricedRoad:
-    model, length = report_model(site, settings), Alignment.of(design).length
+    """The engineer's decisions name stations of this design."""
+    model, length = report_model(site, settings, given=design), Alignment.of(design).length
     capacity = Capacity(len(design.points), len(design.grade_stations), length)
     road, work = capacity.road(model).load(design), capacity.workspace(model, keep_records=True)
     if not price(model, road, capacity.road(model), work, math.inf):
         raise ArithmeticError("the design could not be measured")
     totals, template = road.totals[0], model.template
     stretches, count = road.stretches[: totals.stretches], totals.sections
-    sections = Sections(work.sections[:count], work.sides[:count], template, site.ground)
+    templates = _templates_at(model, road.decisions, work.sections[:count].station)
+    sections = Sections(work.sections[:count], work.sides[:count], templates, site.ground)
     turnouts, culverts = road.turnouts[: totals.turnouts], work.culverts[: int(totals.culverts)]
     alignment = Alignment(road.plan, road.profile)
     structures = [culvert_of(row, model.drainage, alignment) for row in culverts]
-    structures += map(turnout_of, turnouts)
+    structures += [*map(dip_of, work.dips[: int(totals.dips)]), *map(turnout_of, turnouts)]
 
     measured = row_type(Totals).names or ()
     measures = Measures(**{key: float(totals[key]) for key in Measures._fields if key in measured})
@@ -160,6 +179,8 @@ def price_road(design: Design, site: Site, settings: Settings) -> PricedRoad:
         items = with_site_items(cost_items(measures, settings), figures, plan.loose_haul, settings)
         worst, broken = forbidden_checks(shapes, figures)
         checks, violations = checks + worst, sorted(violations + broken, key=lambda c: c.station)
+    structures = [_as_decided(structure, settings) for structure in structures]
+    items = with_large_culverts(items, structures, settings)
     return PricedRoad(
         design,
         alignment,
@@ -168,14 +189,29 @@ def price_road(design: Design, site: Site, settings: Settings) -> PricedRoad:
         sorted(structures, key=lambda structure: structure.station),
         allocation,
         measures,
-        with_large_culverts(items, structures, settings),
+        with_reach_rates(items, settings, stretches, culverts, structures),
         checks,
         violations,
         figures,
         model,
         work._replace(log=work.log[:0].copy()),
         turnouts,
+        road.decisions,
     )
+
+
+def _as_decided(structure: Structure, settings: Settings) -> Structure:
+    if structure.decision is None:
+        return structure
+    return replace(
+        structure, is_sized_by_engineer=bool(settings.structure[structure.decision].size)
+    )
+
+
+def _templates_at(model: Model, decisions: Table[Decided], stations: Floats) -> Table[Template]:
+    found = rows(Template, len(stations))
+    list_templates(model.template, model.decisions.templates, decisions, np.array(stations), found)
+    return found
 
 
 def _volumes_between(
@@ -212,6 +248,7 @@ def _cut_sections(
     profile: Table[ProfilePoint],
     turnouts: Table[Turnout],
     work: Workspace,
+    templates: Table[Template],
     sections: Table[CrossSection],
     sides: Table[Table[HalfSection]],
 ) -> None:
@@ -221,7 +258,7 @@ def _cut_sections(
         i, k = plan_index(plan, station, i), grade_index(profile, station, k)
         place_section(plan, i, profile, k, station, section)
         shape_roadbed(
-            model.template, plan, 0, len(plan) - 1, turnouts, work.sight_lines, section,
-            sides[n],
+            model.site.ground, templates[n], plan, 0, len(plan) - 1, turnouts, work.sight_lines,
+            section, sides[n],
         )  # fmt: skip
-        cut_section(model.site.ground, model.template, section, sides[n], model.layers)
+        cut_section(model.site.ground, templates[n], section, sides[n], model.layers)

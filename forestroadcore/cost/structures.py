@@ -13,7 +13,7 @@ from forestroadcore.geometry.alignment import Alignment
 
 Kind = Literal[
     "cross drain", "low point culvert", "draw culvert", "stream culvert", "stream structure",
-    "turnout", "turnaround",
+    "rolling dip", "turnout", "turnaround",
 ]  # fmt: skip
 
 
@@ -28,10 +28,17 @@ class Structure:
     pipe: Pipe | None = None  # None where culverts are only counted
     rate: float = math.nan  # Of a culvert at a draw or a stream: per metre, or for the structure
     widths: tuple[float, float] = (0.0, 0.0)  # The extra width on the left and on the right
+    decision: int | None = None  # Its index in the settings' structures, if the engineer placed it
+    is_sized_by_engineer: bool = False
 
     @property
     def carries_water(self) -> bool:
-        return self.kind not in ("turnout", "turnaround")
+        """Under the road, as a pipe or in place of one."""
+        return not self.widens_road and self.kind != "rolling dip"
+
+    @property
+    def widens_road(self) -> bool:
+        return self.kind in ("turnout", "turnaround")
 
     @property
     def is_designed_apart(self) -> bool:
@@ -43,7 +50,7 @@ class Structure:
         if self.crossing or not self.pipe:
             return self.crossing.remark if self.crossing else ""
         remarks = ["design separately"] * self.is_designed_apart
-        if self.pipe.catchment > 0:
+        if self.pipe.catchment > 0 and not self.is_sized_by_engineer:
             cut_off = ", and the catchment leaves the DEM" * self.pipe.is_cut_off
             remarks.append(f"preliminary: size from the DEM{cut_off}")
         if self.pipe.ditch and self.pipe.ditch.is_soakaway:
@@ -55,13 +62,22 @@ def culvert_of(row: Culvert, drainage: Drainage, alignment: Alignment) -> Struct
     size = drainage.sizes[row.size_row]
     kind: Kind = "low point culvert" if row.at_low_point else "cross drain"
     figures = float(row.station), float(row.length), float(size.diameter)
+    rate = float(size.per_metre + size.lump_sum) if row.size_row else math.nan
     if not drainage.terms.follows_water:
-        return Structure(kind, *figures)
+        return Structure(kind, *figures, rate=rate, decision=_decision(row.decision))
     if row.catchment > 0:
         kind = "draw culvert" if size.diameter else "stream structure"
-    rate = float(size.per_metre + size.lump_sum) if row.size_row else math.nan
     x, y, _ = alignment.locate(row.station)
-    return Structure(kind, *figures, pipe=pipe_of(row, drainage, (float(x), float(y))), rate=rate)
+    pipe = pipe_of(row, drainage, (float(x), float(y)))
+    return Structure(kind, *figures, pipe=pipe, rate=rate, decision=_decision(row.decision))
+
+
+def dip_of(row: Culvert) -> Structure:
+    return Structure("rolling dip", float(row.station), 0.0, 0.0, decision=_decision(row.decision))
+
+
+def _decision(number: int) -> int | None:
+    return int(number) if number >= 0 else None
 
 
 def stream_culvert_of(crossing: StreamCrossing, alignment: Alignment) -> Structure:
@@ -84,7 +100,9 @@ def stream_culvert_of(crossing: StreamCrossing, alignment: Alignment) -> Structu
     )
     kind: Kind = "stream structure" if crossing.is_structure else "stream culvert"
     figures = crossing.station, crossing.length, crossing.diameter
-    return Structure(kind, *figures, crossing=crossing, pipe=pipe, rate=crossing.rate)
+    return Structure(
+        kind, *figures, crossing=crossing, pipe=pipe, rate=crossing.rate, decision=crossing.decision
+    )
 
 
 def turnout_of(row: Turnout) -> Structure:
@@ -96,4 +114,5 @@ def turnout_of(row: Turnout) -> Structure:
         left + right,
         "both" if left and right else "left" if left else "right",
         widths=(left, right),
+        decision=_decision(row.decision),
     )

@@ -1,27 +1,31 @@
-"""The evaluator's steps for a road whose pipes follow the water."""
+"""The evaluator's steps for water: its line beside the road, pipes and rolling dips."""
 
 from forestroadcore.compiled import kernel_part
 from forestroadcore.cost.model import Model, RoadTables, Totals, Workspace
+from forestroadcore.cost.sections import costs_on, stretch_at
 from forestroadcore.drainage.cross_drains import Culvert
+from forestroadcore.drainage.decided_drains import space_drains
 from forestroadcore.drainage.outlet_clearance import check_outlet_clear
 from forestroadcore.drainage.pipe_placing import check_pipe
 from forestroadcore.drainage.water_line import WaterSection, note_water
 from forestroadcore.earthwork.sections import CrossSection, HalfSection
 from forestroadcore.earthwork.stretches import Stretch
+from forestroadcore.earthwork.template import Template
+from forestroadcore.geometry.decisions import DIP
 from forestroadcore.tables import Table
 from forestroadcore.terrain.flow import draw_crossed
 
 
 @kernel_part
 def add_water(
-    model: Model, section: CrossSection, sides: Table[HalfSection], grade: float, is_first: bool,
-    stretch: Stretch, water: Table[WaterSection],
+    model: Model, template: Template, section: CrossSection, sides: Table[HalfSection],
+    grade: float, is_first: bool, stretch: Stretch, water: Table[WaterSection],
 ) -> None:  # fmt: skip
     """A stretch owns the sections after its first, which is the last of the stretch before."""
     if is_first and stretch.start > 0.0:
         return
     drainage, own = model.drainage, water[stretch.first_water + stretch.waters]
-    note_water(drainage, model.site.ground, model.template, section, sides, grade, own)
+    note_water(drainage, model.site.ground, template, section, sides, grade, own)
     if not is_first:
         own.draw, own.is_cut_off = draw_crossed(
             drainage.flow, drainage.terms.least_draw, stretch.end_x, stretch.end_y, own.x, own.y
@@ -43,12 +47,11 @@ def add_pipes(
     totals: Totals, count: int,
 ) -> None:  # fmt: skip
     """Outlet ditches join the earthwork of their stretch, whose cost and surplus are set."""
-    costs, drainage, n = model.costs, model.drainage, 0
+    drainage, n = model.drainage, 0
     for p in range(count):
         pipe: Culvert = work.culverts[p]
-        while n + 1 < len(stretches) and stretches[n].end < pipe.station:
-            n += 1
-        size, stretch = drainage.sizes[pipe.size_row], stretches[n]
+        n = stretch_at(stretches, pipe.station, n)
+        stretch, costs = stretches[n], costs_on(model, stretches[n])
         stretch.pipe_breach += check_pipe(drainage, pipe, work.log)
         stretch.pipe_breach += check_outlet_clear(water, pipe, work.log)
         stretch.surplus += pipe.ditch_cut
@@ -59,8 +62,33 @@ def add_pipes(
             + costs.outlet_length * pipe.ditch_length
             + costs.soakaways * pipe.is_soakaway
         )
-        if pipe.size_row == 0:
-            totals.culvert_length += pipe.length
-        else:
-            stretch.cost += size.per_metre * pipe.length + size.lump_sum
-            stretch.cost -= costs.culverts * (size.diameter == 0.0)
+        add_pipe_cost(model, pipe, stretch, totals)
+
+
+@kernel_part
+def add_pipe_cost(model: Model, pipe: Culvert, stretch: Stretch, totals: Totals) -> None:
+    """The totals price a usual pipe at the road's rates. Its stretch bears any difference."""
+    size, costs, usual = model.drainage.sizes[pipe.size_row], costs_on(model, stretch), model.costs
+    stretch.cost += costs.culverts * (size.diameter > 0.0) - usual.culverts
+    if pipe.size_row == 0:
+        totals.culvert_length += pipe.length
+        stretch.cost += (costs.culvert_length - usual.culvert_length) * pipe.length
+    else:
+        stretch.cost += size.per_metre * pipe.length + size.lump_sum
+
+
+@kernel_part
+def add_dips(
+    model: Model, road: RoadTables, stretches: Table[Stretch], work: Workspace, totals: Totals
+) -> bool:
+    """False if they do not fit their table."""
+    profile, pipes = road.profile[: totals.grade_points], work.culverts[: int(totals.culverts)]
+    before, after, n = model.run_before, model.run_after, 0
+    count = space_drains(
+        model.drainage, road.decisions, profile, DIP, before, after, pipes, work.dips, 0
+    )
+    for d in range(count):
+        n = stretch_at(stretches, work.dips[d].station, n)
+        stretches[n].cost += costs_on(model, stretches[n]).dips
+    totals.dips = count
+    return count >= 0

@@ -13,9 +13,10 @@ class Culvert(Row):
     station: float
     at_low_point: bool
     length: float
+    size_row: int  # In the table of sizes
+    decision: int  # Its number among the engineer's structures, or -1
     # Set only where pipes follow the water:
     section: int  # Of the water line
-    size_row: int  # In the table of sizes
     catchment: float  # Of its draw, in hectares; 0 for none
     is_cut_off: bool
     inlet: int  # LEFT or RIGHT
@@ -44,6 +45,13 @@ class Culvert(Row):
     is_soakaway: bool
     fingerprint: float  # Of the section and the way in which it was laid
     cost: float
+
+
+@inner_kernel
+def start_culvert(culvert: Culvert, station: float, at_low_point: bool) -> None:
+    """Of the usual size, and not the engineer's."""
+    culvert.station, culvert.at_low_point = station, at_low_point
+    culvert.size_row, culvert.decision = 0, -1
 
 
 @inner_kernel
@@ -93,13 +101,13 @@ def place_culverts(
                 k += 1
             share = (wanted - passed) / spacings_in(spacing_by_grade, profile, k)
             station = profile[k].station + share * (profile[k + 1].station - profile[k].station)
-            culverts[count].station, culverts[count].at_low_point = station, False
+            start_culvert(culverts[count], station, False)
             count += 1
         first = last + 1
         if first < lines and not rises:
             sag = profile[first]
             lowest = sag.station + sag.half_curve * (1.0 - 2.0 * sag.grade / sag.change)
-            culverts[count].station, culverts[count].at_low_point = lowest, True
+            start_culvert(culverts[count], lowest, True)
             count += 1
     return count
 

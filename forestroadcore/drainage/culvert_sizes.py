@@ -16,7 +16,7 @@ class CulvertSize(NamedTuple):
     is_structure: bool  # Too large for a pipe
     cover: float  # Needed over the pipe, or over the bed at a structure
     rate: float  # Per metre, or for the whole structure
-    basis: str  # "attribute", "class", "catchment", "DEM" or "default"
+    basis: str  # "attribute", "class", "catchment", "DEM", "default" or "engineer"
 
 
 def talbot_diameter(hectares: float, coefficient: float) -> float:
@@ -48,5 +48,13 @@ def culvert_size(stream: Stream, settings: Settings) -> CulvertSize:
         rate = settings.rates.stream_structure
         return CulvertSize(diameter, True, streams.structure_height, rate, basis)
     rate = next(rate for size, rate in streams.pipe_rates if size >= nominal)
-    cover = max(streams.min_cover, streams.cover_ratio * diameter)
-    return CulvertSize(diameter, False, cover, rate, basis)
+    return CulvertSize(diameter, False, streams.cover_over(diameter), rate, basis)
+
+
+def decided_size(diameter: float, settings: Settings) -> CulvertSize:
+    """Of a pipe that the engineer has sized: at the rate of the least that is as large."""
+    drainage, streams, nominal = settings.drainage, settings.streams, diameter / (1 + NOMINAL_SIZE)
+    if nominal <= drainage.culvert_diameter:
+        return CulvertSize(diameter, False, drainage.pipe_cover, settings.rates.culvert, "engineer")
+    rate = next(rate for size, rate in streams.pipe_rates if size >= nominal)
+    return CulvertSize(diameter, False, streams.cover_over(diameter), rate, "engineer")

@@ -66,7 +66,7 @@ def lay_pipe(
     pipe.ditch_length = pipe.ditch_cut = pipe.ditch_topsoil = pipe.ditch_depth = pipe.gap = 0.0
     pipe.ditch_area, pipe.is_soakaway = 0.0, False
     if needs_ditch:
-        _dig_outlet(drainage, ground, template, water, outlet, run - end, pipe)
+        _dig_outlet(drainage, ground, water, outlet, run - end, pipe)
     return pipe_cost(drainage, pipe)
 
 
@@ -101,7 +101,7 @@ def _daylight(
     """How far along it a pipe comes to light past the toe, or NaN; and its fall to get there."""
     outlet, square, slant, foot = 1 - inlet, math.cos(skew), math.sin(skew), water.foot[inlet]
     shoulder, drop = water.shoulder[outlet], 1.0 / water.fill_slope[outlet]
-    offset = water.foot[outlet] if skew == 0.0 else shoulder + template.ditch_width
+    offset = water.foot[outlet] if skew == 0.0 else shoulder + water.ditch_width
     last = math.inf
     while offset <= min(last, shoulder + template.max_slope_reach):
         along = (offset + foot) / square
@@ -124,8 +124,8 @@ def _daylight(
 
 @kernel
 def _dig_outlet(
-    drainage: Drainage, ground: Ground, template: Template, water: WaterSection, hand: int,
-    level_run: float, pipe: Culvert,
+    drainage: Drainage, ground: Ground, water: WaterSection, hand: int, level_run: float,
+    pipe: Culvert,
 ) -> None:  # fmt: skip
     """Level from the water line to the pipe's end, then falling the way that moves least earth.
 
@@ -145,7 +145,7 @@ def _dig_outlet(
             pipe.ditch_length, pipe.gap, pipe.ditch_depth = level_run + length, gap, deepest
         if least < 8.0:
             break
-    _measure_outlet(drainage, ground, template, water, hand, pipe)
+    _measure_outlet(drainage, ground, water, hand, pipe)
 
 
 @inner_kernel
@@ -180,9 +180,8 @@ def _outlet_course(
 
 @kernel
 def _measure_outlet(
-    drainage: Drainage, ground: Ground, template: Template, water: WaterSection, hand: int,
-    pipe: Culvert,
-) -> None:  # fmt: skip
+    drainage: Drainage, ground: Ground, water: WaterSection, hand: int, pipe: Culvert
+) -> None:
     terms, foot, low = drainage.terms, water.foot[hand], water.low[hand]
     outward = abs(pipe.ditch_north * water.cos - pipe.ditch_east * water.sin)
     in_earthwork, level_run = water.catch[hand] - foot, pipe.ditch_level_run
@@ -193,7 +192,7 @@ def _measure_outlet(
         falling = max(along - level_run, 0.0)
         x, y = beside(water, hand, foot + min(along, level_run), 0.0)
         top = height_at(ground, x + falling * pipe.ditch_east, y + falling * pipe.ditch_north)
-        subsoil, beyond = top - template.topsoil_depth, along - falling * (1.0 - outward)
+        subsoil, beyond = top - water.topsoil_depth, along - falling * (1.0 - outward)
         if beyond < in_earthwork:  # That ground is stripped, and some of it is dug already
             subsoil = top = min(
                 subsoil, low + (water.catch_height[hand] - low) * beyond / in_earthwork
@@ -205,14 +204,12 @@ def _measure_outlet(
             whole = depth * (terms.outlet_width + OUTLET_SIDE_SLOPE * depth)
             pipe.ditch_cut += piece * cut
             pipe.ditch_topsoil += piece * (whole - cut)
-            if beyond > in_earthwork + template.clearing_margin:
+            if beyond > in_earthwork + water.clearing_margin:
                 pipe.ditch_area += piece * (terms.outlet_width + 2 * OUTLET_SIDE_SLOPE * depth)
 
 
 @kernel
-def end_in_soakaway(
-    drainage: Drainage, ground: Ground, template: Template, water: WaterSection, pipe: Culvert
-) -> None:
+def end_in_soakaway(drainage: Drainage, ground: Ground, water: WaterSection, pipe: Culvert) -> None:
     """Where no ditch can lead the water off, it ends in a pit just past the pipe."""
     hand = 1 - pipe.inlet
     x, y = beside(water, hand, water.foot[hand] + 1.0, 0.0)
@@ -220,4 +217,4 @@ def end_in_soakaway(
     pipe.ditch_length = pipe.ditch_level_run + _SOAKAWAY
     pipe.is_soakaway, pipe.gap = True, 0.0
     pipe.ditch_depth = water.catch_height[hand] - pipe.outlet_invert
-    _measure_outlet(drainage, ground, template, water, hand, pipe)
+    _measure_outlet(drainage, ground, water, hand, pipe)

@@ -3,7 +3,13 @@
 import math
 
 from forestroadcore.compiled import inner_kernel, kernel
-from forestroadcore.drainage.cross_drains import Culvert, spacing_on
+from forestroadcore.drainage.cross_drains import Culvert
+from forestroadcore.drainage.decided_drains import (
+    SAME_PIPE,
+    is_at_stream,
+    sort_by_station,
+    spacing_at,
+)
 from forestroadcore.drainage.pipe_laying import end_in_soakaway, lay_pipe
 from forestroadcore.drainage.stream_crossings import Crossing
 from forestroadcore.drainage.terms import Drainage
@@ -16,12 +22,12 @@ from forestroadcore.drainage.water_line import (
 from forestroadcore.earthwork.sections import LEFT, RIGHT
 from forestroadcore.earthwork.template import Template
 from forestroadcore.geometry.checks import LogEntry, Rule, at_most
+from forestroadcore.geometry.decisions import PIPE, Decided, ban_over, is_placed, placed_near
 from forestroadcore.tables import Table
 from forestroadcore.terrain.ground import Ground
 
 _SAME_STREAM = 15.0  # A draw this near a mapped stream is that stream
 _DRAW_BED = 8.0  # Its low point is sought this far along the road
-_SAME_PIPE = 4.0
 _FROM_END = 2.0  # A pipe's least distance from an end of the road
 _DRAW_SKEWS = (0.0, 0.35, -0.35, 0.7, -0.7)  # Radians
 _MOST_SHIFT = 4.0  # From the inlet to where the pipe passes the centreline, along the road
@@ -33,8 +39,8 @@ _GAP_WEIGHT, _SINKING_WEIGHT = 5.0, 10.0  # In the breach
 @kernel
 def place_pipes(
     drainage: Drainage, ground: Ground, template: Template, water: Table[WaterSection],
-    streams: Table[Crossing], run_before: float, run_after: float, laid: Table[Culvert],
-    pipes: Table[Culvert],
+    streams: Table[Crossing], decisions: Table[Decided], run_before: float, run_after: float,
+    laid: Table[Culvert], pipes: Table[Culvert],
 ) -> int:  # fmt: skip
     """List them by station and return their number, or -1 if they do not fit the table."""
     terms, last, count = drainage.terms, len(water) - 1, 0
@@ -43,7 +49,7 @@ def place_pipes(
         _mark(water[n], False, False)
         if n > 0:
             step = water[n].station - water[n - 1].station
-            step /= spacing_on(drainage.spacing, water[n].grade)
+            step /= spacing_at(drainage, decisions, water[n].station - step / 2.0, water[n].grade)
             water[n].spacings = water[n - 1].spacings + step
     for s in range(len(streams)):
         _mark(water[_nearest(water, streams[s].station)], True, True)
@@ -53,7 +59,13 @@ def place_pipes(
         if draw != 0.0 and not _is_near_stream(streams, water[n].station, _SAME_STREAM):
             if count == room:
                 return -1
-            count = _cross_draw(drainage, ground, template, water, n, pipes, count, laid)
+            count = _cross_draw(drainage, ground, template, water, n, decisions, pipes, count, laid)
+    for d in range(len(decisions)):
+        if is_placed(decisions[d], PIPE) and not is_at_stream(streams, decisions[d].number):
+            if count == room:
+                return -1
+            _lay_as_decided(drainage, ground, template, water, decisions[d], pipes, count, laid)
+            count += 1
     for n in range(terms.start_is_open, len(water) - terms.end_is_open):
         for hand in range(2):
             # A ditch is dug to its grade, so less water than the ground holds is already a fault.
@@ -67,8 +79,12 @@ def place_pipes(
                 continue
             station = water[n].station
             if not _is_near_stream(streams, station, terms.shared_within) and (
-                _pipe_near(pipes[:count], station, _SAME_PIPE) < 0
+                _pipe_near(pipes[:count], station, SAME_PIPE) < 0
             ):
+                ban = ban_over(decisions, PIPE, station, 0.0)
+                if ban >= 0:
+                    decisions[ban].undrained = station if is_dammed else decisions[ban].undrained
+                    continue
                 if count == room:
                     return -1
                 _drain_pond(drainage, ground, template, water, n, hand, pipes, count, laid)
@@ -89,17 +105,13 @@ def place_pipes(
             after = run_after if end == last else 0.0
             if end > first:
                 count = _relieve(
-                    drainage, ground, template, water, first, end, before, after, pipes, count,
-                    laid,
+                    drainage, ground, template, water, decisions, first, end, before, after, pipes,
+                    count, laid,
                 )  # fmt: skip
             if count < 0:
                 return -1
             first = end if end > first else first + 1
-    for n in range(1, count):
-        pipes[room], m = pipes[n], n
-        while m > 0 and pipes[m - 1].station > pipes[room].station:
-            pipes[m], m = pipes[m - 1], m - 1
-        pipes[m] = pipes[room]
+    sort_by_station(pipes, count)
     return count
 
 
@@ -113,7 +125,7 @@ def check_pipe(drainage: Drainage, pipe: Culvert, log: Table[LogEntry]) -> float
 @inner_kernel
 def _most_sinking(drainage: Drainage, pipe: Culvert) -> float:
     """A ditch's pipe may start in a basin. A draw that needs a larger one keeps near its bed."""
-    if pipe.size_row == 0:
+    if pipe.size_row == 0 or pipe.catchment == 0.0:
         return math.inf
     return drainage.terms.max_sinking if drainage.sizes[pipe.size_row].diameter > 0.0 else 0.3
 
@@ -170,7 +182,7 @@ def _pipe_near(pipes: Table[Culvert], station: float, within: float) -> int:
 @inner_kernel
 def _start(pipe: Culvert, size: int, catchment: float, at_low_point: bool) -> None:
     pipe.size_row, pipe.catchment, pipe.at_low_point = size, catchment, at_low_point
-    pipe.is_cut_off = False
+    pipe.is_cut_off, pipe.decision = False, -1
 
 
 @kernel
@@ -187,12 +199,12 @@ def _try(
         trial.size_row, trial.fingerprint = pipe.size_row, fingerprint
         trial.cost = lay_pipe(drainage, ground, template, water, inlet, skew, trial)
         trial.station -= water.station
-    too_deep = max(trial.sinking - _most_sinking(drainage, trial), 0.0)
+    too_deep = max(trial.sinking - _most_sinking(drainage, pipe), 0.0)
     cost = trial.cost + _GAP_COST * (trial.gap + too_deep)
     if not cost < least:
         return least
     trial.catchment, trial.at_low_point = pipe.catchment, pipe.at_low_point
-    trial.is_cut_off, trial.section = pipe.is_cut_off, pipe.section
+    trial.is_cut_off, trial.section, trial.decision = pipe.is_cut_off, pipe.section, pipe.decision
     pipes[p] = trial
     pipe.station += water.station
     return float(cost)
@@ -211,7 +223,7 @@ def _fingerprint(water: WaterSection) -> float:
 @kernel
 def _cross_draw(
     drainage: Drainage, ground: Ground, template: Template, water: Table[WaterSection], n: int,
-    pipes: Table[Culvert], count: int, laid: Table[Culvert],
+    decisions: Table[Decided], pipes: Table[Culvert], count: int, laid: Table[Culvert],
 ) -> int:  # fmt: skip
     catchment, inlet = abs(water[n].draw), LEFT if water[n].draw > 0.0 else RIGHT
     lowest = n
@@ -222,6 +234,12 @@ def _cross_draw(
                 lowest = m
             m += way
     at = water[_inside(water, lowest)]
+    d = placed_near(decisions, PIPE, at.station, _DRAW_BED)
+    d = d if d >= 0 else ban_over(decisions, PIPE, at.station, 0.0)
+    if d >= 0:
+        if catchment > abs(decisions[d].draw):
+            decisions[d].draw, decisions[d].is_cut_off = water[n].draw, water[n].is_cut_off
+        return count
     # A meander or a confluence under the road needs one pipe: the largest.
     p = _pipe_near(pipes[:count], at.station, drainage.terms.shared_within + _MOST_SHIFT)
     if p >= 0 and pipes[p].catchment >= catchment:
@@ -229,18 +247,46 @@ def _cross_draw(
     if p >= 0:
         _mark(water[pipes[p].section], False, False)
     p = count if p < 0 else p
-    pipe, size, least = pipes[p], 0, math.inf
-    while drainage.sizes[size].catchment < catchment:
-        size += 1
-    _start(pipe, size, catchment, True)
+    pipe, least = pipes[p], math.inf
+    _start(pipe, _size_for(drainage, catchment), catchment, True)
     pipe.is_cut_off, pipe.section = water[n].is_cut_off, lowest
     for skew in _DRAW_SKEWS:
         shift = at.foot[inlet] * math.tan(skew)
         fits = _FROM_END < at.station + shift < water[len(water) - 1].station - _FROM_END
-        if skew == 0.0 or (fits and abs(shift) <= _MOST_SHIFT):
+        if skew == 0.0 or (fits and abs(shift) <= _MOST_SHIFT and not _is_banned(decisions, at)):
             least = _try(drainage, ground, template, at, inlet, skew, least, pipes, p, laid)
     _mark_pipe(water[lowest], pipe)
     return max(count, p + 1)
+
+
+@inner_kernel
+def _size_for(drainage: Drainage, catchment: float) -> int:
+    size = 0
+    while drainage.sizes[size].catchment < catchment:
+        size += 1
+    return size
+
+
+@kernel
+def _lay_as_decided(
+    drainage: Drainage, ground: Ground, template: Template, water: Table[WaterSection],
+    decided: Decided, pipes: Table[Culvert], p: int, laid: Table[Culvert],
+) -> None:  # fmt: skip
+    """Square, so that all of it lies at its station. It runs from the side that has the water."""
+    n, pipe, catchment = _nearest(water, decided.start), pipes[p], abs(decided.draw)
+    size = decided.size_row if decided.size_row >= 0 else _size_for(drainage, catchment)
+    at, least = water[n], math.inf
+    _start(pipe, size, catchment, False)
+    pipe.station, pipe.decision = at.station, decided.number
+    pipe.is_cut_off = decided.is_cut_off and catchment > 0.0
+    for inlet in range(2):
+        if catchment > 0.0:
+            is_wet = (inlet == LEFT) == (decided.draw > 0.0)
+        else:
+            is_wet = holds_water(at, inlet) or not holds_water(at, 1 - inlet)
+        if is_wet:
+            least = _try(drainage, ground, template, at, inlet, 0.0, least, pipes, p, laid)
+    _mark_pipe(at, pipe)
 
 
 @kernel
@@ -259,7 +305,7 @@ def _drain_pond(
                 least = _try(drainage, ground, template, at, hand, skew, least, pipes, p, laid)
     # The ends are tied to the ground, so no search could lift them out of flat land.
     if pipe.gap > 0.0 and n in (0, len(water) - 1):
-        end_in_soakaway(drainage, ground, template, at, pipe)
+        end_in_soakaway(drainage, ground, at, pipe)
 
 
 @inner_kernel
@@ -289,10 +335,16 @@ def _lay_cross_drain(
     return least
 
 
+@inner_kernel
+def _is_banned(decisions: Table[Decided], inlet: WaterSection) -> bool:
+    return ban_over(decisions, PIPE, inlet.station, _MOST_SHIFT) >= 0
+
+
 @kernel
 def _relieve(
-    drainage: Drainage, ground: Ground, template: Template, water: Table[WaterSection], first: int,
-    last: int, before: float, after: float, pipes: Table[Culvert], count: int, laid: Table[Culvert],
+    drainage: Drainage, ground: Ground, template: Template, water: Table[WaterSection],
+    decisions: Table[Decided], first: int, last: int, before: float, after: float,
+    pipes: Table[Culvert], count: int, laid: Table[Culvert],
 ) -> int:  # fmt: skip
     """Cross drains on one run of water: about evenly, each where it drains at the least cost."""
     passed = water[first].spacings - before
@@ -306,11 +358,16 @@ def _relieve(
         best, least, end = -1, math.inf, n
         while end < last and water[end + 1].spacings <= passed + 1.0:
             end += 1
+        is_barred = True
+        for m in range(n + 1, end + 1 if len(decisions) else 0):
+            is_barred &= _is_banned(decisions, water[m])
+        while is_barred and end < last and _is_banned(decisions, water[end]):
+            end += 1
         # From the far end back, as the places that need no further drain mostly win.
         for m in range(end, n, -1):
             at = water[m]
             score = 0.3 * one_more * abs(at.spacings - even) + one_more * (at.spacings < enough)
-            if score >= least or _inside(water, m) != m:
+            if score >= least or _inside(water, m) != m or _is_banned(decisions, at):
                 continue
             if math.isnan(at.drain_cost):
                 at.drain_cost = _lay_cross_drain(drainage, ground, template, at, pipes, count, laid)

@@ -21,6 +21,11 @@ class Crossing(Row):
     bed_offset: float  # Up-station from the mapped stream
     bed_slope: float  # Rise to the left, per metre square to the road
     least_height: float  # Of the road's surface, enough on most grades, if there is no turnout
+    diameter: float  # This and the next three are its stream's, unless the engineer sized it
+    least_cover: float
+    per_metre: float
+    lump_sum: float
+    decision: int  # Its number among the engineer's structures, or -1
     # Set by the evaluator:
     cover: float
     left_length: float  # In plan
@@ -114,6 +119,8 @@ def _find_bed(
 ) -> None:
     """A mapped stream may lie on its bank, so the bed is the lowest ground near it."""
     reach = layers.reaches[crossing.reach]
+    crossing.diameter, crossing.least_cover, crossing.decision = reach.diameter, reach.cover, -1
+    crossing.per_metre, crossing.lump_sum = reach.per_metre, reach.lump_sum
     x, y, cos, sin = place_on_plan(plan, crossing.point, crossing.station)
     ahead, left = reach.cos * cos + reach.sin * sin, reach.sin * cos - reach.cos * sin
     crossing.skew = math.atan(ahead / left)

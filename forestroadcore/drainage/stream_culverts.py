@@ -4,6 +4,7 @@ import math
 
 from forestroadcore.compiled import kernel, kernel_part
 from forestroadcore.drainage.cross_drains import Culvert
+from forestroadcore.drainage.decided_drains import is_at_stream
 from forestroadcore.drainage.pipe_laying import bought_length
 from forestroadcore.drainage.stream_crossings import LEAST_SQUARENESS, Crossing
 from forestroadcore.earthwork.sections import LEFT, CrossSection, HalfSection
@@ -24,7 +25,9 @@ def drop_shared_drains(within: float, crossings: Table[Crossing], culverts: Tabl
     for c in range(len(culverts)):
         while n < len(crossings) and crossings[n].station < culverts[c].station - within:
             n += 1
-        if n == len(crossings) or crossings[n].station > culverts[c].station + within:
+        is_apart = n == len(crossings) or crossings[n].station > culverts[c].station + within
+        decision = culverts[c].decision
+        if is_apart if decision < 0 else not is_at_stream(crossings, decision):
             culverts[kept] = culverts[c]
             kept += 1
     return kept
@@ -36,7 +39,6 @@ def fit_pipe(
     sides: Table[HalfSection], grade: float, crossing: Crossing, log: Table[LogEntry],
 ) -> float:  # fmt: skip
     """Set a crossing's lengths and cover from its section, and return its breach."""
-    reach = layers.reaches[crossing.reach]
     square = max(math.cos(crossing.skew), LEAST_SQUARENESS)
     slant = math.copysign(math.sqrt(1.0 - square * square), crossing.skew)
     crossing.pipe_grade = abs(crossing.bed_slope) * square
@@ -63,9 +65,9 @@ def fit_pipe(
     if math.isnan(cover):  # Missing ground breaks a rule of its own
         crossing.cover = 0.0
         return 0.0
-    crossing.cover = cover - reach.diameter
+    crossing.cover = cover - crossing.diameter
     breach = _COVER_WEIGHT * at_least(
-        log, Rule.CULVERT_COVER, crossing.station, crossing.cover, reach.cover
+        log, Rule.CULVERT_COVER, crossing.station, crossing.cover, crossing.least_cover
     )
     skew = math.degrees(abs(crossing.skew))
     return (

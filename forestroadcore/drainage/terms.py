@@ -35,15 +35,19 @@ class DrainageTerms(NamedTuple):
     per_outlet_metre: float
     per_outlet_volume: float
     per_soakaway: float
+    is_outsloped: bool
+    is_decided: bool = False  # The engineer has had a say in where drains go
+    has_dips: bool = False
     start_is_open: bool = False  # The road goes on there, as part of a longer one
     end_is_open: bool = False
 
 
 class Drainage(NamedTuple):
     terms: DrainageTerms
-    sizes: Table[PipeSize]  # From the ditch's pipe up
+    sizes: Table[PipeSize]  # From the ditch's pipe up, then those that the engineer gave
     spacing: Floats  # Of cross drains, by grade
     flow: Flow
+    reach_spacings: Floats = np.zeros((0, 1, 2))  # For each of the engineer's reaches
 
 
 def drainage_of(
@@ -67,10 +71,13 @@ def drainage_of(
         per_outlet_metre=per_outlet_metre,
         per_outlet_volume=per_outlet_volume,
         per_soakaway=rates.soakaway,
+        is_outsloped=settings.section.is_outsloped,
+        is_decided=settings.section.is_outsloped,
+        has_dips=settings.section.is_outsloped,
     )
     pipes = [(drainage.culvert_diameter, drainage.pipe_cover, rates.culvert)]
     pipes += [
-        (size, max(streams.min_cover, streams.cover_ratio * size), rate)
+        (size, streams.cover_over(size), rate)
         for size, rate in streams.pipe_rates
         if drainage.culvert_diameter < size <= streams.largest_pipe
     ]

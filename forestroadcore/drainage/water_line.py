@@ -35,6 +35,9 @@ class WaterSection(Row):
     catch: Pair
     catch_height: Pair
     is_ditch: Pair
+    ditch_width: float  # Of the section's template, as are the next two
+    clearing_margin: float
+    topsoil_depth: float
     floor: Pair  # The lowest place that water there can reach, looking away from the road
     spill: Pair  # The level at which it gets away
     draw: float  # Hectares that cross the road since the last section; negative from the right
@@ -72,6 +75,8 @@ def note_water(
         grade,
     )
     water.ground, water.draw, water.drain_cost = section.ground, 0.0, math.nan
+    water.ditch_width, water.clearing_margin = template.ditch_width, template.clearing_margin
+    water.topsoil_depth = template.topsoil_depth
     for hand in range(2):
         side = sides[hand]
         foot, low = side.toe, side.shoulder_height - (side.toe - side.shoulder) / side.fill_slope
@@ -83,6 +88,9 @@ def note_water(
         water.foot[hand], water.low[hand], water.is_ditch[hand] = foot, low, is_ditch
         water.catch[hand], water.catch_height[hand] = max(side.catch, foot), side.catch_height
         water.fill_slope[hand] = side.fill_slope
+        if is_ditch and template.ditch_depth == 0.0 and side.fall < 0.0 < template.tilt:
+            water.floor[hand] = water.spill[hand] = low  # It runs off across the road
+            continue
         floor, spill = low, max(low, side.catch_height)
         for beyond in _PROBES:
             if spill > low + _CLEARLY_HIGHER:

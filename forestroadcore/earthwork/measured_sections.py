@@ -18,7 +18,7 @@ class Sections:
 
     rows: Table[CrossSection]
     sides: Table[Table[HalfSection]]  # A left and a right to a row
-    template: Template
+    templates: Table[Template]  # One to a row, since a reach may have its own
     ground: Ground
 
     def __len__(self) -> int:
@@ -62,7 +62,8 @@ class Sections:
 
     def clearing(self) -> Floats:
         """The cleared width on the left and on the right."""
-        return np.maximum(self.sides.catch + self.template.clearing_margin, self.sides.sight)
+        margins = self.templates.clearing_margin[:, None]
+        return np.maximum(self.sides.catch + margins, self.sides.sight)
 
     def places(self, offsets: ArrayLike) -> Floats:
         """(x, y) at one signed offset for each section, as `places(-sections.left.catch)`."""
@@ -92,7 +93,8 @@ class Sections:
         return np.vstack([left[:0:-1] * (-1.0, 1.0), right])
 
     def _half_line(self, index: int, hand: int) -> Floats:
-        side, height, template = self.sides[index, hand], self.rows[index].height, self.template
+        side, height = self.sides[index, hand], self.rows[index].height
+        template = self.templates[index]
         line = [(0.0, height - template.surfacing_depth), (side.shoulder, side.shoulder_height)]
         if side.toe > side.shoulder:
             drop = (side.toe - side.shoulder) / side.fill_slope

@@ -11,6 +11,10 @@ from forestroadcore.geometry.plan import PlanPoint, place_on_plan
 from forestroadcore.geometry.profile import ProfilePoint, height_and_grade
 from forestroadcore.geometry.widening import share_of_curve
 from forestroadcore.tables import Table
+from forestroadcore.terrain.ground import Ground, height_at
+
+_HILL_PROBE = 8.0  # Metres each side
+_A_HILL = 0.08  # On gentler ground the surface rolls back to a crown
 
 
 @inner_kernel
@@ -25,6 +29,7 @@ def curve_reach(template: Template, point: PlanPoint) -> float:
 
 @kernel
 def shape_roadbed(
+    ground: Ground,
     template: Template,
     plan: Table[PlanPoint],
     first: int,
@@ -59,6 +64,9 @@ def shape_roadbed(
     crown = template.cross_slope * (1.0 - abs(bank))
     sides[LEFT].fall = crown + bank * template.superelevation
     sides[RIGHT].fall = crown - bank * template.superelevation
+    if template.tilt != 0.0:
+        lean = template.tilt * _hillside(ground, section)
+        sides[LEFT if lean > 0.0 else RIGHT].fall -= 2.0 * abs(lean) * crown
     for t in range(len(turnouts)):
         turnout = turnouts[t]
         within = turnout_reach(template, turnout) - abs(station - turnout.station)
@@ -66,6 +74,17 @@ def shape_roadbed(
             share = min(within / template.turnout_taper, 1.0)
             sides[LEFT].edge += share * turnout.left
             sides[RIGHT].edge += share * turnout.right
+
+
+@kernel
+def _hillside(ground: Ground, section: CrossSection) -> float:
+    """1 where the hill is on the left, and -1 on the right. Level ground, at 0, keeps a crown."""
+    rise, across, up = 0.0, -_HILL_PROBE * section.sin, _HILL_PROBE * section.cos
+    for ahead in (-15.0, -7.5, 0.0, 7.5, 15.0):  # So that no hummock twists the surface
+        x, y = section.x + ahead * section.cos, section.y + ahead * section.sin
+        own = height_at(ground, x + across, y + up) - height_at(ground, x - across, y - up)
+        rise += 0.0 if math.isnan(own) else own / 5.0
+    return min(max(rise / (2.0 * _HILL_PROBE * _A_HILL), -1.0), 1.0)
 
 
 @inner_kernel

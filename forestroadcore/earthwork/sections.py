@@ -141,10 +141,16 @@ def cut_section(
             cell = cell_at(
                 layers, section.x + offset * section.sin, section.y - offset * section.cos
             )
-            soil, depth = layers.materials[cell.material], max(float(cell.rock_depth), strip)
-            side.material, side.rock_depth, side.rock_top = cell.material, depth, 0.0
-            side.cut_slope = side.foot_slope = soil.cut_slope
-            side.fill_slope, face = soil.fill_slope, layers.materials[soil.rock].cut_slope
+            side.material = cell.material if template.material < 0 else template.material
+            depth = cell.rock_depth if math.isnan(template.rock_depth) else template.rock_depth
+            soil, depth = layers.materials[side.material], max(float(depth), strip)
+            side.rock_depth, side.rock_top = depth, 0.0
+            if soil.has_cut_slope:
+                side.cut_slope = side.foot_slope = soil.cut_slope
+            if soil.has_fill_slope:
+                side.fill_slope = soil.fill_slope
+            if layers.materials[soil.rock].has_cut_slope:
+                face = layers.materials[soil.rock].cut_slope
 
         # The roadbed.
         areas = rock = (0.0, 0.0, 0.0, 0.0)

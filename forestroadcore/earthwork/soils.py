@@ -29,6 +29,7 @@ def add_soils(
     sides: Table[HalfSection],
     length: float,
     step: float,
+    is_mapped: bool,
     dug: Table[SideCut],
     stretch: Stretch,
 ) -> None:
@@ -41,7 +42,7 @@ def add_soils(
         y = section.y - sign * side.shoulder * section.cos
         # End areas put a change of material midway. The search's steps are too long for that.
         late = 0.0
-        if step > 1.5 and not _is_same(last, side.material, side.rock_depth):
+        if step > 1.5 and is_mapped and not _is_same(last, side.material, side.rock_depth):
             late = -step / 2
             for probe in range(_PROBES):
                 share = (probe + 0.5) / _PROBES
@@ -67,6 +68,7 @@ def _add(materials: Table[MaterialRow], dug: SideCut, length: float, stretch: St
     for index, area in ((dug.material, dug.soil), (materials[dug.material].rock, dug.rock)):
         material, volume = materials[index], area * length
         stretch.digging += volume * material.surcharge
+        stretch.classed_cut += volume * (index > 0)
         if material.fills > 0.0:
             stretch.usable += volume
             stretch.usable_loose += volume * material.swell

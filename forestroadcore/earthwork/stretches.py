@@ -3,9 +3,11 @@
 import math
 
 from forestroadcore.compiled import inner_kernel, kernel
+from forestroadcore.earthwork.reach_sections import next_decided_station, reach_print
 from forestroadcore.earthwork.roadbed import curve_reach
 from forestroadcore.earthwork.template import Template
 from forestroadcore.earthwork.turnouts import Turnout, turnout_reach
+from forestroadcore.geometry.decisions import Decided
 from forestroadcore.geometry.plan import PlanPoint
 from forestroadcore.geometry.profile import ProfilePoint, grade_index, height_and_grade
 from forestroadcore.tables import Row, Table
@@ -25,6 +27,7 @@ class Stretch(Row):
     last_curve: int
     first_turnout: int
     last_turnout: int
+    reach: int  # The number of the engineer's reach whose rates it has, or -1
     fingerprint: float  # The same for stretches that have the same sections
     # Set by measure_stretch:
     start_x: float
@@ -49,6 +52,7 @@ class Stretch(Row):
     breach: float
     # Measured only where there are site layers:
     digging: float  # What its materials cost over common earth
+    classed_cut: float  # Of materials other than common earth
     usable: float  # Cut that can be fill, in place
     usable_loose: float
     fills: float  # The common earth that would make the same fill
@@ -70,6 +74,7 @@ def divide_road(
     plan: Table[PlanPoint],
     profile: Table[ProfilePoint],
     turnouts: Table[Turnout],
+    decisions: Table[Decided],
     stretches: Table[Stretch],
 ) -> int:
     """Lay stretches end to end and return their number, or -1 if they do not fit the table."""
@@ -84,6 +89,7 @@ def divide_road(
                 k = grade_index(profile, start, k)
                 next_break = profile[grade_index(profile, start + margin, k) + 1].station
                 end = next_break if start < next_break < finish - margin else finish
+                end = next_decided_station(decisions, start, end)
                 most = min(longest, _MAX_TURN * point.built_radius) if on_curve else longest
                 parts = math.ceil((end - start) / most - 1e-9)
                 if count + parts > len(stretches):
@@ -104,6 +110,8 @@ def divide_road(
         stretch = stretches[n]
         fingerprint = _place_print(plan, profile, stretch)
         fingerprint += _find_curves(template, plan, widest, stretch)
+        stretch.reach, decided = reach_print(decisions, stretch.start, stretch.end)
+        fingerprint += decided
         while turnout < len(turnouts) and (
             turnouts[turnout].station + turnout_reach(template, turnouts[turnout]) <= stretch.start
         ):
@@ -114,6 +122,7 @@ def divide_road(
         ):
             fingerprint += 0.577 * (turnouts[last].station - stretch.start) + 99.1
             fingerprint += 5.77 * turnouts[last].right + 1.93 * turnouts[last].left
+            fingerprint += 0.0313 * turnouts[last].length
             last += 1
         stretch.first_turnout, stretch.last_turnout = turnout, last - 1
         stretch.fingerprint = fingerprint

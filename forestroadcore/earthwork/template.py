@@ -12,6 +12,7 @@ class Template(NamedTuple):
 
     half_width: float
     cross_slope: float
+    tilt: float  # 1 where the surface falls away from the hill, -1 towards it, 0 for a crown
     superelevation: float
     surfacing_depth: float
     surfacing_slope: float
@@ -47,6 +48,8 @@ class Template(NamedTuple):
     max_turnaround_grade: float
     section_spacing: float
     sample_spacing: float  # Across a section
+    material: int = -1  # As the engineer gives them; otherwise as mapped
+    rock_depth: float = math.nan
     is_rough: bool = False  # A culvert then takes its length from its stretch's mean section
     # For a part of a longer road, how far beyond its ends two trucks can pass:
     passing_before: float = 0.0
@@ -59,20 +62,22 @@ def template_of(
     section = settings.section
     turnout_spacing = section.turnout_spacing if section.turnouts else math.inf
     # A ditch's foreslope is never steeper than a fill, which it continues.
-    ditch_width = max(section.ditch_width, section.ditch_depth * section.fill_slope)
+    ditch_depth = 0.0 if section.is_outsloped else section.ditch_depth
+    ditch_width = max(section.ditch_width, ditch_depth * section.fill_slope)
     lanes_width = section.min_lane_width * settings.geometry.lanes
     extra_width = section.turnaround_width - section.road_width
     return as_row(
         Template(
             half_width=section.road_width / 2,
             cross_slope=section.cross_slope / 100,
+            tilt={"crowned": 0.0, "insloped": -1.0, "outsloped": 1.0}[section.shape],
             superelevation=settings.geometry.superelevation / 100,
             surfacing_depth=section.surfacing_depth,
             surfacing_slope=section.surfacing_slope,
             cut_slope=section.cut_slope,
             fill_slope=section.fill_slope,
-            ditch_depth=section.ditch_depth,
-            ditch_width=ditch_width if section.ditch_depth else 0.0,
+            ditch_depth=ditch_depth,
+            ditch_width=ditch_width if ditch_depth else 0.0,
             max_slope_reach=section.max_slope_reach,
             max_cut_height=section.max_cut_height or math.inf,
             max_fill_height=section.max_fill_height or math.inf,

@@ -5,6 +5,14 @@ import math
 from forestroadcore.compiled import inner_kernel, kernel
 from forestroadcore.earthwork.template import Template
 from forestroadcore.geometry.checks import LogEntry, Rule, at_most
+from forestroadcore.geometry.decisions import (
+    TURNAROUND,
+    TURNOUT,
+    Decided,
+    ban_over,
+    is_placed,
+    placed_near,
+)
 from forestroadcore.geometry.plan import PlanPoint, place_on_plan, plan_index
 from forestroadcore.geometry.profile import (
     ProfilePoint,
@@ -17,6 +25,7 @@ from forestroadcore.geometry.switchbacks import is_on_switchback
 from forestroadcore.tables import Row, Table
 from forestroadcore.terrain.ground import Ground, height_at
 
+_AT_START, _AT_END = -2, -3  # In place of a decision
 _STEP = 10.0  # Between the places tried
 _PROBE = 3.0  # Beyond the edge, for the slope of the ground
 # A place is scored in m2 of earthwork. These count against it too:
@@ -30,6 +39,7 @@ class Turnout(Row):
     length: float  # At full width
     most_grade: float
     is_turnaround: bool
+    decision: int  # Its number among the engineer's structures; negative for none
 
 
 @inner_kernel
@@ -40,47 +50,117 @@ def turnout_reach(template: Template, turnout: Turnout) -> float:
 @kernel
 def place_turnouts(
     ground: Ground, template: Template, rules: Rules, plan: Table[PlanPoint],
-    profile: Table[ProfilePoint], turnouts: Table[Turnout],
+    profile: Table[ProfilePoint], decisions: Table[Decided], turnouts: Table[Turnout],
 ) -> int:  # fmt: skip
     """List them by station, and return their number."""
     length, count = plan[len(plan) - 1].end, 0
     span = template.turnaround_length + 2.0 * template.turnout_taper
-    last, clear_from, clear_to = -template.passing_before, 0.0, length
-    goal = length + template.passing_after
     # A truck backs out of a road that is too short to hold one.
     if template.turns_at_start and length >= span:
-        _place_turnaround(ground, template, rules, plan, profile, False, turnouts[0])
-        last, count = turnouts[0].station, 1
-        clear_from = last + span / 2
-    at_end = turnouts[len(turnouts) - 1]
-    has_end = template.turns_at_end and length >= span * (1 + count) + count * 2 * (
-        template.turnaround_reach - span / 2
-    )
-    if has_end:
-        _place_turnaround(ground, template, rules, plan, profile, True, at_end)
-        goal, clear_to = at_end.station, at_end.station - span / 2
-    reach = template.turnout_length / 2 + template.turnout_taper
-    while count < len(turnouts) - 1:
-        turnout = turnouts[count]
-        turnout.length, turnout.is_turnaround = template.turnout_length, False
+        count += _place_turnaround(
+            ground, template, rules, plan, profile, decisions, False, turnouts[0]
+        )
+    needed = span * (1 + count) + count * 2 * (template.turnaround_reach - span / 2)
+    if template.turns_at_end and length >= needed:
+        count += _place_turnaround(
+            ground, template, rules, plan, profile, decisions, True, turnouts[count]
+        )
+    starts_at_one = count > 0 and turnouts[0].decision == _AT_START
+    for d in range(len(decisions)):
+        if is_placed(decisions[d], TURNOUT) or is_placed(decisions[d], TURNAROUND):
+            _place_as_decided(ground, template, plan, profile, decisions[d], turnouts[count])
+            count += 1
+    _sort(turnouts, count)
+    fixed, last, clear_from = count, -template.passing_before, 0.0
+    for n in range(fixed + 1):
+        goal, clear_to = length + template.passing_after, length
+        if n < fixed:
+            goal = turnouts[n].station
+            clear_to = goal - turnout_reach(template, turnouts[n])
+        is_beyond = n == fixed and n > 0 and turnouts[n - 1].decision == _AT_END
+        if not (is_beyond or (n == 0 and starts_at_one)):
+            count = _space_turnouts(
+                ground, template, rules, plan, profile, decisions, last, goal, clear_from, clear_to,
+                turnouts, count,
+            )  # fmt: skip
+        last, clear_from = goal, 2.0 * goal - clear_to
+    _sort(turnouts, count)
+    return count
+
+
+@kernel
+def _sort(turnouts: Table[Turnout], count: int) -> None:
+    spare = len(turnouts) - 1
+    for n in range(1, count):
+        turnouts[spare], m = turnouts[n], n
+        while m > 0 and turnouts[m - 1].station > turnouts[spare].station:
+            turnouts[m], m = turnouts[m - 1], m - 1
+        turnouts[m] = turnouts[spare]
+
+
+@kernel
+def _space_turnouts(
+    ground: Ground, template: Template, rules: Rules, plan: Table[PlanPoint],
+    profile: Table[ProfilePoint], decisions: Table[Decided], last: float, goal: float,
+    clear_from: float, clear_to: float, turnouts: Table[Turnout], count: int,
+) -> int:  # fmt: skip
+    """Add those between two places where trucks can pass, `last` and `goal`."""
+    reach, spacing = template.turnout_length / 2 + template.turnout_taper, template.turnout_spacing
+    while count < len(turnouts) - 1 and spacing < math.inf:
+        turnout, low = turnouts[count], max(clear_from + reach, last + spacing / 4)
+        turnout.length, turnout.is_turnaround, turnout.decision = template.turnout_length, False, -1
         if template.max_turnout_grade == math.inf:
-            last += template.turnout_spacing
+            if last + spacing + reach > clear_to:
+                break
+            last = _outside_bans(decisions, low, last + spacing, reach)
             if last + reach > clear_to:
                 break
             _place_evenly(ground, template, plan, profile, last, turnout)
         else:
-            low = max(clear_from + reach, last + template.turnout_spacing / 4)
-            high = min(last + template.turnout_spacing, clear_to - reach)
-            if goal - last <= template.turnout_spacing or low > high:
+            high = min(last + spacing, clear_to - reach)
+            if goal - last <= spacing or low > high:
                 break
-            more = math.ceil((goal - last) / template.turnout_spacing) - 1
-            enough = goal - more * template.turnout_spacing
-            _choose_place(ground, template, rules, plan, profile, low, enough, high, turnout)
-            last, clear_from = turnout.station, turnout.station + reach
-        count += 1
-    if has_end:
-        turnouts[count] = at_end
-    return count + has_end
+            high = _outside_bans(decisions, low, high, reach)
+            if high > clear_to - reach:
+                break
+            enough = goal - (math.ceil((goal - last) / spacing) - 1) * spacing
+            _choose_place(
+                ground, template, rules, plan, profile, decisions, low, enough, high, turnout
+            )
+            last = turnout.station
+        count, clear_from = count + 1, last + reach
+    return count
+
+
+@kernel
+def _outside_bans(decisions: Table[Decided], low: float, wanted: float, reach: float) -> float:
+    """The last station from `low` to `wanted` that is clear of bans, or else the first after."""
+    station = wanted
+    while station >= low and ban_over(decisions, TURNOUT, station, reach) >= 0:
+        station = decisions[ban_over(decisions, TURNOUT, station, reach)].start - reach
+    station = station if station >= low else wanted
+    while station < math.inf and ban_over(decisions, TURNOUT, station, reach) >= 0:
+        station = decisions[ban_over(decisions, TURNOUT, station, reach)].end + reach
+    return station
+
+
+@kernel
+def _place_as_decided(
+    ground: Ground, template: Template, plan: Table[PlanPoint], profile: Table[ProfilePoint],
+    decided: Decided, turnout: Turnout,
+) -> None:  # fmt: skip
+    turnout.station, turnout.length = decided.start, decided.length
+    turnout.decision, turns = decided.number, decided.kind == TURNAROUND
+    turnout.is_turnaround, least, share = turns, math.inf, decided.left_share
+    turnout.most_grade = template.max_turnaround_grade if turns else template.max_turnout_grade
+    for quarter in range(0, 5 if math.isnan(decided.left_share) else 0, 1 if turns else 4):
+        left = decided.width * quarter / 4
+        area = _earthwork(
+            ground, template, plan, profile, turnout.station, left, decided.width - left
+        )
+        if area < least:
+            least, share = area, quarter / 4
+    turnout.left, turnout.right = share * decided.width, (1.0 - share) * decided.width
 
 
 @kernel
@@ -119,7 +199,8 @@ def _place_evenly(
 @kernel
 def _choose_place(
     ground: Ground, template: Template, rules: Rules, plan: Table[PlanPoint],
-    profile: Table[ProfilePoint], low: float, enough: float, high: float, turnout: Turnout,
+    profile: Table[ProfilePoint], decisions: Table[Decided], low: float, enough: float, high: float,
+    turnout: Turnout,
 ) -> None:  # fmt: skip
     """A place before `enough` calls for one more turnout.
 
@@ -133,6 +214,8 @@ def _choose_place(
             station = min(max(start + run * part / parts, low), high)
             if part == parts and station < high:
                 break
+            if ban_over(decisions, TURNOUT, station, turnout_reach(template, turnout)) >= 0:
+                continue
             grade = height_and_grade(profile, k, station)[1]
             limit = min(template.max_turnout_grade, rules.max_rise if grade > 0 else rules.max_fall)
             score = _usability(rules, plan, profile, station, turnout.length, limit)
@@ -154,15 +237,25 @@ def _choose_place(
 @kernel
 def _place_turnaround(
     ground: Ground, template: Template, rules: Rules, plan: Table[PlanPoint],
-    profile: Table[ProfilePoint], at_end: bool, turnout: Turnout,
-) -> None:  # fmt: skip
+    profile: Table[ProfilePoint], decisions: Table[Decided], at_end: bool, turnout: Turnout,
+) -> bool:  # fmt: skip
+    """False where the engineer has placed one near that end, or left no room for one."""
     turnout.length, turnout.most_grade = template.turnaround_length, template.max_turnaround_grade
     turnout.is_turnaround, least, length = True, math.inf, plan[len(plan) - 1].end
     nearest = turnout_reach(template, turnout)
     farthest = max(min(template.turnaround_reach, length - nearest), nearest)
+    turnout.decision = _AT_END if at_end else _AT_START
+    if placed_near(decisions, TURNAROUND, length if at_end else 0.0, farthest + nearest) >= 0:
+        return False
     for step in range(int((farthest - nearest) / 5.0) + 1):
         station = length - nearest - 5.0 * step if at_end else nearest + 5.0 * step
+        if ban_over(decisions, TURNAROUND, station, nearest) >= 0:
+            continue
         score = _usability(rules, plan, profile, station, turnout.length, turnout.most_grade)
+        d = placed_near(decisions, TURNOUT, station, math.inf)
+        if d >= 0:
+            apart = abs(decisions[d].start - station) - decisions[d].length / 2
+            score += _UNBUILDABLE * max(nearest + template.turnout_taper - apart, 0.0)
         for quarter in range(5):
             if score < least:
                 left = template.turnaround_width * quarter / 4
@@ -172,12 +265,9 @@ def _place_turnaround(
                     at = station + along
                     whole += _earthwork(ground, template, plan, profile, at, left, right) / 2
                 if whole < least:
-                    least, turnout.station, turnout.left, turnout.right = (
-                        whole,
-                        station,
-                        left,
-                        right,
-                    )
+                    least, turnout.station = whole, station
+                    turnout.left, turnout.right = left, right
+    return least < math.inf
 
 
 @kernel

@@ -20,7 +20,7 @@ from forestroadcore.geometry.profile import (
 )
 from forestroadcore.tables import Floats, Table
 
-_PROFILE_SHORTFALL = 0.05  # A profile that stops this near an end is carried on to it
+PROFILE_SHORTFALL = 0.05  # A profile that stops this near an end is carried on to it
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,7 @@ class Alignment:
         length, stations = float(plan[-1].end), design.grade_stations.copy()
         if not 1.0 <= length <= MAX_LENGTH:
             raise InputError(f"the road is {length:.1f} m long; it must be from 1 m to 100 km")
-        ends_differ = max(abs(stations[0]), abs(stations[-1] - length)) > _PROFILE_SHORTFALL
+        ends_differ = max(abs(stations[0]), abs(stations[-1] - length)) > PROFILE_SHORTFALL
         if ends_differ or stations[1] <= 0 or stations[-2] >= length:
             raise InputError(
                 f"the profile runs from {stations[0]:.2f} to {stations[-1]:.2f} m, but the plan "

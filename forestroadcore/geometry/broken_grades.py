@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from forestroadcore.geometry.checks import Check
 
-_OF_A_GRADE = ("min_grade", "max_grade", "max_adverse_grade")
+_OF_A_GRADE = ("min_grade", "max_grade", "max_adverse_grade", "outsloped_grade")
 
 
 def with_whole_grades(violations: Sequence[Check], grade_stations: Sequence[float]) -> list[Check]:

@@ -53,6 +53,8 @@ class Rule(IntEnum):
     OUTLET = auto()
     PIPE_ON_BED = auto()
     OUTLET_CLEAR = auto()
+    OUTSLOPED_GRADE = auto()
+    UNDRAINED = auto()
 
 
 # What each rule measures, and in which unit.
@@ -95,6 +97,8 @@ _WORDING = {
     Rule.OUTLET: ("Depth by which a pipe's outlet ditch misses daylight", "m"),
     Rule.PIPE_ON_BED: ("Depth of a culvert below the bed of its draw", "m"),
     Rule.OUTLET_CLEAR: ("Reach of an outlet ditch into the road's own earthwork", "m"),
+    Rule.OUTSLOPED_GRADE: ("Grade where the road is outsloped", "%"),
+    Rule.UNDRAINED: ("Low places without a pipe, where pipes are forbidden", ""),
 }
 
 

@@ -4,6 +4,7 @@ import math
 
 from forestroadcore.compiled import inner_kernel, kernel
 from forestroadcore.geometry.checks import LogEntry, Rule, at_least, at_most
+from forestroadcore.geometry.decisions import rules_over
 from forestroadcore.geometry.profile import (
     ProfilePoint,
     grade_index,
@@ -16,7 +17,9 @@ from forestroadcore.tables import Table
 
 
 @kernel
-def check_driving(profile: Table[ProfilePoint], rules: Rules, log: Table[LogEntry]) -> float:
+def check_driving(
+    profile: Table[ProfilePoint], rules: Rules, local: Table[Rules], log: Table[LogEntry]
+) -> float:
     breach, length = 0.0, profile[len(profile) - 1].station
     reach = min(rules.end_length, length)
     for start, limit in ((0.0, rules.max_start_grade), (length - reach, rules.max_end_grade)):
@@ -25,9 +28,9 @@ def check_driving(profile: Table[ProfilePoint], rules: Rules, log: Table[LogEntr
             breach += at_most(log, Rule.END_GRADE, start, grade, 100 * limit)
     if rules.sustained_length <= length:
         for way in (1.0, -1.0):
-            breach += _check_mean_grade(profile, rules, way, log)
+            breach += _check_mean_grade(profile, rules, local, way, log)
     if rules.sight_step > 0.0:
-        breach += _check_crests(profile, rules, log)
+        breach += _check_crests(profile, rules, local, log)
     return breach
 
 
@@ -43,9 +46,24 @@ def _mark(profile: Table[ProfilePoint], n: int) -> float:
     return profile[n // 3].station + (n % 3 - 1) * profile[n // 3].half_curve
 
 
+@inner_kernel
+def _allowed(limit: float, local: Table[Rules], way: float, station: float) -> float:
+    """The height that may be gained by a station: more, after a reach that allows more."""
+    gain = limit * station
+    for r in range(len(local) - 1):
+        own = local[r].max_rise if way > 0.0 else local[r].max_fall
+        run = min(station, local[r].to_station) - max(local[r].from_station, 0.0)
+        gain += max(own - limit, 0.0) * max(run, 0.0)
+    return gain
+
+
 @kernel
 def _check_mean_grade(
-    profile: Table[ProfilePoint], rules: Rules, way: float, log: Table[LogEntry]
+    profile: Table[ProfilePoint],
+    rules: Rules,
+    local: Table[Rules],
+    way: float,
+    log: Table[LogEntry],
 ) -> float:
     """Over every reach of the sustained length or more. `way` is 1 for rises and -1 for falls."""
     limit, reach = rules.max_rise if way > 0.0 else rules.max_fall, rules.sustained_length
@@ -59,10 +77,10 @@ def _check_mean_grade(
     least, least_at, passed = math.inf, 0.0, 0
     for n in range(3 * len(profile)):
         at = _mark(profile, n)
-        own = way * _height(profile, n // 3, at) - limit * at
+        own = way * _height(profile, n // 3, at) - _allowed(limit, local, way, at)
         while _mark(profile, passed) <= at - reach:
             behind = _mark(profile, passed)
-            gain = way * _height(profile, passed // 3, behind) - limit * behind
+            gain = way * _height(profile, passed // 3, behind) - _allowed(limit, local, way, behind)
             if gain < least:
                 least, least_at = gain, behind
             passed += 1
@@ -70,26 +88,33 @@ def _check_mean_grade(
             worst, worst_start, worst_run = own - least, least_at, at - least_at
         for other in (at - reach, at + reach):
             if 0.0 <= other <= length:
-                gain = way * _height(profile, n // 3, other) - limit * other - own
+                gain = way * _height(profile, n // 3, other) - own
+                gain -= _allowed(limit, local, way, other)
                 gain = gain if other > at else -gain
                 if gain > worst:
                     worst, worst_start, worst_run = gain, min(at, other), reach
     is_adverse = (way > 0.0) == rules.loaded_towards_end
     rule = Rule.MEAN_ADVERSE_GRADE if is_adverse else Rule.MEAN_GRADE
+    if len(local):
+        whole = _allowed(limit, local, way, worst_start + worst_run)
+        limit = (whole - _allowed(limit, local, way, worst_start)) / worst_run
     mean = max(100 * (limit + worst / worst_run), 0.0)
     return at_most(log, rule, worst_start, mean, 100 * limit) * worst_run / 20.0
 
 
 @kernel
-def _check_crests(profile: Table[ProfilePoint], rules: Rules, log: Table[LogEntry]) -> float:
+def _check_crests(
+    profile: Table[ProfilePoint], usual: Rules, local: Table[Rules], log: Table[LogEntry]
+) -> float:
     """The line from the eye to the object, at the design speed, over each run of crests."""
     breach, length = 0.0, profile[len(profile) - 1].station
-    longest = sight_distance(rules, rules.speed, max(rules.max_pitch_rise, rules.max_pitch_fall))
     for k in range(1, len(profile) - 1):
         point = profile[k]
         if point.change >= 0.0:
             continue
-        first = last = k
+        rules = rules_over(usual, local, point.station, point.station)
+        steepest = max(rules.max_pitch_rise, rules.max_pitch_fall)
+        first, last, longest = k, k, sight_distance(rules, rules.speed, steepest)
         while first > 0 and _mark(profile, 3 * first - 1) > _mark(profile, 3 * k) - longest:
             first -= 1
         while last < len(profile) - 1 and _mark(profile, 3 * last + 3) < (

@@ -2,6 +2,7 @@
 
 from forestroadcore.compiled import inner_kernel, kernel
 from forestroadcore.geometry.checks import LogEntry, Rule, at_least, at_most
+from forestroadcore.geometry.decisions import rules_over
 from forestroadcore.geometry.plan import STRAIGHT, PlanPoint
 from forestroadcore.geometry.profile import ProfilePoint, steepest_grade
 from forestroadcore.geometry.rules import Rules
@@ -14,19 +15,21 @@ _TOUCHING = 1e-3
 
 @kernel
 def check_plan(
-    plan: Table[PlanPoint], profile: Table[ProfilePoint], rules: Rules, log: Table[LogEntry]
-) -> float:
+    plan: Table[PlanPoint], profile: Table[ProfilePoint], usual: Rules, local: Table[Rules],
+    log: Table[LogEntry],
+) -> float:  # fmt: skip
     """Also sets each curve's sight distance, which depends on its grade."""
-    find_switchbacks(plan, rules)
-    breach = check_switchbacks(plan, profile, rules, log)
+    find_switchbacks(plan, usual)
+    breach = check_switchbacks(plan, profile, usual, local, log)
     tangent, after_curve, curve_length = 0.0, False, 0.0
     for i in range(len(plan) - 1):
         point = plan[i]
         point.sight_distance = 0.0
         if abs(point.turn) > STRAIGHT:
             if curve_length == 0.0 and after_curve:
-                at = point.start
-                breach += at_least(log, Rule.MIN_TANGENT, at, max(tangent, 0.0), rules.min_tangent)
+                least = rules_over(usual, local, point.start - tangent, point.start).min_tangent
+                breach += at_least(log, Rule.MIN_TANGENT, point.start, max(tangent, 0.0), least)
+            rules = rules_over(usual, local, point.start, point.end)
             breach += at_least(log, Rule.MIN_RADIUS, point.start, point.radius, rules.min_radius)
             grade = steepest_grade(profile, point.start, point.end)
             point.sight_distance = sight_distance(rules, curve_speed(rules, point.radius), grade)

@@ -4,6 +4,7 @@ import math
 
 from forestroadcore.compiled import inner_kernel, kernel
 from forestroadcore.geometry.checks import PRINTING_TOLERANCE, LogEntry, Rule, at_least, at_most
+from forestroadcore.geometry.decisions import rules_over
 from forestroadcore.geometry.plan import PlanPoint
 from forestroadcore.geometry.profile import ProfilePoint, measure_grades, place_vertical_curves
 from forestroadcore.geometry.rules import Rules
@@ -15,12 +16,12 @@ _ONE_BREAK = 5.0  # Metres, about a tractor's wheelbase: a truck meets nearer br
 
 
 @kernel
-def size_vertical_curves(profile: Table[ProfilePoint], rules: Rules) -> None:
+def size_vertical_curves(profile: Table[ProfilePoint], usual: Rules, local: Table[Rules]) -> None:
     """Lay out a profile with the shortest curves that the rules allow, in round lengths."""
     measure_grades(profile)
     for k in range(1, len(profile) - 1):
         point = profile[k]
-        point.curve_length = 0.0
+        point.curve_length, rules = 0.0, rules_over(usual, local, point.station, point.station)
         if abs(point.change) > rules.max_grade_break + 1e-12:
             length = required_vertical_curve(rules, profile[k - 1].grade, point.grade)
             point.curve_length = max(math.ceil(length * 10.0 - 1e-9), 1) / 10.0
@@ -30,9 +31,10 @@ def size_vertical_curves(profile: Table[ProfilePoint], rules: Rules) -> None:
 
 @kernel
 def check_profile(
-    plan: Table[PlanPoint], profile: Table[ProfilePoint], rules: Rules, log: Table[LogEntry]
-) -> float:
-    breach, i = _check_grades(profile, rules, log), 0
+    plan: Table[PlanPoint], profile: Table[ProfilePoint], usual: Rules, local: Table[Rules],
+    log: Table[LogEntry],
+) -> float:  # fmt: skip
+    breach, i = _check_grades(profile, usual, local, log), 0
     for k in range(len(profile) - 1):
         point, after = profile[k], profile[k + 1]
         curves = (point.curve_length + after.curve_length) / 2
@@ -41,6 +43,7 @@ def check_profile(
             breach += at_least(log, Rule.VERTICAL_CURVES_FIT, point.station, room, 0.0)
         if abs(point.change) <= _SAME_GRADE:
             continue
+        rules = rules_over(usual, local, point.station, point.station)
         is_slight = abs(point.change) <= rules.max_grade_break + _SAME_GRADE
         if point.curve_length == 0.0 or (is_slight and point.curve_length < _ONE_BREAK):
             change, limit = 100 * _joint_break(profile, k), 100 * rules.max_grade_break
@@ -73,16 +76,19 @@ def _joint_break(profile: Table[ProfilePoint], k: int) -> float:
 
 
 @inner_kernel
-def _check_grades(profile: Table[ProfilePoint], rules: Rules, log: Table[LogEntry]) -> float:
+def _check_grades(
+    profile: Table[ProfilePoint], usual: Rules, local: Table[Rules], log: Table[LogEntry]
+) -> float:
     breach = 0.0
     pitch_start, pitch_end, pitch_excess = math.nan, -math.inf, 0.0
     for k in range(len(profile) - 1):
         point = profile[k]
         start, end, grade = point.station, profile[k + 1].station, abs(point.grade)
-        rises = point.grade > 0.0
+        rises, rules = point.grade > 0.0, rules_over(usual, local, start, end)
         sustained = rules.max_rise if rises else rules.max_fall
         limit = rules.max_pitch_rise if rises else rules.max_pitch_fall
         rule = Rule.MAX_ADVERSE_GRADE if rises == rules.loaded_towards_end else Rule.MAX_GRADE
+        rule = Rule.OUTSLOPED_GRADE if limit == rules.max_outsloped_grade else rule
         excess = at_most(log, rule, start, 100 * grade, 100 * limit)
         if rules.min_grade > 0.0:
             excess += at_least(log, Rule.MIN_GRADE, start, 100 * grade, 100 * rules.min_grade)

@@ -50,6 +50,10 @@ class Rules(NamedTuple):
     object_height: float
     sight_step: float  # Between the places from which sight is checked; 0 for no check
     length_step: float  # Of the radii and vertical curves that the search draws; 0 for any
+    max_outsloped_grade: float  # Where it is finite, the limits above are no steeper
+    # Set by every pricing, in the rules of a reach:
+    from_station: float = -math.inf
+    to_station: float = math.inf
 
 
 def rules_of(settings: Settings, sight_step: float = 1.0, caution: float = 0.0) -> Rules:
@@ -59,8 +63,9 @@ def rules_of(settings: Settings, sight_step: float = 1.0, caution: float = 0.0) 
     pitches = (geometry.max_pitch_grade or favourable, geometry.max_adverse_pitch_grade or adverse)
     to_end = geometry.haul_direction == "to-end"
     order = -1 if to_end else 1
-    rise, fall = (favourable, adverse)[::order]
-    pitch_rise, pitch_fall = pitches[::order]
+    outsloped = settings.section.max_outsloped_grade if settings.section.is_outsloped else math.inf
+    rise, fall = (min(limit, outsloped) for limit in (favourable, adverse)[::order])
+    pitch_rise, pitch_fall = (min(limit, outsloped) for limit in pitches[::order])
     end_limit = (geometry.max_end_grade or math.inf) / 100
     eye_height = geometry.eye_height * (1 - 0.03 * caution * geometry.continuous_sight)
     turn = geometry.switchback_turn if geometry.max_switchback_grade else None
@@ -106,6 +111,7 @@ def rules_of(settings: Settings, sight_step: float = 1.0, caution: float = 0.0) 
             object_height=geometry.object_height,
             sight_step=sight_step * geometry.continuous_sight,
             length_step=settings.setting_out.length_step or 0.0,
+            max_outsloped_grade=outsloped / 100,
         )
     )
 

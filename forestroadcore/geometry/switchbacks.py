@@ -4,6 +4,7 @@ import math
 
 from forestroadcore.compiled import inner_kernel, kernel
 from forestroadcore.geometry.checks import LogEntry, Rule, at_most
+from forestroadcore.geometry.decisions import rules_over
 from forestroadcore.geometry.plan import PlanPoint, plan_index
 from forestroadcore.geometry.profile import ProfilePoint, steepest_grade
 from forestroadcore.geometry.rules import Rules
@@ -64,14 +65,16 @@ def _share(over: float, under: float, limit: float, run: float) -> float:
 
 @kernel
 def check_switchbacks(
-    plan: Table[PlanPoint], profile: Table[ProfilePoint], rules: Rules, log: Table[LogEntry]
-) -> float:
+    plan: Table[PlanPoint], profile: Table[ProfilePoint], rules: Rules, local: Table[Rules],
+    log: Table[LogEntry],
+) -> float:  # fmt: skip
     breach = 0.0
     for i in range(len(plan)):
         point = plan[i]
         if point.swing > 0.0:
             grade = 100 * steepest_grade(profile, point.swing_from, point.swing_to)
-            middle, limit = (point.swing_from + point.swing_to) / 2, rules.max_switchback_grade
+            middle = (point.swing_from + point.swing_to) / 2
+            limit = rules_over(rules, local, point.swing_from, point.swing_to).max_switchback_grade
             excess = at_most(log, Rule.SWITCHBACK_GRADE, middle, grade, 100 * limit)
             too_far = math.degrees(point.swing - rules.switchback_turn) / _DEGREES_PER_PERCENT
             breach += min(excess, 0.1 + too_far)

@@ -5,6 +5,7 @@ import numpy as np
 from forestroadcore.geometry.design import Design
 from forestroadcore.geometry.plan import plan_table
 from forestroadcore.geometry.stationing import nearest_stations, places_at
+from forestroadcore.road.stakes import Units
 from forestroadcore.settings.decisions import Decision, check_apart
 from forestroadcore.settings.model import Settings
 from forestroadcore.tables import Floats
@@ -20,19 +21,25 @@ def decided_stations(settings: Settings) -> Floats:
     return np.unique([s for decision in settings.decisions for s in _stations(decision).values()])
 
 
+def in_words(decision: Decision, units: Units) -> str:
+    """With stations as the sheets have them."""
+    return decision.named(lambda station: units.station(station - units.start_station, 0))
+
+
 def restationed(settings: Settings, old: Design, new: Design, start_station: float) -> Settings:
     """With the stations that `new` has beside the ground of each decision on `old`."""
     marks = decided_stations(settings) - start_station
     if not len(marks):
         return settings
-    return on_their_ground(settings, marks, places_at(old, marks), old, new, start_station)
+    length = float(old.grade_stations[-1])
+    return on_their_ground(settings, marks, places_at(old, marks), length, new, start_station)
 
 
 def on_their_ground(
     settings: Settings,
     marks: Floats,
     places: Floats,
-    old: Design,
+    old_length: float,
     new: Design,
     start_station: float,
 ) -> Settings:
@@ -40,7 +47,7 @@ def on_their_ground(
     named, plan = decided_stations(settings), plan_table(new.points, new.radii)
     own, length = named - start_station, float(plan[-1].end)
     moved = np.interp(own, marks, nearest_stations(plan, places)[0])
-    beyond = own - old.grade_stations[-1]
+    beyond = own - old_length
     moved = np.where(own <= 0, own, np.where(beyond > -_UNMOVED, length + beyond, moved))
     for rigid in _RIGID_WITHIN:
         least = np.append(0.0, np.cumsum(np.minimum(np.diff(own), rigid)))

@@ -67,7 +67,7 @@ def section_on_map(frame: Frame, sections: Sections, index: int, line: Floats) -
 def edges(package: RoadPackage) -> Iterator[Edge]:
     """The lines along the road, each broken off where there is none or the ground is missing."""
     sections = package.road.sections
-    template, clearing = sections.template, sections.clearing()
+    template, clearing = sections.templates, sections.clearing()
     for hand, (side_name, sign) in enumerate([("left", -1), ("right", 1)]):
         side = sections.sides[:, hand]
         is_known, is_cut = ~side.is_missing, side.catch > side.toe

@@ -15,7 +15,7 @@ class SlopeStake(NamedTuple):
 
 def slope_stake(sections: Sections, index: int, hand: int) -> SlopeStake | None:
     """None where the ground has no data."""
-    side, template = sections.sides[index, hand], sections.template
+    side, template = sections.sides[index, hand], sections.templates[index]
     if side.is_missing:
         return None
     offset, height = float(side.catch), float(side.catch_height)
@@ -30,4 +30,4 @@ def slope_stake(sections: Sections, index: int, hand: int) -> SlopeStake | None:
 def centre_cut(sections: Sections, index: int) -> float:
     """The ground less the subgrade, on the centreline."""
     row = sections.rows[index]
-    return float(row.ground - row.height + sections.template.surfacing_depth)
+    return float(row.ground - row.height + sections.templates[index].surfacing_depth)

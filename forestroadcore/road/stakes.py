@@ -216,7 +216,7 @@ def _high_places(sections: Sections) -> tuple[list[tuple[float, str]], list[tupl
     from scipy.signal import find_peaks
 
     rows, sides = sections.rows, sections.sides
-    depth = np.nan_to_num(rows.ground - rows.height + sections.template.surfacing_depth)
+    depth = np.nan_to_num(rows.ground - rows.height + sections.templates.surfacing_depth)
     rise = sides.catch_height - sides.shoulder_height
     highest, high = [], []
     for mark, centre, slope in zip(_HIGH, (depth, -depth), (rise, -rise), strict=True):

@@ -3,7 +3,10 @@
 import os
 import threading
 import time
+from collections.abc import Callable
 from typing import Protocol
+
+from forestroadcore.geometry.design import Design
 
 
 class Progress(Protocol):
@@ -18,8 +21,10 @@ class Control:
         time_limit: float | None = None,
         progress: Progress | None = None,
         threads: int | None = None,
+        on_road: Callable[[Design], None] | None = None,
     ) -> None:
-        self.time_limit = time_limit
+        """`on_road` is given each better road as it is found."""
+        self.time_limit, self.on_road = time_limit, on_road
         self.threads = threads or _usable_cores()
         self._progress = progress
         self._cancelled = threading.Event()
@@ -44,6 +49,10 @@ class Control:
     @property
     def should_stop(self) -> bool:
         return self._cancelled.is_set() or self.time_used >= 1.0
+
+    def show(self, design: Design) -> None:
+        if self.on_road:
+            self.on_road(design)
 
     def report(self, stage: str, fraction: float, best_cost: float | None) -> None:
         if self._progress:

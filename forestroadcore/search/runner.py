@@ -8,8 +8,10 @@ from typing import TypeVar
 
 import numpy as np
 
+from forestroadcore.geometry.design import Design
 from forestroadcore.search.control import Control
 from forestroadcore.search.random_numbers import RandomStream, random_stream
+from forestroadcore.search.solution import Solution
 from forestroadcore.tables import Floats
 
 Outcome = TypeVar("Outcome")
@@ -18,14 +20,18 @@ Outcome = TypeVar("Outcome")
 class SearchRunner:
     """Tasks and their random streams are fixed before they run, so threads change no result."""
 
-    def __init__(self, control: Control, seed: int) -> None:
+    def __init__(self, control: Control, seed: int, number: int = 0) -> None:
+        """Searches with one seed and different numbers draw different streams."""
         self.control = control
         self.stop = np.zeros(1, bool)  # Kernels watch this
         self.evaluations = 0
         self.history: list[tuple[int, float]] = []
         self.cost_by_grade_points: dict[int, float] = {}
         self.stage, self.planned, self.done = "Searching", 1.0, 0.0
-        self._seed, self._streams = seed, 0
+        # Where a piece of a road is searched, its watcher still sees the whole:
+        self.cost_of_the_rest = 0.0
+        self.as_whole: Callable[[Design], Design] = lambda design: design
+        self._seed, self._streams, self._shown = seed, number << 20, (math.inf, math.inf)
         self._started = time.perf_counter()
         control.start_clock()
 
@@ -76,7 +82,12 @@ class SearchRunner:
             if least < seen.get(count, math.inf):
                 seen[count] = least
 
+    def show(self, road: Solution) -> None:
+        if self.control.on_road and road.rank < self._shown:
+            self._shown = road.rank
+            self.control.show(self.as_whole(road.design))
+
     def _report(self, done: float) -> None:
         if not self.is_stopped:
-            best = self.history[-1][1] if self.history else None
+            best = self.history[-1][1] + self.cost_of_the_rest if self.history else None
             self.control.report(self.stage, done / self.planned, best)

@@ -1,7 +1,8 @@
 """What the engineer decides at stations: a reach of its own, or a structure placed or forbidden."""
 
 import re
-from collections.abc import Mapping, Sequence
+from abc import abstractmethod
+from collections.abc import Callable, Mapping, Sequence
 from itertools import combinations
 from typing import Any, Literal, Self
 
@@ -38,6 +39,13 @@ Family = Literal["pipe", "rolling dip", "turnout", "turnaround"]
 
 
 class _Decision(Group):
+    @abstractmethod
+    def named(self, station: Callable[[float], str]) -> str:
+        """In words, with its stations written as the caller likes."""
+
+    def __str__(self) -> str:
+        return self.named(lambda station: f"{round(station, 2):.10g} m")
+
     @field_validator("from_station", "to_station", "station", mode="before", check_fields=False)
     @classmethod
     def _as_on_the_sheets(cls, value: Any) -> Any:
@@ -97,15 +105,19 @@ class Reach(_Decision):
 
     @property
     def changes_road(self) -> bool:
-        return bool(self.set or self.material or self.rock_depth is not None)
+        return bool(self.set) or self.sets_ground
+
+    @property
+    def sets_ground(self) -> bool:
+        return bool(self.material) or self.rock_depth is not None
 
     @property
     def span(self) -> tuple[float, float]:
         return self.from_station, float("inf") if self.to_station is None else self.to_station
 
-    def __str__(self) -> str:
-        end = "the end" if self.to_station is None else _metres(self.to_station)
-        return f"the {'locked ' * self.locked}reach from {_metres(self.from_station)} to {end}"
+    def named(self, station: Callable[[float], str]) -> str:
+        end = "the end" if self.to_station is None else station(self.to_station)
+        return f"the {'locked ' * self.locked}reach from {station(self.from_station)} to {end}"
 
 
 class StructureDecision(_Decision):
@@ -175,10 +187,10 @@ class StructureDecision(_Decision):
         usual = {"turnout": section.turnout_length, "turnaround": section.turnaround_length}
         return self.length or usual.get(self.kind, 0.0)
 
-    def __str__(self) -> str:
+    def named(self, station: Callable[[float], str]) -> str:
         if self.forbid:
-            return "the ban on {}s from {} to {}".format(self.family, *map(_metres, self.span))
-        return f"the {self.kind} at {_metres(self.station)}"
+            return "the ban on {}s from {} to {}".format(self.family, *map(station, self.span))
+        return f"the {self.kind} at {station(self.station)}"
 
 
 Decision = Reach | StructureDecision
@@ -207,7 +219,3 @@ def check_apart(decisions: Sequence[Decision], section: Section) -> None:
     for one, other in combinations(decisions, 2):
         if reason := clash(one, other, section):
             raise ValueError(f"{one} and {other} {reason}")
-
-
-def _metres(station: float) -> str:
-    return f"{round(station, 2):.10g} m"

@@ -11,6 +11,7 @@ from forestroadcore.settings.report import Report
 from forestroadcore.settings.route import Route
 from forestroadcore.settings.search import Hold, Search, Stations
 from forestroadcore.settings.site import (
+    COMMON,
     NOMINAL_SIZE,
     Avoid,
     Material,
@@ -57,6 +58,12 @@ class Settings(BaseModel):
     @property
     def decisions(self) -> tuple[Decision, ...]:
         return (*self.reach, *self.structure)
+
+    @property
+    def says_what_the_ground_is(self) -> bool:
+        """Even with no soils layer."""
+        has_rock = self.materials[COMMON].rock_depth is not None
+        return has_rock or any(reach.sets_ground for reach in self.reach)
 
     def without_decisions(self) -> Self:
         return self.model_copy(update={"reach": (), "structure": ()})

@@ -156,6 +156,9 @@ class Streams(Group):
     )
     riparian_width: float = setting("Buffer on each side", "m", default=15.0, ge=0, le=500)
 
+    def cover_over(self, diameter: float) -> float:
+        return max(self.min_cover, self.cover_ratio * diameter)
+
     @field_validator("size_by_class", mode="before")
     @classmethod
     def _classes_as_text(cls, value: Any) -> Any:

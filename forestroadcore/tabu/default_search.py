@@ -137,7 +137,7 @@ def _most_promising(walks: ParallelWalks, roads: list[Solution], count: int) -> 
 def _set_out(walks: ParallelWalks, road: Solution) -> Solution:
     """With round radii, and no grade change point that changes next to nothing."""
     design = with_round_radii(road.design, walks.model.rules)
-    design = without_slight_changes(design, walks.model.rules, walks.parameters.least_change)
+    design = without_slight_changes(design, walks.model, walks.parameters.least_change)
     return _repriced(walks, road, design)
 
 
@@ -152,7 +152,7 @@ def _tidied(walks: ParallelWalks, road: Solution) -> Solution:
     """Without the grade change points that save next to nothing."""
     walks, start, stage = walks.tidy(), road, TIDY
     if least := walks.parameters.least_change:
-        design = without_slight_changes(road.design, walks.model.rules, least)
+        design = without_slight_changes(road.design, walks.model, least)
         start = _repriced(walks, road, design)
         stage = TIDY._replace(breach_charge=20.0)
     (tidy,) = walks.improve([start], stage)

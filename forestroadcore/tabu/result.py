@@ -18,3 +18,4 @@ class SearchResult:
     search_cost: float  # Of the best road, as the search saw it
     stopped_early: bool
     notices: tuple[str, ...] = ()  # What the user should know, such as how a line was fitted
+    given: Design | None = None  # The design whose stations the engineer's decisions name

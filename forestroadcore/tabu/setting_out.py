@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from forestroadcore.cost.model import Model
 from forestroadcore.geometry.design import Design
 from forestroadcore.geometry.plan import plan_table
 from forestroadcore.geometry.profile import profile_table
@@ -37,23 +38,23 @@ def with_round_radii(design: Design, rules: Rules) -> Design:
     return replace(design, radii=radii, grade_stations=np.interp(design.grade_stations, *middles))
 
 
-def without_slight_changes(design: Design, rules: Rules, least: float) -> Design:
+def without_slight_changes(design: Design, model: Model, least: float) -> Design:
     profile = profile_table(design.grade_stations, design.grade_heights, design.vertical_curves)
     kept = profile[: drop_slight_changes(profile, least, 0.0, np.inf)]
-    return _with_profile(design, rules, kept.station, kept.height) if least else design
+    return _with_profile(design, model, kept.station, kept.height) if least else design
 
 
 def with_round_grades(
     walks: ParallelWalks, road: Solution, settings: Settings, mending: Stage
 ) -> Solution | None:
     """None if no such road is found that keeps the rules as well as this one does."""
-    step, rules = (settings.setting_out.grade_step or 0.0) / 100, walks.model.rules
+    step = (settings.setting_out.grade_step or 0.0) / 100
     if not step or len(road.design.grade_stations) == 2:
         return road
     # It is brief, and runs even after a stop: the numbers must be round however the search ends.
     walks, unrounded = walks.unstoppable(), road
     for tries in range(1, _TRIES + 1 if road.breach == 0.0 else 2):
-        designs = _roundings(unrounded.design, rules, step, walks.parameters.grade_length)
+        designs = _roundings(unrounded.design, walks.model, step, walks.parameters.grade_length)
         starts = cheapest([priced(walks.model, design) for design in designs], 2)
         if not starts:
             return None
@@ -73,9 +74,9 @@ def is_round(values: Floats, step: float) -> bool:
     return bool(np.allclose(values / step, np.round(values / step), rtol=0, atol=1e-4))
 
 
-def _roundings(design: Design, rules: Rules, step: float, shortest: float) -> Iterator[Design]:
+def _roundings(design: Design, model: Model, step: float, shortest: float) -> Iterator[Design]:
     """Grades are rounded in from each end, and the two runs meet where the grade changes much."""
-    stations, heights = design.grade_stations, design.grade_heights
+    stations, heights, rules = design.grade_stations, design.grade_heights, model.rules
     ahead, grades_ahead = _chain(stations, heights, step, rules.start_grade)
     back, grades_back = (
         part[::-1] for part in _chain(stations[::-1], heights[::-1], step, rules.end_grade)
@@ -91,7 +92,7 @@ def _roundings(design: Design, rules: Rules, step: float, shortest: float) -> It
         moved, levels = stations.copy(), np.concatenate([ahead[: k + 1], back[k + 1 :]])
         moved[k] += slides[k - 1]
         levels[k] += slides[k - 1] * grades_ahead[k - 1]
-        yield _with_profile(design, rules, moved, levels)
+        yield _with_profile(design, model, moved, levels)
 
 
 def _chain(stations: Floats, heights: Floats, step: float, held: float) -> tuple[Floats, Floats]:
@@ -108,7 +109,7 @@ def _chain(stations: Floats, heights: Floats, step: float, held: float) -> tuple
     return np.array(levels), np.array(grades)
 
 
-def _with_profile(design: Design, rules: Rules, stations: Floats, heights: Floats) -> Design:
+def _with_profile(design: Design, model: Model, stations: Floats, heights: Floats) -> Design:
     profile = profile_table(stations, heights, np.zeros(len(stations)))
-    size_vertical_curves(profile, rules)
+    size_vertical_curves(profile, model.rules, model.decisions.rules_on(design))
     return Design(design.points, design.radii, stations, heights, profile.curve_length)

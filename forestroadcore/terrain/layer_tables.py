@@ -35,6 +35,8 @@ class MaterialRow(Row):
     dig_factor: float  # All that a m3 of it costs, against common earth
     cut_slope: float
     fill_slope: float
+    has_cut_slope: bool  # Of its own; otherwise it takes the section's
+    has_fill_slope: bool
     fills: float  # The m3 of common earth that one of it replaces in a fill; 0 if it is unusable
     swell: float
     erodibility: float

@@ -5,6 +5,7 @@ import pytest
 
 from forestroadcore.geometry.alignment import Alignment
 from forestroadcore.geometry.checks import LogEntry, read_log
+from forestroadcore.geometry.decisions import NO_LOCAL_RULES
 from forestroadcore.geometry.design import Design
 from forestroadcore.geometry.driving_rules import check_driving
 from forestroadcore.geometry.plan import plan_table
@@ -29,8 +30,8 @@ def road_of(lines, turns=(), curves=0.0):
 
 def broken(road, **groups):
     rules, log = rules_of(combine({"standard": "haul-road"}, groups)), rows(LogEntry, 2000)
-    check_plan(road.plan, road.profile, rules, log)
-    check_driving(road.profile, rules, log)
+    check_plan(road.plan, road.profile, rules, NO_LOCAL_RULES, log)
+    check_driving(road.profile, rules, NO_LOCAL_RULES, log)
     return {check.rule: check for check in read_log(log, 5.0)[1]}
 
 

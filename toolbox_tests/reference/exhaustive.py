@@ -7,6 +7,7 @@ import numpy as np
 
 from forestroadcore.cost.evaluator import price
 from forestroadcore.cost.model import Capacity, search_model
+from forestroadcore.geometry.decisions import NO_LOCAL_RULES
 from forestroadcore.geometry.drawn_line import DrawnLine
 from forestroadcore.geometry.profile_rules import size_vertical_curves
 from forestroadcore.tabu.starts.first_plan import first_design
@@ -50,7 +51,7 @@ def cheapest_profile(design, site, settings, station_step=5.0, height_step=0.25,
             level = np.interp(at, (0.0, length), ends)
             for lift in product(lifts, repeat=count):
                 heights[:] = level + np.array([0.0, *lift, 0.0])
-                size_vertical_curves(profile, model.rules)
+                size_vertical_curves(profile, model.rules, NO_LOCAL_RULES)
                 tried += 1
                 if price(model, road, nothing, work, 0.0) and totals.breach == 0:
                     least = min(least, float(totals.cost))

@@ -4,18 +4,16 @@ import math
 
 from forestroadcore.compiled import kernel_part
 from forestroadcore.cost.items import Measures
-from forestroadcore.cost.model import Model, Totals, Workspace
+from forestroadcore.cost.model import Model, RoadTables, Totals, Workspace
+from forestroadcore.cost.sections import costs_on, cut_on_stretch, stretch_at, template_on
 from forestroadcore.cost.site.moving_earth import moving_cost
 from forestroadcore.cost.site.sediment import list_ditch_runs
 from forestroadcore.drainage.stream_crossings import find_crossings
 from forestroadcore.drainage.stream_culverts import fit_pipe
 from forestroadcore.earthwork.allocation.one_pass import allocation_cost
-from forestroadcore.earthwork.roadbed import place_section, shape_roadbed
-from forestroadcore.earthwork.sections import cut_section
 from forestroadcore.earthwork.stretches import Stretch
-from forestroadcore.earthwork.turnouts import Turnout
 from forestroadcore.geometry.plan import PlanPoint
-from forestroadcore.geometry.profile import ProfilePoint, grade_index, height_and_grade
+from forestroadcore.geometry.profile import ProfilePoint, height_and_grade
 from forestroadcore.tables import Table
 from forestroadcore.terrain.layer_tables import Layers
 
@@ -33,7 +31,7 @@ def cross_streams(layers: Layers, model: Model, plan: Table[PlanPoint], work: Wo
 @kernel_part
 def add_site_costs(
     layers: Layers, model: Model, plan: Table[PlanPoint], profile: Table[ProfilePoint],
-    turnouts: Table[Turnout], stretches: Table[Stretch], work: Workspace, totals: Totals,
+    road: RoadTables, stretches: Table[Stretch], work: Workspace, totals: Totals,
 ) -> float:  # fmt: skip
     """Add to the stretches' costs and mend their surpluses. Return the cost of sediment."""
     if not layers.are_given:
@@ -43,29 +41,26 @@ def add_site_costs(
         stretch = stretches[n]
         stretch.surplus = stretch.fills - stretch.fill / template.shrinkage
         stretch.cost += stretch.digging + stretch.ground_charge
+        # A reach's own rate for excavation is for its common earth.
+        stretch.cost += (model.costs.cut - costs_on(model, stretch).cut) * stretch.classed_cut
         stretch.cost += terms.per_second * (stretch.loaded_time + stretch.empty_time)
     crossings, n = work.site.crossings[: counts.crossings], 0
     section, sides = work.sections[len(work.sections) - 1], work.sides[len(work.sides) - 1]
     for c in range(len(crossings)):
-        crossing, reach = crossings[c], layers.reaches[crossings[c].reach]
-        while n + 1 < len(stretches) and stretches[n].end < crossing.station:
-            n += 1
-        stretch = stretches[n]
-        k = grade_index(profile, crossing.station, stretch.grade_line)
-        place_section(plan, stretch.point, profile, k, crossing.station, section)
-        shape_roadbed(
-            template, plan, stretch.first_curve, stretch.last_curve,
-            turnouts[stretch.first_turnout : stretch.last_turnout + 1], work.sight_lines[:0],
-            section, sides,
-        )  # fmt: skip
-        cut_section(model.site.ground, template, section, sides, layers)
+        crossing = crossings[c]
+        n = stretch_at(stretches, crossing.station, n)
+        stretch, own = stretches[n], template_on(model, road, work, crossing.station)
+        k = cut_on_stretch(
+            model, own, road, stretch, crossing.station, work.sight_lines[:0], section, sides
+        )
         grade = height_and_grade(profile, k, crossing.station)[1]
         totals.breach += fit_pipe(
-            layers, model.site.ground, template, section, sides, grade, crossing, work.log
+            layers, model.site.ground, own, section, sides, grade, crossing, work.log
         )
         in_plan = crossing.left_length + crossing.right_length
-        pipe = reach.per_metre * in_plan * math.sqrt(1.0 + crossing.pipe_grade**2)
-        stretch.cost += pipe + model.costs.culverts if reach.diameter > 0.0 else reach.lump_sum
+        pipe = crossing.per_metre * in_plan * math.sqrt(1.0 + crossing.pipe_grade**2)
+        pipe += costs_on(model, stretch).culverts
+        stretch.cost += pipe if crossing.diameter > 0.0 else crossing.lump_sum
     counts.ditch_runs, delivered, runs = 0, 0.0, work.site.ditch_runs
     if len(layers.reaches) and (terms.per_tonne > 0.0 or len(work.log)):
         culverts = work.culverts[: int(totals.culverts)]

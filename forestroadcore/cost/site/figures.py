@@ -30,10 +30,11 @@ class StreamCrossing:
     outlet: Literal["left", "right"]
     cover: float  # The least, from subgrade to pipe; to the bed at a structure
     least_cover: float
-    basis: str  # Of the size: "attribute", "class", "catchment", "DEM" or "default"
+    basis: str  # Of the size: "attribute", "class", "catchment", "DEM", "default" or "engineer"
     catchment: float  # Hectares, or NaN
     leaves_dem: bool
     rate: float  # Per metre, or for the whole structure
+    decision: int | None = None  # Its index in the settings' structures
 
     @property
     def laid_skew(self) -> float:
@@ -47,7 +48,7 @@ class StreamCrossing:
 
     @property
     def is_preliminary(self) -> bool:
-        return self.basis not in ("attribute", "class")
+        return self.basis not in ("attribute", "class", "engineer")
 
     @property
     def remark(self) -> str:

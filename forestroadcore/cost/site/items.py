@@ -102,19 +102,20 @@ def _pits(usual: CostItem, site: SiteFigures, settings: Settings) -> list[CostIt
 def with_large_culverts(
     items: list[CostItem], structures: list[Structure], settings: Settings
 ) -> list[CostItem]:
-    """Those at streams and draws have rates of their own, and follow the ditches' culverts."""
+    """Those at streams and draws, or sized by the engineer, have their own rates."""
     after = [item.key for item in items].index("culvert") + 1
     crossings = [structure for structure in structures if math.isfinite(structure.rate)]
     return [*items[:after], *_crossings(crossings, settings), *items[after:]]
 
 
 def _crossings(crossings: list[Structure], settings: Settings) -> list[CostItem]:
-    lengths: dict[tuple[float, float], float] = defaultdict(float)
+    lengths: dict[tuple[float, float, bool], float] = defaultdict(float)
     for crossing in crossings:
         if not crossing.is_designed_apart:
-            lengths[crossing.size, crossing.rate] += crossing.length
+            is_in_ditch = crossing.kind == "cross drain"
+            lengths[crossing.size, crossing.rate, is_in_ditch] += crossing.length
     items = []
-    for (diameter, rate), length in sorted(lengths.items()):
+    for (diameter, rate, is_in_ditch), length in sorted(lengths.items()):
         is_shipped = settings.streams.pipe_rates == _shipped().streams.pipe_rates
         basis = (
             ("sourced", "British Columbia coast appraisal, 2024; 1500 mm interpolated")
@@ -123,7 +124,12 @@ def _crossings(crossings: list[Structure], settings: Settings) -> list[CostItem]
         )
         size = f"{diameter * 1000:.0f} mm"
         inches = diameter / (0.025 if round(diameter * 1000) % 150 == 0 else 0.0254)  # As sold
-        key, description = f"stream_culvert:{size}", f"Stream culverts, {size} ({inches:.0f} in)"
+        if rate == settings.rates.culvert:
+            basis = rate_basis("culvert", rate)
+        key, name = (
+            ("culvert", "Culverts") if is_in_ditch else ("stream_culvert", "Stream culverts")
+        )
+        key, description = f"{key}:{size}", f"{name}, {size} ({inches:.0f} in)"
         items.append(_item(key, description, "construction", "m", length, rate, basis))
     if count := sum(crossing.is_designed_apart for crossing in crossings):
         description = "Stream structures, to be designed separately"

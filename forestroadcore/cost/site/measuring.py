@@ -21,14 +21,13 @@ from forestroadcore.cost.site.figures import (
 from forestroadcore.cost.site.moving_earth import join_pits, mixes
 from forestroadcore.cost.site.tables import anywhere, material_of
 from forestroadcore.cost.site.workspace import DitchRun, SiteWork
-from forestroadcore.drainage.culvert_sizes import culvert_size
+from forestroadcore.drainage.culvert_sizes import culvert_size, decided_size
 from forestroadcore.drainage.stream_crossings import Crossing
 from forestroadcore.earthwork.allocation.pit_plan import Flow, Outlet, PitPlan, allocate_with_pits
 from forestroadcore.earthwork.measured_sections import Sections
 from forestroadcore.earthwork.stretches import Stretch
 from forestroadcore.geometry.checks import Check
 from forestroadcore.settings.model import Settings
-from forestroadcore.settings.site import COMMON
 from forestroadcore.tables import Floats, Table
 from forestroadcore.terrain.layer_tables import Layers
 from forestroadcore.terrain.site_layers import SiteLayers
@@ -47,9 +46,7 @@ def measure_site(
 ) -> tuple[SiteFigures, PitPlan]:
     counts, truck = work.counts[0], settings.transport
     plan, pits = _allocate(shapes, layers, settings, stretches, work)
-    has_soils = (
-        shapes.soils or shapes.soil_raster or settings.materials[COMMON].rock_depth is not None
-    )
+    has_soils = shapes.soils or shapes.soil_raster or settings.says_what_the_ground_is
     crossings = [
         _crossing(row, shapes, layers, settings) for row in work.crossings[: counts.crossings]
     ]
@@ -141,7 +138,9 @@ def _crossing(
     row: Crossing, shapes: SiteLayers, layers: Layers, settings: Settings
 ) -> StreamCrossing:
     stream = shapes.streams[layers.reaches[row.reach].stream]
-    size = culvert_size(stream, settings)
+    decision = int(row.decision) if row.decision >= 0 else None
+    given = None if decision is None else settings.structure[decision].size
+    size = decided_size(given, settings) if given else culvert_size(stream, settings)
     return StreamCrossing(
         station=float(row.station),
         stream=stream.name,
@@ -159,6 +158,7 @@ def _crossing(
         catchment=stream.catchment,
         leaves_dem=stream.leaves_dem,
         rate=size.rate,
+        decision=decision,
     )
 
 

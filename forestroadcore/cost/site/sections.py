@@ -23,17 +23,21 @@ def add_site(
     sides: Table[HalfSection],
     length: float,
     step: float,
+    is_mapped: bool,
     stretch: Stretch,
 ) -> None:
-    """Add the `length` that a section stands for. `step` is 0 at the first of a stretch."""
+    """Add the `length` that a section stands for. `step` is 0 at the first of a stretch.
+
+    Its material `is_mapped`, unless the engineer has given it.
+    """
     if not layers.are_given:
         return
     terms, last, left, right = layers.terms, work.trail[0], sides[LEFT], sides[RIGHT]
     if step == 0.0:
         stretch.digging = stretch.ground_charge = stretch.loaded_time = stretch.empty_time = 0.0
-        stretch.usable = stretch.usable_loose = stretch.fills = 0.0
+        stretch.usable = stretch.usable_loose = stretch.fills = stretch.classed_cut = 0.0
         stretch.spoil = stretch.spoil_loose = stretch.sidecast_room = 0.0
-    add_soils(layers, section, sides, length, step, work.dug, stretch)
+    add_soils(layers, section, sides, length, step, is_mapped, work.dug, stretch)
     reach, cell = max(left.catch, right.catch), cell_at(layers, section.x, section.y)
     if step > 0.0:
         around = math.sqrt(max(reach, last.left, last.right) ** 2 + step * step)
@@ -64,3 +68,4 @@ def reuse_site(layers: Layers, stretch: Stretch, measured: Stretch) -> None:
     stretch.usable, stretch.usable_loose = measured.usable, measured.usable_loose
     stretch.spoil, stretch.spoil_loose = measured.spoil, measured.spoil_loose
     stretch.fills, stretch.sidecast_room = measured.fills, measured.sidecast_room
+    stretch.classed_cut = measured.classed_cut

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from forestroadcore.cost.items import annuity
 from forestroadcore.geometry.sight import GRAVITY
 from forestroadcore.settings.model import Settings
-from forestroadcore.settings.site import COMMON, Material
+from forestroadcore.settings.site import Material
 from forestroadcore.tables import Table, as_row, rows
 from forestroadcore.terrain.ground import Ground
 from forestroadcore.terrain.layer_tables import (
@@ -40,7 +40,7 @@ class Anywhere(NamedTuple):
 
 
 def site_tables(site: Site, settings: Settings, section_spacing: float) -> Layers:
-    has_rock = settings.materials[COMMON].rock_depth is not None
+    has_rock = settings.says_what_the_ground_is
     if not (site.layers or has_rock or settings.transport.timber_volume or settings.pits.sidecast):
         return NO_LAYERS
     layers = site.layers or SiteLayers()
@@ -150,6 +150,8 @@ def _materials(settings: Settings) -> Table[MaterialRow]:
         dug = own["excavation"] + (0 if own["usable"] else rates.waste + rates.borrow)
         row.dig_factor = dug / rates.excavation if rates.excavation else 1.0
         row.fills = own["usable"] * own["shrinkage"] / settings.earthwork.shrinkage
+        given = settings.materials[name]
+        row.has_cut_slope, row.has_fill_slope = bool(given.cut_slope), bool(given.fill_slope)
         row.rock = names.index(own["rock"])
         for key in ("cut_slope", "fill_slope", "swell", "erodibility"):
             row[key] = own[key]

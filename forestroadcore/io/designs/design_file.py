@@ -12,8 +12,10 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 from forestroadcore.cost.priced_road import PricedRoad
 from forestroadcore.errors import InputError
 from forestroadcore.geometry.design import Design
+from forestroadcore.geometry.stationing import places_at
 from forestroadcore.io.text_files import MEGABYTE, read_text
 from forestroadcore.road.broken_rules import broken_rules
+from forestroadcore.road.decisions import decided_stations
 from forestroadcore.road.frame import Frame
 from forestroadcore.road.package import Figures, RoadPackage, SearchRecord
 from forestroadcore.settings.earlier_formats import from_format_1
@@ -46,6 +48,12 @@ class GradePoint(_Part):
     station_m: Number
     height_m: Number
     vertical_curve_m: Length
+
+
+class Mark(_Part):
+    at_m: Number
+    east: Number
+    north: Number
 
 
 class StoredRoad(_Part):
@@ -112,6 +120,8 @@ class DesignFile(StoredRoad):
     feasible: bool | None = None
     violations: list[dict[str, Any]] = []
     total_cost: float | None = None
+    # Where the road was when it was saved, so that an edited plan shifts nothing off its ground
+    marks: list[Mark] = Field([], max_length=2 * MAX_POINTS)
     ground_heights_m: list[float | None] = []
     inputs: dict[str, dict[str, str]] = {}
     seed: int | None = None
@@ -134,6 +144,7 @@ def write_design(package: RoadPackage, path: Path) -> None:
         "metres_per_height_unit": frame.metres_per_height_unit,
         "start_station_m": package.start_station,
         **_road_content(road.design, frame),
+        "marks": _marks(package),
         "ground_heights_m": [None if np.isnan(h) else round(h, 3) for h in heights.tolist()],
         "inputs": {role: dict(described) for role, described in package.inputs.items()},
         "seed": package.seed,
@@ -224,6 +235,14 @@ def _road_content(design: Design, frame: Frame) -> dict[str, Any]:
             dict(zip(GradePoint.model_fields, row, strict=True)) for row in profile.tolist()
         ],
     }
+
+
+def _marks(package: RoadPackage) -> list[dict[str, float]]:
+    design = package.road.design
+    decided = decided_stations(package.settings) - package.start_station
+    stations = np.union1d(design.grade_stations, np.clip(decided, 0, design.grade_stations[-1]))
+    marks = np.column_stack([stations, package.frame.to_map(places_at(design, stations))])
+    return [dict(zip(Mark.model_fields, row, strict=True)) for row in marks.round(5).tolist()]
 
 
 def _search_content(search: SearchRecord, frame: Frame) -> dict[str, Any]:

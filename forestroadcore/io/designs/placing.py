@@ -16,9 +16,11 @@ from forestroadcore.geometry.alignment import Alignment
 from forestroadcore.geometry.design import Design
 from forestroadcore.geometry.drawn_line import DrawnLine
 from forestroadcore.geometry.plan import plan_table
+from forestroadcore.geometry.stationing import places_at
 from forestroadcore.io.coordinate_systems import datum_caution, is_same_system, reproject
 from forestroadcore.io.dem.reading import Dem
 from forestroadcore.io.designs.design_file import DesignFile
+from forestroadcore.io.designs.edited_plans import as_it_stands, with_decisions_at
 from forestroadcore.road.frame import Frame
 from forestroadcore.road.package import SearchRecord
 from forestroadcore.settings.layers import combine
@@ -42,8 +44,8 @@ def place_design(stored: DesignFile, dem: Dem) -> PlacedDesign:
         dem.check_covers(stored.map_points[[0, -1]], "the design")
         frame = dem.frame_at(*stored.map_points[0])
         search = stored.search.in_frame(frame) if stored.search else None
-        design = stored.in_frame(frame)
-        return PlacedDesign(stored.name, frame, design, start, stored.settings, search)
+        design, settings, notices = as_it_stands(stored, frame)
+        return PlacedDesign(stored.name, frame, design, start, settings, search, notices)
 
     to_dem = partial(reproject, source=own.crs, target=dem.crs)
     ends = to_dem(stored.map_points[[0, -1]])
@@ -53,7 +55,7 @@ def place_design(stored: DesignFile, dem: Dem) -> PlacedDesign:
     def move(points: Floats) -> Floats:
         return frame.to_local(to_dem(own.to_map(points)))
 
-    before = stored.in_frame(own)
+    before, settings, notices = as_it_stands(stored, own)
     design = _moved(before, move)
     search = stored.search.in_frame(own) if stored.search else None
     if search:
@@ -61,14 +63,16 @@ def place_design(stored: DesignFile, dem: Dem) -> PlacedDesign:
         search = replace(search, first_line=move(search.first_line), fixed_plan=fixed_plan)
     turn = _bearing(design.points) - _bearing(before.points)
     height_scale = own.metres_per_height_unit / frame.metres_per_height_unit
-    settings = _with_holds_moved(stored.settings, to_dem, turn, height_scale)
+    settings = _with_holds_moved(settings, to_dem, turn, height_scale)
+    marks = Alignment.of(before).stations(20.0)
+    settings = with_decisions_at(settings, marks, move(places_at(before, marks)), design, start)
     change = design.grade_stations[-1] - before.grade_stations[-1]
     notice = (
         f"The design was carried from {own.crs.name} to {dem.crs.name}, where it is "
         f"{abs(change):.3f} m {'shorter' if change < 0 else 'longer'}. Its heights are unchanged."
     )
     notice = f"{notice} {datum_caution(own.crs, dem.crs, stored.map_points[0])}".strip()
-    return PlacedDesign(stored.name, frame, design, start, settings, search, (notice,))
+    return PlacedDesign(stored.name, frame, design, start, settings, search, (*notices, notice))
 
 
 def own_frame(stored: DesignFile) -> Frame:

@@ -194,7 +194,7 @@ def _draw_cell(drawings: DrawingSet, pen: Pen, box: Box, cell: _Cell, usual_scal
     def on_page(offsets: Floats, heights: Floats) -> Floats:
         return np.column_stack([offsets, heights]) * per_metre + origin
 
-    spacing = max(sections.template.sample_spacing / 2, 2 / per_metre)
+    spacing = max(sections.templates[index].sample_spacing / 2, 2 / per_metre)
     offsets = np.union1d(np.arange(left, right + spacing, spacing), cell.earthwork[:, 0])
     ground = sections.ground_line(index, offsets)
     dug = np.interp(offsets, cell.earthwork[:, 0], cell.earthwork[:, 1], left=np.nan, right=np.nan)
@@ -204,7 +204,7 @@ def _draw_cell(drawings: DrawingSet, pen: Pen, box: Box, cell: _Cell, usual_scal
             if (limit(ground, dug)[run] != dug[run]).any():
                 draw(pen, [np.vstack([on_page(offsets[run], limit(ground, dug)[run]), base])])
     surface, earthwork = sections.surface_line(index), on_page(*cell.earthwork.T)
-    subgrade = (0.0, surface[2, 1] - sections.template.surfacing_depth)
+    subgrade = (0.0, surface[2, 1] - sections.templates[index].surfacing_depth)
     pen.shape([on_page(*np.vstack([surface, subgrade]).T)], symbols.SURFACING, FINE)
     with pen.clipped(plot):
         pen.line(on_page(offsets, ground), symbols.GROUND_LINE)
@@ -216,7 +216,7 @@ def _draw_cell(drawings: DrawingSet, pen: Pen, box: Box, cell: _Cell, usual_scal
             [on_page(offsets[half], rock[half]) for half in (offsets < 0, offsets >= 0)], ROCK_LINE
         )
     pen.line(earthwork, MEDIUM)
-    if topsoil := sections.template.topsoil_depth:
+    if topsoil := sections.templates[index].topsoil_depth:
         pen.line(on_page(offsets, np.where(np.isnan(dug), np.nan, ground - topsoil)), _STRIPPED)
     centre = [(origin[0], plot.bottom), (origin[0], plot.top)]
     pen.line(centre, symbols.CENTRELINE._replace(width=0.3))

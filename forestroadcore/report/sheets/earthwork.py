@@ -94,8 +94,8 @@ def _haul_table(drawings: DrawingSet, hauls: list[ListedHaul]) -> Table:
 def _bench_table(drawings: DrawingSet) -> Table:
     sections, units, rows = drawings.road.sections, drawings.units, []
     for hand, name in enumerate(("Left", "Right") if drawings.road.measures.benched_area else ()):
-        places = zip(sections.rows.ground, sections.sides[:, hand], strict=True)
-        widths = np.array([benched_width(sections.template, *place) for place in places])
+        places = zip(sections.templates, sections.rows.ground, sections.sides[:, hand], strict=True)
+        widths = np.array([benched_width(*place) for place in places])
         areas = widths * np.gradient(sections.station)
         for start, end in reaches_of(sections.station, widths > 0, _BENCHES_APART):
             area = areas[(sections.station >= start) & (sections.station <= end)].sum()

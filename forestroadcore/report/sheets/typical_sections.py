@@ -34,7 +34,7 @@ class _Half(NamedTuple):
 
 
 def draw_typical_sections(drawings: DrawingSet, pen: Pen, box: Box) -> None:
-    template = drawings.road.sections.template
+    template = drawings.road.template
     is_tall = box.height > 320
     side_hill, others = box.split_left((box.width - GUTTER) * (0.63 if is_tall else 0.5), GUTTER)
     side_slope = min(0.3, 0.45 / max(template.cut_slope, template.fill_slope))
@@ -98,7 +98,7 @@ def _draw_section(
     no_larger_than: float = 0.0,
 ) -> float:
     """Return the scale that it is drawn at."""
-    template, units = drawings.road.sections.template, drawings.units
+    template, units = drawings.road.template, drawings.units
     halves = [_half(template, way, ground_height, ground_slope) for way in (-1, 1)]
     left, right = halves
     subgrade = (0.0, -template.surfacing_depth)

@@ -13,6 +13,7 @@ from forestroadcore.road.field_checks.finding import Finding
 from forestroadcore.road.outlines import reaches_of, runs
 from forestroadcore.road.stakes import Units
 from forestroadcore.road.surface import FinishedSurface
+from forestroadcore.settings.layers import settings_in
 from forestroadcore.settings.model import Settings
 from forestroadcore.tables import Floats
 
@@ -40,7 +41,7 @@ def blind_places(
     line = np.column_stack([x, y, road.alignment.height(stations)])
     on_crest, on_curve = np.zeros((2, len(stations)), bool)
     for way in (slice(None), slice(None, None, -1)):
-        steps = _sight_steps(road, settings, stations[way])
+        steps = _sight_steps(road, settings, stations[way], units.start_station)
         steps = np.minimum(steps, np.arange(len(stations))[::-1])
         eye, target = line[way].copy(), line[way][np.arange(len(line)) + steps]
         eye[:, 2] += geometry.eye_height
@@ -77,7 +78,9 @@ def blind_places(
             yield Finding(check, middle, message)  # type: ignore[arg-type]
 
 
-def _sight_steps(road: PricedRoad, settings: Settings, stations: Floats) -> np.ndarray:
+def _sight_steps(
+    road: PricedRoad, settings: Settings, stations: Floats, start_station: float
+) -> np.ndarray:
     """The sight distance from each station on, counted in stations.
 
     A driver slows for the tightest curve that begins within the distance that its speed needs.
@@ -90,6 +93,10 @@ def _sight_steps(road: PricedRoad, settings: Settings, stations: Floats) -> np.n
         return np.interp(at, table, [sight_distance(rules, speed, grade) for grade in table])
 
     distances = needed(rules.speed, grades)
+    for own in (reach for reach in settings.reach if "geometry.design_speed" in reach.set):
+        first, last = np.subtract(own.span, start_station)
+        is_in = (first <= stations) & (stations <= last)
+        distances[is_in] = needed(rules_of(settings_in(own, settings)).speed, grades[is_in])
     for curve in road.alignment.curves:
         speed = curve_speed(rules, curve.radius)
         if speed < rules.speed:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from forestroadcore.cost.model import Model
+from forestroadcore.geometry.decisions import NO_LOCAL_RULES
 from forestroadcore.geometry.design import Design
 from forestroadcore.geometry.plan import plan_table
 from forestroadcore.geometry.profile import profile_table
@@ -245,5 +246,5 @@ def _design_of(
         points, radii = points[::-1], radii[::-1]
         stations, heights = stations[-1] - stations[::-1], heights[::-1]
     profile = profile_table(stations, heights, np.zeros(len(stations)))
-    size_vertical_curves(profile, rules)
+    size_vertical_curves(profile, rules, NO_LOCAL_RULES)
     return Design(points, radii, stations, heights, profile.curve_length)

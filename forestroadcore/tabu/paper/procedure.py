@@ -33,9 +33,9 @@ def paper_search(
     control: Control | None = None,
 ) -> SearchResult:
     """Search from the plan of `start`: first with it held, then within the corridor of `line`."""
-    runner, model = SearchRunner(control or Control(), 0), search_model(site, settings)
+    runner, model = SearchRunner(control or Control(), 0), search_model(site, settings, start)
     straight, search = first_design(start.points, model, start.radii), settings.search
-    fine = report_model(site, settings)
+    fine = report_model(site, settings, given=start)
 
     def run(model: Model, hold_plan: bool) -> tuple[Rank, Design]:
         stage = "Profile on the given plan" if hold_plan else "Plan and profile"

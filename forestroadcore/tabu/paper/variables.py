@@ -126,6 +126,7 @@ def _meet_holds(model: Model, plan: Table[PlanPoint], profile: Table[ProfilePoin
     """Size the vertical curves. Steps would never hit a held grade or height, so these set the
     height of the grade change point beside them."""
     rules, held, end = model.rules, model.site.held_points, len(profile) - 1
+    local = model.decisions.rules[:0]  # The paper's curves are sized by the road's own rules
     first, last = 1, end - 1  # The points that are still free
     if first <= last and not math.isnan(rules.start_grade):
         profile[1].height = profile[0].height + rules.start_grade * profile[1].station
@@ -134,7 +135,7 @@ def _meet_holds(model: Model, plan: Table[PlanPoint], profile: Table[ProfilePoin
         run = profile[end].station - profile[last].station
         profile[last].height = profile[end].height - rules.end_grade * run
         last -= 1
-    size_vertical_curves(profile, rules)
+    size_vertical_curves(profile, rules, local)
     for _ in range(8):  # A point's curve changes with its height, and holds may share a line
         is_met = True
         for h in range(len(held)):
@@ -150,7 +151,7 @@ def _meet_holds(model: Model, plan: Table[PlanPoint], profile: Table[ProfilePoin
                 share = 1.0 - share
             if abs(short) > 1e-3 and first <= k <= last and share > 0.05:
                 profile[k].height += short / share
-                size_vertical_curves(profile, rules)
+                size_vertical_curves(profile, rules, local)
                 is_met = False
         if is_met:
             break

@@ -35,9 +35,9 @@ _LOW_POINT = 0.7  # In culverts: its own also saves part of a cross drain
 
 @kernel_part
 def fit_heights(
-    model: Model, parameters: WalkParameters, plan: Table[PlanPoint], profile: Table[ProfilePoint],
-    old: Table[ProfilePoint], turnouts: Table[Turnout], move: Move, fit: FitWorkspace,
-    rng: RandomStream,
+    model: Model, local: Table[Rules], parameters: WalkParameters, plan: Table[PlanPoint],
+    profile: Table[ProfilePoint], old: Table[ProfilePoint], turnouts: Table[Turnout], move: Move,
+    fit: FitWorkspace, rng: RandomStream,
 ) -> bool:  # fmt: skip
     """Solve the heights of the points that a move placed, and of a few on each side.
 
@@ -49,7 +49,7 @@ def fit_heights(
     last_free = min(move.kept + move.placed + spread, last - 1)
     first = max(first_free - 2, 0)
     knots = fit.knots[: min(last_free + 2, last) + 1 - first]
-    set_limits(rules, parameters.steepest, plan, profile, first, knots)
+    set_limits(rules, local, parameters.steepest, plan, profile, first, knots)
     _free_knots(parameters, profile, first, first_free, last_free, knots)
     if len(turnouts) and turnouts[0].most_grade < math.inf and (move.is_fine or uniform(rng) < 0.9):
         _ease_at_turnouts(profile, old, turnouts, move, first, knots)
@@ -82,8 +82,8 @@ def fit_heights(
                 return False
         stiffness, is_final = SOFT if attempt == 0 else FIRM, attempt == attempts - 1
         solve_with_holds(model, plan, profile, first, knots, crossings, stiffness, is_final)
-        if attempt == 0 and follows_ground and rules.min_grade > 0.0:
-            choose_signs(rules, knots, 0.8 * uniform(rng))
+        if attempt == 0 and follows_ground and (rules.min_grade > 0.0 or len(local)):
+            choose_signs(knots, 0.8 * uniform(rng))
     for n in range(len(knots)):
         if abs(knots[n].lift) > _LEAST_LIFT:
             profile[first + n].height += knots[n].lift
@@ -179,22 +179,22 @@ def _choose_grades(
         middle = (near + far) / 2
         j = grade_index(old, _old_station(profile, old, move, middle), j)
         was = old[j].grade
-        if (keeps_pitches and not -rules.max_fall <= was <= rules.max_rise) or (
+        if (keeps_pitches and not -knot.fall <= was <= knot.rise) or (
             pitch_from <= near and far <= pitch_from + rules.max_pitch_length
         ):
-            _allow_pitch(rules, knot)
-        if not follows_ground and rules.min_grade > 0.0:
+            _allow_pitch(knot)
+        if not follows_ground and knot.flattest > 0.0:
             is_turned = turn_from <= middle <= turn_to and knot.is_free and knots[n + 1].is_free
-            keep_sign(rules, knot, turn_up if is_turned else was > 0.0)
+            keep_sign(knot, turn_up if is_turned else was > 0.0)
     return follows_ground
 
 
 @kernel_part
-def _allow_pitch(rules: Rules, knot: Knot) -> None:
-    if knot.most_grade == rules.max_rise - GRADE_MARGIN:
-        knot.most_grade = rules.max_pitch_rise - GRADE_MARGIN
-    if knot.least_grade == GRADE_MARGIN - rules.max_fall:
-        knot.least_grade = GRADE_MARGIN - rules.max_pitch_fall
+def _allow_pitch(knot: Knot) -> None:
+    if knot.most_grade == knot.rise - GRADE_MARGIN:
+        knot.most_grade = knot.pitch_rise - GRADE_MARGIN
+    if knot.least_grade == GRADE_MARGIN - knot.fall:
+        knot.least_grade = GRADE_MARGIN - knot.pitch_fall
 
 
 @kernel_part

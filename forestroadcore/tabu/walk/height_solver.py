@@ -24,6 +24,11 @@ class Knot(Row):
     grade: float  # Before lifting
     least_grade: float
     most_grade: float
+    flattest: float  # This and the next four are the limits of its own reach
+    rise: float
+    fall: float
+    pitch_rise: float
+    pitch_fall: float
     least_change: float
     most_change: float
     weight: float  # The objective's second derivative

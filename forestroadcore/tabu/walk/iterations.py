@@ -63,6 +63,8 @@ def copy_road(source: RoadTables, target: RoadTables) -> None:
         target.turnouts[n] = source.turnouts[n]
     for n in range(totals.waters if totals.stretches else 0):
         target.water[n] = source.water[n]
+    for n in range(len(source.local_rules)):
+        target.local_rules[n] = source.local_rules[n]
 
 
 @kernel_part

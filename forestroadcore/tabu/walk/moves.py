@@ -2,6 +2,7 @@
 
 from forestroadcore.compiled import kernel_part, kernel_step
 from forestroadcore.cost.model import Model, RoadTables
+from forestroadcore.geometry.decisions import locate_decisions
 from forestroadcore.geometry.plan import PlanPoint, plan_index
 from forestroadcore.geometry.profile import ProfilePoint, grade_index
 from forestroadcore.geometry.profile_rules import size_vertical_curves
@@ -49,7 +50,7 @@ def make_move(
         new.totals[0].points, new.totals[0].grade_points = count, len(old)
         if not step_grades(parameters, old, move.station, profile, rng):
             return False
-        size_vertical_curves(profile, model.rules)
+        size_vertical_curves(profile, model.rules, now.local_rules)
         return True
 
     _choose_kind(parameters, count, move, rng)
@@ -60,11 +61,16 @@ def make_move(
         i += 2.0 * move.station > old_plan[i].end + old_plan[i + 1].start
         first, last = move_points(new.plan[:count], min(max(i, 1), count - 2), move.step, rng)
     if _changes_plan(move) and (
-        count < 0 or not repair_plan(model, parameters.steepest, new.plan[:count], first, last)
+        count < 0
+        or not repair_plan(
+            model, now.local_rules, parameters.steepest, new.plan[:count], first, last
+        )
     ):
         return False
 
-    plan = new.plan[:count]
+    plan, local = new.plan[:count], new.local_rules
+    if len(local):
+        locate_decisions(plan, new.decisions, local)
     if not (
         _choose_reach(parameters, old_plan, old, plan, move, rng)
         and _place_grade_points(
@@ -77,13 +83,13 @@ def make_move(
     _keep_the_rest(old, plan[count - 1].end, move, profile)
     turnouts = now.turnouts[: now.totals[0].turnouts]
     move.budget += move.penalty * _breach_at_stake(now, old[move.kept], old[move.resumed])
-    if not fit_heights(model, parameters, plan, profile, old, turnouts, move, fit, rng):
+    if not fit_heights(model, local, parameters, plan, profile, old, turnouts, move, fit, rng):
         return False
     if parameters.least_change > 0.0:
         start, end = parameters.frozen_before, plan[count - 1].end - parameters.frozen_after
         count = drop_slight_changes(profile, parameters.least_change, start - 0.002, end + 0.002)
         new.totals[0].grade_points, profile = count, profile[:count]
-    size_vertical_curves(profile, model.rules)
+    size_vertical_curves(profile, model.rules, local)
     return True
 
 

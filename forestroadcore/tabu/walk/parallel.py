@@ -227,6 +227,8 @@ class ParallelWalks:
 
     def _noted(self, roads: list[Solution]) -> list[Solution]:
         for road in roads:
+            if self._on_record:
+                self.runner.show(road)
             if road.breach == 0 and self._on_record:
                 by_count = np.full(len(road.design.grade_stations) - 1, np.inf)
                 by_count[-1] = road.cost

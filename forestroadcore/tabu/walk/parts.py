@@ -129,31 +129,35 @@ def _part(model: Model, road: Solution, start: float, end: float, levelling: flo
     alignment, design, cuts = road.alignment, road.design, _places_to_cut(road.alignment)
     a = cuts[max(int(np.searchsorted(cuts, start - _MARGIN)) - 1, 0)]
     b = cuts[min(int(np.searchsorted(cuts, end + _MARGIN)), len(cuts) - 1)]
-    before, curves, _ = _sides(alignment.plan, a, b)
+    return Part(
+        model_between(model, road, a, b, levelling),
+        design_between(alignment, design, a, b),
+        start,
+        end,
+        start - a,
+        b - end if b - end > _HAIR else 0.0,
+        int(_sides(alignment.plan, a, b)[0].sum()) - 1,
+    )
+
+
+def design_between(alignment: Alignment, design: Design, a: float, b: float) -> Design:
+    """Both stations must be on tangents, and clear of vertical curves."""
+    _, curves, _ = _sides(alignment.plan, a, b)
     x, y, _ = alignment.locate([a, b])
     inner = (design.grade_stations > a) & (design.grade_stations < b)
     inner[[0, -1]] = False
     heights = alignment.height([a, b])
-    own = Design(
+    return Design(
         np.vstack([(x[0], y[0]), design.points[curves], (x[1], y[1])]),
         np.pad(design.radii[curves], 1),
         np.concatenate([[a], design.grade_stations[inner], [b]]) - a,
         np.concatenate([heights[:1], design.grade_heights[inner], heights[1:]]),
         np.pad(design.vertical_curves[inner], 1),
     )
-    margin_after = b - end if b - end > _HAIR else 0.0
-    return Part(
-        _model_of_part(model, road, a, b, levelling),
-        own,
-        start,
-        end,
-        start - a,
-        margin_after,
-        int(before.sum()) - 1,
-    )
 
 
-def _model_of_part(model: Model, road: Solution, a: float, b: float, levelling: float) -> Model:
+def model_between(model: Model, road: Solution, a: float, b: float, levelling: float) -> Model:
+    """For the part of a road between two stations."""
     alignment, length = road.alignment, road.alignment.length
     rules, template, drainage = model.rules, model.template, model.drainage
     terms = drainage.terms
@@ -185,6 +189,7 @@ def _model_of_part(model: Model, road: Solution, a: float, b: float, levelling: 
         rules=rules,
         template=template,
         drainage=drainage._replace(terms=terms),
+        decisions=model.decisions.between(road.design, a, b),
         run_before=_ditch_run(model, alignment, a, -1),
         run_after=_ditch_run(model, alignment, b, 1),
         surplus_before=float(hauled[0]),

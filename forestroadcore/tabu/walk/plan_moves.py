@@ -4,6 +4,7 @@ import math
 
 from forestroadcore.compiled import kernel_part, kernel_step
 from forestroadcore.cost.model import Model
+from forestroadcore.geometry.decisions import rules_over
 from forestroadcore.geometry.plan import (
     PlanPoint,
     measure_legs,
@@ -127,7 +128,12 @@ def reshape(
 
 @kernel_step
 def repair_plan(
-    model: Model, steepest: float, plan: Table[PlanPoint], first: int, last: int
+    model: Model,
+    local: Table[Rules],
+    steepest: float,
+    plan: Table[PlanPoint],
+    first: int,
+    last: int,
 ) -> bool:
     """Lay out a plan whose points `first` to `last` moved. False if it turns too little or much."""
     rules, end = model.rules, len(plan) - 1
@@ -142,12 +148,15 @@ def repair_plan(
         for i in range(low, high + 1):
             point = plan[i]
             turn = max(abs(point.turn), 1e-6)
-            radius = smallest_radius(rules, turn, steepest) + (point.spare + _SLACK) / turn
-            point.radius = rounded_up(rules, max(radius, rules.min_radius))
-            point.sight_distance = sight_distance(rules, curve_speed(rules, point.radius), 0.0)
+            own = rules_over(rules, local, point.start, point.end)  # Where it was before the move
+            radius = smallest_radius(own, turn, steepest) + (point.spare + _SLACK) / turn
+            point.radius = rounded_up(own, max(radius, own.min_radius))
+            point.sight_distance = sight_distance(own, curve_speed(own, point.radius), 0.0)
         if attempt == 7:
             break
-        moved_first, moved_last = _make_room(rules, plan, low - 1, high, first, last, attempt > 2)
+        moved_first, moved_last = _make_room(
+            rules, local, plan, low - 1, high, first, last, attempt > 2
+        )
         if moved_first > moved_last and len(model.site.held_points) > 0:
             place_curves(plan)
             moved_first, moved_last = _pass_held_points(plan, model.site.held_points)
@@ -181,6 +190,7 @@ def _hold_bearings(rules: Rules, plan: Table[PlanPoint]) -> None:
 @kernel_part
 def _make_room(
     rules: Rules,
+    local: Table[Rules],
     plan: Table[PlanPoint],
     low: int,
     high: int,
@@ -193,7 +203,8 @@ def _make_room(
     for i in range(low, high + 1):
         point, after = plan[i], plan[i + 1]
         needed = point.radius * point.half_turn_tangent + after.radius * after.half_turn_tangent
-        short = needed + (rules.min_tangent if 0 < i < end - 1 else 0.0) + _SLACK - point.leg
+        tangent = rules_over(rules, local, point.end, after.start).min_tangent
+        short = needed + (tangent if 0 < i < end - 1 else 0.0) + _SLACK - point.leg
         if short <= 0.0:
             continue
         short = 1.15 * short + 0.02

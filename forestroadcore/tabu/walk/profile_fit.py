@@ -9,6 +9,7 @@ import math
 from forestroadcore.compiled import kernel_part, kernel_step
 from forestroadcore.cost.model import Model
 from forestroadcore.drainage.stream_crossings import Crossing
+from forestroadcore.geometry.decisions import rules_over
 from forestroadcore.geometry.plan import PlanPoint, nearest_station, place_on_plan, plan_index
 from forestroadcore.geometry.profile import ProfilePoint
 from forestroadcore.geometry.rules import Rules
@@ -41,7 +42,8 @@ _SPARE_COVER = 0.1
 
 @kernel_step
 def set_limits(
-    rules: Rules,
+    usual: Rules,
+    local: Table[Rules],
     steepest: float,
     plan: Table[PlanPoint],
     profile: Table[ProfilePoint],
@@ -49,7 +51,7 @@ def set_limits(
     knots: Table[Knot],
 ) -> None:
     """Describe the knots from grade point `first` on, at their sustained limits and with no aim."""
-    sight, i, last = sight_distance(rules, rules.speed, steepest), 0, len(profile) - 1
+    sight, i, last = sight_distance(usual, usual.speed, steepest), 0, len(profile) - 1
     for n in range(len(knots)):
         knot, k = knots[n], first + n
         knot.weight = knot.coupling = knot.pull = knot.lift = 0.0
@@ -59,10 +61,12 @@ def set_limits(
         station, end = profile[k].station, profile[k + 1].station
         knot.per_metre = 1.0 / (end - station)
         knot.grade = (profile[k + 1].height - profile[k].height) * knot.per_metre
-        knot.least_grade, knot.most_grade = (
-            GRADE_MARGIN - rules.max_fall,
-            rules.max_rise - GRADE_MARGIN,
-        )
+        rules = rules_over(usual, local, station, end)
+        knot.least_grade = GRADE_MARGIN - rules.max_fall
+        knot.most_grade = rules.max_rise - GRADE_MARGIN
+        knot.flattest = rules.min_grade
+        knot.pitch_rise, knot.pitch_fall = rules.max_pitch_rise, rules.max_pitch_fall
+        knot.rise, knot.fall = rules.max_rise, rules.max_fall
         i = plan_index(plan, station, i)
         if rules.max_switchback_grade < math.inf and is_on_switchback(plan, rules, station, end):
             limit_grade(knot, rules.max_switchback_grade)
@@ -71,6 +75,9 @@ def set_limits(
         if end > profile[last].station - rules.end_length:
             limit_grade(knot, rules.max_end_grade)
         room = min(end - station, station - profile[max(k - 1, 0)].station)
+        if len(local):
+            rules = rules_over(usual, local, station, station)
+            sight = sight_distance(rules, rules.speed, steepest)
         _limit_change(rules, sight, min(room, _room_on_tangent(rules, plan, i, station)), knot)
 
 
@@ -128,29 +135,31 @@ def _limit_change(rules: Rules, sight: float, room: float, knot: Knot) -> None:
 
 
 @kernel_part
-def keep_sign(rules: Rules, knot: Knot, rises: bool) -> None:
+def keep_sign(knot: Knot, rises: bool) -> None:
     """Choose a side of the band of grades that are too flat to drain."""
+    if knot.flattest == 0.0:
+        return
     if rises:
-        knot.least_grade = min(rules.min_grade + GRADE_MARGIN, knot.most_grade)
+        knot.least_grade = min(knot.flattest + GRADE_MARGIN, knot.most_grade)
     else:
-        knot.most_grade = max(-rules.min_grade - GRADE_MARGIN, knot.least_grade)
+        knot.most_grade = max(-knot.flattest - GRADE_MARGIN, knot.least_grade)
 
 
 @kernel_step
-def choose_signs(rules: Rules, knots: Table[Knot], patience: float) -> None:
+def choose_signs(knots: Table[Knot], patience: float) -> None:
     """Follow the grades just solved for, but stray `patience` in height to spare a low point."""
     stray, rises = 0.0, lifted_grade(knots, 0) > 0.0
     for k in range(len(knots) - 1):
         knot, grade = knots[k], lifted_grade(knots, k)
         wanted = grade / knot.per_metre - stray
-        least = rules.min_grade / knot.per_metre
+        least = knot.flattest / knot.per_metre
         if not (knot.is_free or knots[k + 1].is_free):
             rises = grade > 0.0
             continue
         if abs(wanted) > patience:
             rises = wanted > 0.0
         stray = (max(wanted, least) if rises else min(wanted, -least)) - wanted
-        keep_sign(rules, knot, rises)
+        keep_sign(knot, rises)
 
 
 @kernel_step

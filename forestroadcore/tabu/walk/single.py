@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from forestroadcore.cost.evaluator import price
 from forestroadcore.cost.model import Capacity, Model, RoadTables, roughened
 from forestroadcore.drainage.stream_crossings import Crossing
+from forestroadcore.geometry.decisions import locate_decisions, rules_over
 from forestroadcore.geometry.design import Design
 from forestroadcore.geometry.sight import smallest_radius
 from forestroadcore.search.estimates.plane_section import plane_section
@@ -105,7 +106,11 @@ def _price_afresh(model: Model, road: RoadTables, state: WalkState) -> None:
 def _load(road: RoadTables, design: Design, model: Model, parameters: WalkParameters) -> None:
     plan, held = road.load(design).plan[: len(design.points)], model.site.held_points
     turns = np.abs(plan.turn)
-    least = [smallest_radius(model.rules, turn, parameters.steepest) for turn in turns]
+    locate_decisions(plan, road.decisions, road.local_rules)
+    least = [
+        smallest_radius(rules_over(model.rules, road.local_rules, *ends), turn, parameters.steepest)
+        for turn, *ends in zip(turns, plan.start, plan.end, strict=True)
+    ]
     # A round radius stands for the middle of those that are rounded up to it.
     plan.spare = np.maximum((design.radii - model.rules.length_step / 2 - least) * turns, -4.0)
     for point in held[held.is_intersection]:

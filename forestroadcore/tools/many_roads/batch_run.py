@@ -37,6 +37,11 @@ def design_roads(
     job: Job, lines: Sequence[MapLine], out: PathLike | None, *, hold_plan: bool = False
 ) -> Result:
     """Each road is designed as it would be alone, and saved as soon as it is done."""
+    if job.settings.decisions and len(lines) > 1:
+        raise InputError(
+            f"{job.settings.decisions[0]} names stations of one road, and the layer has "
+            f"{len(lines)}; design them first, then give it with that road's design.json"
+        )
     if out is None:
         return _in_memory(job, lines, hold_plan)
     names = [line.name for line in lines]

@@ -33,6 +33,8 @@ _MORE_ALIKE = (
 
 class RouteDesigner:
     def __init__(self, job: Job, request: RouteRequest, count: int = 1) -> None:
+        for lock in (reach for reach in job.settings.reach if reach.locked):
+            raise InputError(f"{lock} needs a road to lock; give `optimize` its design.json")
         self.job, self.request, self.count = job, request, count
         self.reasons: list[Reason] = []  # Why there is no road
         self._is_stopped, self._roads_left = False, count
@@ -137,7 +139,7 @@ class RouteDesigner:
         if not self.request.existing:
             ends["the road's start"] = points[0]
         check_clear(site, frame, job.settings, ends)
-        router = Router(course, site, job.settings)
+        router = Router(course, site, job.settings.without_decisions())
         return Diagnosis(router, dem_corners, self.request.shown)
 
     def _best_road(self, diagnosis: Diagnosis, line: Design) -> RoadPackage:

@@ -12,6 +12,7 @@ from forestroadcore.errors import InputError
 from forestroadcore.geometry.checks import Check
 from forestroadcore.geometry.design import Design
 from forestroadcore.road.broken_rules import units_of_rules
+from forestroadcore.road.decisions import restationed
 from forestroadcore.road.package import RoadPackage
 from forestroadcore.routing.steepness import slope_around
 from forestroadcore.search.growing.course import Course
@@ -168,11 +169,12 @@ class _Advisor:
         if not (job := self._job(changes)):
             return None
         own = self.package
+        job.settings = restationed(job.settings, self.road.design, self.start, own.start_station)
         found = job.design_road(own.name, own.frame, self.start, hold_plan=hold_plan)
         return found if found.road.is_feasible else None
 
     def _routed(self) -> RoadPackage | None:
-        if not (job := self._job({})):
+        if self.settings.decisions or not (job := self._job({})):
             return None
         start, *_, end = self.road.design.points
         request = RouteRequest("", self.package.frame, Course(start[None], tuple(end)), None)

@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -21,6 +21,8 @@ from forestroadcore.io.input_paths import split_layer
 from forestroadcore.io.lines.reading import MapLine
 from forestroadcore.io.settings_file import load_settings, names_standard, settings_notices
 from forestroadcore.io.site.reading import read_flow, read_site_layers
+from forestroadcore.road.decision_notices import decision_notices
+from forestroadcore.road.decisions import restationed
 from forestroadcore.road.field_checks.checking import field_checks
 from forestroadcore.road.frame import Frame
 from forestroadcore.road.held_points import held_points
@@ -60,6 +62,7 @@ class Job:
     dem_source: PathLike = ""  # As the user gave it
     has_standard: bool = True  # The user or a stored design named one
     start_station: float = 0.0  # Metres: that of the design that the run began from
+    on_road: Callable[[Design], None] | None = None  # Given each better road that a search finds
 
     @classmethod
     def open(
@@ -123,14 +126,16 @@ class Job:
         paths = site_inputs.layer_paths(self.options)
         layers, notices = read_site_layers(paths, self.dem, frame, ground, self.settings)
         self.notify(*notices)
-        return Site(ground, held_points(self.settings.hold, frame), layers)
+        return Site(
+            ground, held_points(self.settings.hold, frame), layers, start_station=self.start_station
+        )
 
     @contextmanager
     def control(self) -> Iterator[Control]:
         """For `solve`: the time limit and cores asked for, tied to the monitor."""
         self.note_standard()
         limit, threads = self.options.get("time_limit"), self.options.get("threads")
-        control = Control(time_limit=limit, progress=self.monitor.progress, threads=threads)
+        control = Control(limit, self.monitor.progress, threads, self.on_road)
         with self.monitor.stopping(control.cancel):
             yield control
 
@@ -142,9 +147,18 @@ class Job:
         return self.design_road(line.name, frame, start, hold_plan=hold_plan)
 
     def design_road(
-        self, name: str, frame: Frame, start: Design | DrawnLine, *, hold_plan: bool = False
+        self,
+        name: str,
+        frame: Frame,
+        start: Design | DrawnLine,
+        *,
+        hold_plan: bool = False,
+        only: tuple[float, float] | None = None,
     ) -> RoadPackage:
-        """Read the site round `start`, search, and price the best design."""
+        """Read the site round `start`, search, and price the best design.
+
+        The job's decisions name stations of `start`, and the package's those of its own road.
+        """
         points = centreline(start) if isinstance(start, Design) else start.course
         site, seed = self.read_site(frame, points), int(self.options.get("seed", 0))
         places = {"the road's start": points[0], "the road's end": points[-1]}
@@ -158,10 +172,12 @@ class Job:
         searched = dem_edge.with_aprons(site, ends, self.dem, frame) if hold_plan else site
         with self.control() as control:
             found = solve(
-                start, searched, self.settings, hold_plan=hold_plan, seed=seed, control=control
-            )
+                start, searched, self.settings, hold_plan=hold_plan, seed=seed, control=control,
+                only=only,
+            )  # fmt: skip
         if hold_plan:
-            site, notices = dem_edge.site_for(found.design, site, self.dem, frame, self.settings)
+            settings = self._settings_on(found, found.design)
+            site, notices = dem_edge.site_for(found.design, site, self.dem, frame, settings)
         else:
             notices = dem_edge.edge_notices(ends, self.dem, frame, self.settings)
         self.notify(*notices)
@@ -179,7 +195,9 @@ class Job:
         record = SearchRecord(
             first_line=np.asarray(found.first_line, float),
             fixed_plan=fixed_plan,
-            fixed_plan_figures=Figures.of(price_road(fixed_plan, site, self.settings)),
+            fixed_plan_figures=Figures.of(
+                price_road(fixed_plan, site, self._settings_on(found, fixed_plan))
+            ),
             holds_plan=hold_plan,
             history=tuple(
                 (int(n), float(cost)) for n, cost in found.history if math.isfinite(cost)
@@ -192,18 +210,26 @@ class Job:
             stopped_early=bool(found.stopped_early),
             seconds=float(found.seconds),
         )
-        package = self.package(name, frame, site, _as_stored(found.design, frame))
+        design = _as_stored(found.design, frame)
+        package = self.package(name, frame, site, design, self._settings_on(found, design))
         return replace(package, seed=int(self.options.get("seed", 0)), search=record)
 
-    def package(self, name: str, frame: Frame, site: Site, design: Design) -> RoadPackage:
-        """Price a design as it is."""
-        road = price_road(design, site, self.settings)
+    def _settings_on(self, found: SearchResult, design: Design) -> Settings:
+        return restationed(self.settings, found.given or design, design, self.start_station)
+
+    def package(
+        self, name: str, frame: Frame, site: Site, design: Design, settings: Settings | None = None
+    ) -> RoadPackage:
+        """Price a design as it is, under the job's settings unless it has its own."""
+        settings = settings or self.settings
+        road = price_road(design, site, settings)
         name = self.options.get("name") or name
-        package = RoadPackage(name, frame, site, self.settings, road, dict(self.inputs))
+        package = RoadPackage(name, frame, site, settings, road, dict(self.inputs))
         package = replace(package, start_station=self.start_station)
-        self.notify(*site_inputs.site_notices(road, self.settings, units_of(package)))
+        self.notify(*site_inputs.site_notices(road, settings, units_of(package)))
+        self.notify(*decision_notices(road, settings, units_of(package)))
         self.notify(*sparse_ground_notices(self.dem, package))
-        warnings = field_checks(road, self.settings, units_of(package))
+        warnings = field_checks(road, settings, units_of(package))
         return replace(package, notices=tuple(self.notices), warnings=warnings)
 
 

@@ -25,6 +25,9 @@ from forestroadcore.io.designs.placing import PlacedDesign, place_design
 from forestroadcore.io.input_paths import split_layer
 from forestroadcore.io.text_files import read_text
 from forestroadcore.road.package import RoadPackage
+from forestroadcore.settings.decision_layers import TABLES
+from forestroadcore.settings.layers import combine
+from forestroadcore.settings.model import Settings
 from forestroadcore.tools.options import PathLike
 from forestroadcore.tools.steps.dem_edge import site_for
 from forestroadcore.tools.steps.job import Job, centreline, settings_of
@@ -80,8 +83,14 @@ def open_design(
     job.settings = settings_of(options, placed.settings)
     job.start_station = placed.start_station
     job.add_input("design", path)
-    job.notify(*placed.notices)
+    job.notify(*placed.notices, *_decisions_changed(placed.settings, job.settings))
     return job, placed, stored
+
+
+def _decisions_changed(stored: Mapping[str, Any], now: Settings) -> Iterator[str]:
+    own = combine(stored).decisions if any(stored.get(table) for table in TABLES) else ()
+    if gone := [str(decision) for decision in own if decision not in now.decisions]:
+        yield f"The settings given here change or drop what the design had: {'; '.join(gone)}."
 
 
 def is_design(source: object) -> TypeGuard[PathLike]:
