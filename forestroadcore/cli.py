@@ -13,7 +13,7 @@ from forestroadcore import __version__
 from forestroadcore.tools.declaration import REQUIRED, Kind, Parameter, Tool, all_tools
 from forestroadcore.tools.running import BAD_INPUT, INTERRUPTED
 
-_METAVARS = {Kind.OUT_FOLDER: "DIR", Kind.CRS: "CRS", Kind.FIELD: "FIELD"}
+_METAVARS = {Kind.OUT_FOLDER: "DIR", Kind.CRS: "CRS", Kind.FIELD: "FIELD", Kind.TABLE: "TABLE"}
 _VALUE_METAVARS = {int: "N", float: "NUMBER", str: "TEXT"}
 
 

@@ -10,7 +10,7 @@ from forestroadcore.io.writers.layer_fields import LAYERS
 from forestroadcore.settings.fields import unit_of
 from forestroadcore.settings.layers import GROUPS
 from forestroadcore.tools.declaration import REQUIRED, Kind, Makes, Parameter, Tool, all_tools
-from forestroadcore.tools.options import DESIGN_SUFFIXES, SEARCH, SITE
+from forestroadcore.tools.options import DECISIONS, DESIGN_SUFFIXES, SEARCH, SITE
 
 Spec = dict[str, Any]
 
@@ -57,6 +57,7 @@ _CONTROLS: dict[Kind, Spec] = {
     Kind.POINTS: _LINES | {"shapes": ["Point", "Multipoint"]},
     Kind.FEATURES: {"role": "features", "holds": "features"},
     Kind.FEATURES_OR_RASTER: {"role": "features_or_raster", "holds": "features_or_raster"},
+    Kind.TABLE: {"role": "rows", "holds": "rows"},
     Kind.FIELD: {"role": "field", "holds": "field"},
     Kind.CRS: {"role": "crs", "holds": "crs"},
     Kind.FILE: {"role": "file", "holds": "file"},
@@ -102,7 +103,7 @@ def specs_of(tool: Tool) -> list[Spec]:
 
 def in_display_order(specs: Sequence[Spec]) -> list[Spec]:
     """Inputs in no group, then group by group, then outputs."""
-    groups = ["", RULES, SECTION, RATES, SITE, SEARCH, OUTPUT, MORE]
+    groups = ["", RULES, SECTION, RATES, SITE, DECISIONS, SEARCH, OUTPUT, MORE]
     groups += [spec.get("category", "") for spec in specs]
     return sorted(
         specs, key=lambda s: (s.get("type") == "Derived", groups.index(s.get("category", "")))

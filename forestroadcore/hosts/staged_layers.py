@@ -1,4 +1,4 @@
-"""Features that a GIS read from its own layer, as a file that the tools can open."""
+"""Features or rows that a GIS read from its own layer, as a file that the tools can open."""
 
 import contextlib
 import shutil
@@ -53,7 +53,7 @@ def write_staged(layer: Mapping[str, Any], folder: Path) -> Path:
     ):
         staged.writerecords(
             {
-                "geometry": _shape_of(feature).__geo_interface__,
+                "geometry": _shape_of(feature).__geo_interface__ if "wkb" in feature else None,
                 "properties": {
                     name: None if (value := feature["values"][n]) is None else kinds[name](value)
                     for name, n in fields.items()

@@ -5,13 +5,16 @@ import re
 import tomllib
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from forestroadcore.errors import InputError
 from forestroadcore.io.text_files import MEGABYTE, read_text
 from forestroadcore.settings.fields import fraction_notices
 from forestroadcore.settings.layers import Layer, combine, layer_of
 from forestroadcore.settings.model import Settings
+
+if TYPE_CHECKING:  # A dialog checks its settings without waiting for GDAL
+    from forestroadcore.io.decision_tables import DecisionTables
 
 MAX_BYTES = MEGABYTE
 
@@ -33,14 +36,19 @@ def load_settings(
     settings: str | os.PathLike[str] | Mapping[str, Any] | Settings | None = None,
     overrides: Iterable[str] | Mapping[str, Any] = (),
     stored: Mapping[str, Any] | Settings | None = None,
+    tables: "DecisionTables | None" = None,
 ) -> Settings:
-    """Later ones win: `stored` (a design's own), `standard`, `settings`, `overrides`.
+    """Later ones win: `stored` (a design's own), `standard`, `settings`, `tables`, `overrides`.
 
     `settings` is a TOML file, or its tables as a mapping. `overrides` are texts such as
     "geometry.max_grade=12", or a mapping of such keys.
     """
     named = {"standard": standard} if standard else {}
-    return combine(_layer(stored), named, _layer(settings), layer_of(overrides or ()))
+    decided = tables.layer if tables else {}
+    try:
+        return combine(_layer(stored), named, _layer(settings), decided, layer_of(overrides or ()))
+    except InputError as error:
+        raise InputError(tables.located(str(error)) if tables else str(error)) from None
 
 
 def names_standard(standard: str | None, settings: Any, overrides: Any) -> bool:

@@ -22,6 +22,7 @@ from forestroadcore.report.sheets.costs import cost_sheets
 from forestroadcore.report.sheets.cover import cover_sheets
 from forestroadcore.report.sheets.criteria import criteria_sheets
 from forestroadcore.report.sheets.cross_sections import cross_section_sheets
+from forestroadcore.report.sheets.decisions.schedule import decision_sheets
 from forestroadcore.report.sheets.earthwork import earthwork_sheets
 from forestroadcore.report.sheets.optimisation import optimisation_sheets
 from forestroadcore.report.sheets.pipe_sections import pipe_section_sheets
@@ -36,7 +37,7 @@ Part = Sheet | Flow
 
 _MAKERS: dict[SheetName, Callable[[DrawingSet], Sequence[Part]]] = {
     "cover": cover_sheets,
-    "criteria": criteria_sheets,
+    "criteria": lambda drawings: criteria_sheets(drawings) + decision_sheets(drawings),
     "plan-profile": plan_profile_sheets,
     "cross-sections": lambda drawings: (
         cross_section_sheets(drawings) + pipe_section_sheets(drawings)

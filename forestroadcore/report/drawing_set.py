@@ -23,6 +23,7 @@ from forestroadcore.terrain.ground import Ground
 
 TITLE_BLOCK_HEIGHT, WARNING_HEIGHT = 38.0, 15.0
 CRITERIA_TITLE, PLAN_TITLE = "Design criteria", "Plan and profile"  # Other sheets refer to them
+DECISIONS_TITLE = "Engineer's decisions"
 _MARGIN = 8.0
 
 # Gives the ground between some local corners, in cells of at most a size

@@ -21,6 +21,7 @@ from forestroadcore.report.drawing.pen import (
 from forestroadcore.tables import Floats
 
 BLUE = (0.05, 0.25, 0.6)
+PURPLE = (0.42, 0.1, 0.55)  # What the engineer decided
 CENTRELINE = Stroke(0.7, BLACK, (9, 1.5, 1.5, 1.5))
 GRADE_LINE = Stroke(1.2)
 GROUND_LINE = Stroke(0.65, (0.1, 0.36, 0.12), (3, 1.5))
@@ -32,11 +33,17 @@ MATCH_LINE = Stroke(1.3, BLACK, (10, 2, 2, 2))
 CULVERT = Stroke(1.5, BLUE)
 OUTLET_DITCH = Stroke(1.0, BLUE, (2.5, 1.2))
 BROKEN = Stroke(2.6, RED)
+DIP = Stroke(1.1, BLUE, (1.6, 1.0))
+CHANGED_REACH = Stroke(1.0, PURPLE)
+LOCKED_REACH = Stroke(2.4, PURPLE)
+BAN = Stroke(1.8, PURPLE, (1.2, 1.6))
+DECISION_END = Stroke(0.7, PURPLE)
 SURFACING = (0.42, 0.42, 0.42)
 
 BOLD = Look(bold=True)
 BOXED = Look(bold=True, outline=FINE)
 STRUCTURE = Look(colour=BLUE)
+DECISION = Look(bold=True, colour=PURPLE)
 ALERT = Look(bold=True, colour=RED, outline=Stroke(0.7, RED))
 
 
@@ -51,6 +58,17 @@ def draw_fill(pen: Pen, rings: Sequence[Floats]) -> None:
 
 def draw_culvert_end(pen: Pen, point: Point) -> None:
     pen.circle(point, 2.2, WHITE, Stroke(1.0, BLUE))
+
+
+def draw_dip(pen: Pen, point: Point) -> None:
+    x, y = point
+    pen.line([(x - 3.5, y + 2), (x, y - 2), (x + 3.5, y + 2)], Stroke(1.0, BLUE))
+
+
+def draw_placed(pen: Pen, point: Point) -> None:
+    (x, y), size = point, 3.2
+    diamond = [(x - size, y), (x, y + size), (x + size, y), (x, y - size)]
+    pen.shape([diamond], PURPLE, Stroke(0.4, WHITE))
 
 
 def draw_intersection(pen: Pen, point: Point) -> None:

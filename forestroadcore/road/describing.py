@@ -96,6 +96,7 @@ def _structures(package: RoadPackage) -> tuple[Structure, ...]:
             one.size,
             one.side,
             _pipe(package, one.pipe),
+            one.decision is not None,
         )
         for one, label, place in zip(built, structure_names(package), places, strict=True)
     )

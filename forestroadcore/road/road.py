@@ -74,7 +74,8 @@ class Structure:
     length: float
     size: float  # A pipe's diameter, or a turnout's extra width
     side: str
-    pipe: Pipe | None = None  # None for a turnout, and for a culvert that is only counted
+    pipe: Pipe | None = None  # None for a turnout, a dip, and a culvert that is only counted
+    is_placed_by_engineer: bool = False
 
 
 @dataclass(frozen=True, repr=False)

@@ -9,6 +9,7 @@ import shapely
 
 from forestroadcore.cost.priced_road import Structure
 from forestroadcore.cost.site.figures import PitUse
+from forestroadcore.road.dips import dip_at
 from forestroadcore.road.package import RoadPackage
 from forestroadcore.road.stakes import Units, structure_names, units_of
 
@@ -84,15 +85,32 @@ def pipe_diameter(structure: Structure) -> float:
 def structure_notes(package: RoadPackage) -> dict[str, str]:
     """By the names that stakes give them."""
     named = zip(structure_names(package), package.road.structures, strict=True)
-    return {name: _structure_note(structure, units_of(package)) for name, structure in named}
+    return {name: _structure_note(structure, package) for name, structure in named}
 
 
-def _structure_note(structure: Structure, units: Units) -> str:
+def _structure_note(structure: Structure, package: RoadPackage) -> str:
     """Its size, and whatever must be settled before it is built."""
+    units = units_of(package)
     length = f"{structure.length / units.metres_per_length:.1f} {units.length_name}"
     notes = [f"{structure.side}, {length}"] if structure.side else []
     if (diameter := pipe_diameter(structure)) > 0:
         notes.append(f"{units.pipe_size(diameter):.0f} {units.pipe_unit} x {length}")
+    if structure.kind == "rolling dip":
+        dip = dip_at(package.road, structure.station)
+        notes.append(
+            f"trough {units.length_text(dip.depth, 2)} below grade, crest as far above at "
+            f"{units.station(dip.stations[2])}, outlet {dip.outlet}"
+        )
     if structure.remark:
         notes.append(structure.remark)
+    if structure.decision is not None:
+        reason = package.settings.structure[structure.decision].note
+        notes.append("placed by the engineer" + f": {reason}" * bool(reason))
     return ", ".join(notes)
+
+
+def side_of(structure: Structure, package: RoadPackage) -> str:
+    """Of a turnout, or of the outlet of a pipe or a dip."""
+    if structure.kind == "rolling dip":
+        return dip_at(package.road, structure.station).outlet
+    return structure.pipe.outlet_side if structure.pipe else structure.side

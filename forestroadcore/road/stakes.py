@@ -10,6 +10,7 @@ import numpy as np
 from forestroadcore.cost.items import CostItem
 from forestroadcore.earthwork.measured_sections import Sections
 from forestroadcore.road.package import RoadPackage
+from forestroadcore.road.reach_sections import own_sections
 from forestroadcore.tables import Floats
 from forestroadcore.units import FOOT, SHORT_TON, is_alike
 
@@ -143,7 +144,7 @@ def structure_names(package: RoadPackage) -> list[str]:
 
 
 def stakes(package: RoadPackage) -> list[Stake]:
-    """Regular stations, both ends, curve ends, grade points and structures, in order."""
+    """Regular stations, both ends, curve ends, grade points, structures and reaches, in order."""
     units, spacing = units_of(package), stake_spacing(package)
     regular = units.round_stations(spacing, 0.0, package.road.length)
     places = _marks(package) + [(at, "") for at in regular.tolist()]
@@ -206,9 +207,22 @@ def _marks(package: RoadPackage) -> list[tuple[float, str]]:
     structures = list(zip(stations, structure_names(package), strict=True))
     highest, high = _high_places(road.sections) if setting_out.stake_extremes else ([], [])
     ends = [(0.0, "BOP"), (road.length, "EOP"), *highest]
+    reaches, tapers = _reach_marks(package)
     if setting_out.least_stake_gap:
-        return [*ends, *structures, *curves, *high, *grades, *vertical_curves]
-    return [*ends, *curves, *grades, *vertical_curves, *structures, *high]
+        return [*ends, *structures, *reaches, *curves, *high, *tapers, *grades, *vertical_curves]
+    return [*ends, *curves, *grades, *vertical_curves, *structures, *reaches, *tapers, *high]
+
+
+def _reach_marks(package: RoadPackage) -> tuple[list[tuple[float, str]], list[tuple[float, str]]]:
+    """The ends of each reach that has its own section, and the far ends of its tapers."""
+    ends, tapers, length = [], [], package.road.length
+    for number in own_sections(package.settings):
+        reach, name = package.settings.reach[number - 1], f"reach {number}"
+        start, end = np.clip(np.subtract(reach.span, package.start_station), 0, length).tolist()
+        ends += [(start, f"start of {name}"), (end, f"end of {name}")]
+        beyond = (start - reach.taper, end + reach.taper)
+        tapers += [(station, f"taper of {name}") for station in beyond if 0 < station < length]
+    return ends, tapers
 
 
 def _high_places(sections: Sections) -> tuple[list[tuple[float, str]], list[tuple[float, str]]]:

@@ -29,6 +29,7 @@ class Kind(Enum):
     POINTS = auto()
     FEATURES = auto()  # Of any geometry
     FEATURES_OR_RASTER = auto()
+    TABLE = auto()  # Rows, whose shapes if any do not matter
     FIELD = auto()  # Of the tool's lines
     CRS = auto()
     FILE = auto()

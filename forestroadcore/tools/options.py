@@ -17,6 +17,7 @@ Geometry: TypeAlias = Any
 DESIGN_SUFFIXES = ("json", "xml", "landxml")
 
 SEARCH, SITE, READING, MANY_ROADS = "Search", "Site layers", "Reading the inputs", "Many roads"
+DECISIONS = "Engineer's decisions"
 
 
 def _standards() -> list[str]:
@@ -86,6 +87,29 @@ class SettingsOptions(TypedDict, total=False):
             flag="--set",
             metavar="KEY=VALUE",
             default=(),
+        ),
+    ]
+
+
+class _Decisions(TypedDict, total=False):
+    reaches: Annotated[
+        PathLike | None,
+        Param(
+            "Reaches",
+            "A table with a row for each reach to change or lock: from_station, to_station, "
+            "locked, note, and a column for each of its settings, as road_width.",
+            Kind.TABLE,
+            group=DECISIONS,
+        ),
+    ]
+    structures: Annotated[
+        PathLike | None,
+        Param(
+            "Structures to place or forbid",
+            "A table with a row for each pipe, dip, turnout or turnaround to place or forbid: "
+            "kind, station, size, length, side, forbid, to_station and note.",
+            Kind.TABLE,
+            group=DECISIONS,
         ),
     ]
 
@@ -244,16 +268,22 @@ class TerrainOptions(_ReadingGround, _Running):
     """For the tool that reads ground alone."""
 
 
-class JobOptions(SettingsOptions, _SiteLayers, _Reading, _Running):
+class SettingsFileOptions(SettingsOptions, _Decisions):
+    """For the tool that writes settings."""
+
+
+class JobOptions(SettingsOptions, _Decisions, _SiteLayers, _Reading, _Running):
     """For every tool that puts a road on a DEM."""
 
 
-class RoadOptions(SettingsOptions, _Naming, _Reporting, _SiteLayers, _Reading, _Running):
+class RoadOptions(
+    SettingsOptions, _Decisions, _Naming, _Reporting, _SiteLayers, _Reading, _Running
+):
     """For tools that write a road's folder."""
 
 
 class SearchOptions(
-    SettingsOptions, _Naming, _Reporting, _Searching, _SiteLayers, _Reading, _Running
+    SettingsOptions, _Decisions, _Naming, _Reporting, _Searching, _SiteLayers, _Reading, _Running
 ):
     """For tools that search, and write a road's folder."""
 
@@ -265,7 +295,7 @@ class LineOptions(SearchOptions, _ManyRoads):
 class BatchOptions(
     SettingsOptions, _Reporting, _Searching, _SiteLayers, _Reading, _Running, _ManyRoads
 ):
-    """As for one road, less its name."""
+    """As for one road, less its name and the decisions, which name its stations."""
 
 
 class DemoOptions(SettingsOptions, _Naming, _Reporting, _Searching, _Running):

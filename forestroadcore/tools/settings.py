@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Annotated, Unpack
 
 from forestroadcore.tools.declaration import Kind, Param, tool
-from forestroadcore.tools.options import Overwrite, PathLike, SettingsOptions
+from forestroadcore.tools.options import Overwrite, PathLike, SettingsFileOptions
 from forestroadcore.tools.result import Result
 
 
@@ -21,22 +21,25 @@ def write_settings(
         ),
     ] = None,
     overwrite: Overwrite = False,
-    **options: Unpack[SettingsOptions],
+    **options: Unpack[SettingsFileOptions],
 ) -> Result:
     """Print or write a commented settings file.
 
     It holds every rule and rate with its unit. Edit it, and give it to the other tools.
     """
+    from forestroadcore.io.decision_tables import OPTIONS, DecisionTables
+    from forestroadcore.io.input_paths import split_layer
     from forestroadcore.io.settings_file import load_settings, settings_notices
     from forestroadcore.io.staging import staged_file
     from forestroadcore.settings.printing import as_toml
 
-    source = options["settings"]
-    settings = load_settings(options["standard"], source, options["overrides"])
-    text, notices = as_toml(settings), tuple(settings_notices(settings, source))
+    source, tables = options["settings"], DecisionTables.of(options)
+    settings = load_settings(options["standard"], source, options["overrides"], tables=tables)
+    text, notices = as_toml(settings), (*settings_notices(settings, source), *tables.notices)
     if out is None:
         return Result(text=text, notices=notices)
-    inputs = [source] if isinstance(source, str | Path) else []
+    given = (source, *map(options.get, OPTIONS))
+    inputs = [split_layer(path)[0] for path in given if isinstance(path, str | Path)]
     with staged_file(out, overwrite=overwrite, inputs=inputs) as path:
         path.write_text(text, encoding="utf-8")
     return Result(files=(Path(out),), notices=notices)

@@ -199,7 +199,10 @@ class Algorithm(QgsProcessingAlgorithm):
 
         for spec in self._inputs:
             sources = [s for s in self._layers.get(spec["name"], []) if isinstance(s, Features)]
-            staged = [source.staged(ground, context, feedback) for source in sources]
+            if spec["role"] == "rows":
+                staged = [source.rows(feedback) for source in sources]
+            else:
+                staged = [source.staged(ground, context, feedback) for source in sources]
             if held := [layer for layer in staged if layer["features"]]:
                 layers[spec["name"]] = held
             elif staged and spec.get("needed"):  # A site layer may well be empty

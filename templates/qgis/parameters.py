@@ -49,7 +49,7 @@ def make_output(spec: Spec) -> core.QgsProcessingOutputDefinition:
 
 
 def takes_layers(spec: Spec) -> bool:
-    return spec["role"] == "features" or spec["holds"] in _MAP_LAYERS
+    return spec["role"] in ("features", "rows") or spec["holds"] in _MAP_LAYERS
 
 
 def _control(spec: Spec) -> tuple[type, dict[str, Any]]:
@@ -67,6 +67,8 @@ def _control(spec: Spec) -> tuple[type, dict[str, Any]]:
     if spec["role"] == "features":
         shapes = dict.fromkeys(_SHAPES[shape] for shape in spec.get("shapes", _SHAPES))
         return core.QgsProcessingParameterFeatureSource, {"types": list(shapes)}
+    if spec["role"] == "rows":  # Any vector layer, with or without geometry
+        return core.QgsProcessingParameterFeatureSource, {"types": [_KINDS.TypeVector]}
     if holds in _MAP_LAYERS:
         return core.QgsProcessingParameterMapLayer, {"types": _MAP_LAYERS[holds]}
     if "choices" in spec:

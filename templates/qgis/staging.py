@@ -76,6 +76,15 @@ class Features:
     def __init__(self, source: QgsProcessingFeatureSource, label: str) -> None:
         self._source, self._label = source, label
 
+    def rows(self, feedback: QgsProcessingFeedback) -> dict[str, Any]:
+        """As a table, whose shapes if any do not matter."""
+        unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
+        features = self._source.getFeatures(QgsFeatureRequest(), unchecked)
+        rows = [{"values": list(map(_plain, feature.attributes()))} for feature in features]
+        feedback.pushInfo(f"{self._label}: {len(rows)} row{'s' * (len(rows) != 1)}.")
+        name, fields = name_of(self._source.sourceName()), self._source.fields().names()
+        return {"name": name, "crs": None, "fields": fields, "features": rows}
+
     def staged(
         self,
         ground: Callable[[], QgsCoordinateReferenceSystem],

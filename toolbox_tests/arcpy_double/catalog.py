@@ -21,6 +21,7 @@ from toolbox_tests.arcpy_double.data import (
     Layer,
     RasterData,
     SpatialReference,
+    Table,
 )
 from toolbox_tests.arcpy_double.strict import ExecuteError, Opaque, Strict
 
@@ -121,6 +122,9 @@ class Catalog:
             return Strict(
                 catalogPath=path, spatialReference=raster.spatialReference, extent=raster.extent
             )
+        if isinstance(data, Table):
+            own = [Strict(name=name, type="String") for name in data.fields]
+            return Strict(catalogPath=path, fields=[Strict(name="OBJECTID", type="OID"), *own])
         shapes = shapely.GeometryCollection([shape._shape for shape, _ in data.rows if shape])
         fields = [Strict(name="OBJECTID", type="OID"), Strict(name="Shape", type="Geometry")]
         return Strict(
@@ -149,6 +153,8 @@ class Catalog:
         if isinstance(value, Opaque):  # Esri's page gives in_table as a string
             raise RuntimeError("'in_table' is not a table or a featureclass")
         layer, data = self._layer(value), self[value]
+        if isinstance(data, Table) and "SHAPE@" in field_names:
+            raise RuntimeError("Cannot find field 'SHAPE@'")
         found = data.rows
         if spatial_reference:
             valid = self.list_transformations(SpatialReference(data.crs), spatial_reference)

@@ -96,6 +96,19 @@ class FeatureClass:
 
 
 @dataclass
+class Table:
+    """A standalone table, which has no shapes and no coordinate system."""
+
+    rows: list  # Of None, and the attributes
+    fields: list
+
+    @classmethod
+    def of(cls, *rows):
+        names = list(dict.fromkeys(name for row in rows for name in row))
+        return cls([(None, dict.fromkeys(names) | row) for row in rows], names)
+
+
+@dataclass
 class RasterData:
     """A geodatabase raster, mosaic or service. `file` is the double's own store, never shown."""
 

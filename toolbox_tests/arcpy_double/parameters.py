@@ -8,7 +8,7 @@ from toolbox_tests.arcpy_double.strict import Opaque, Strict, one_of
 PLAIN = {"GPString": str, "GPDouble": float, "GPLong": int, "GPBoolean": bool}
 FEATURES = {"GPFeatureLayer", "GPFeatureRecordSetLayer", "DEFeatureClass"}
 RASTERS = {"GPRasterLayer", "DERasterDataset", "GPMosaicLayer", "DEMosaicDataset", "DEImageServer"}
-PLACES = {"DEFile", "DEFolder", "DETable", "DEWorkspace"}
+PLACES = {"DEFile", "DEFolder", "DETable", "DEWorkspace", "GPTableView"}
 DATATYPES = {*PLAIN, *FEATURES, *RASTERS, *PLACES, "GPValueTable", "GPCoordinateSystem", "Field"}
 WITH_SCHEMA = {"DEFeatureClass", "DETable", "DERasterDataset", "DEWorkspace"}
 REQUIRED = "ERROR 000735: Value is required"  # Pro shows a star for it, and no red error

@@ -14,6 +14,7 @@ _DATATYPES: dict[str, str | list[str]] = {
     "sketch": "GPFeatureRecordSetLayer",  # Takes a layer too
     "features": "GPFeatureLayer",
     "features_or_raster": ["GPFeatureLayer", "GPRasterLayer"],
+    "rows": "GPTableView",
     "field": "Field",
     "crs": "GPCoordinateSystem",
     "file": "DEFile",

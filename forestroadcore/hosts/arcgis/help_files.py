@@ -27,6 +27,7 @@ _TYPE_LABELS = {
     "GPMosaicLayer": "Mosaic Layer",
     "GPRasterLayer": "Raster Layer",
     "GPString": "String",
+    "GPTableView": "Table View",
     "GPValueTable": "Value Table",
 }
 

@@ -3,7 +3,7 @@
 import contextlib
 import logging
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from itertools import islice
 from pathlib import Path
@@ -64,6 +64,23 @@ def gis_layers(path: Path, near: Placement | None) -> list[Layer]:
     for file in files:
         _check_parts(file)
     return [layer for file in files for layer in _layers(str(file.absolute()), file, near)]
+
+
+def attribute_tables(
+    path: Path, is_wanted: Callable[[Sequence[str]], bool], most_rows: int
+) -> dict[str, tuple[list[str], list[list[Any]]]]:
+    """The fields and rows of each layer or plain table whose fields are wanted."""
+    address, found = str(path.absolute()), {}
+    driver = DRIVERS[".shp" if path.suffix.lower() == ".dbf" else path.suffix.lower()]
+    opener = partial(fiona.open, address, enabled_drivers=[driver])
+    with _faults_explained(path.name), _logged_faults_raised():
+        opener().close()  # Listing the layers would try every driver
+        for name in fiona.listlayers(address):
+            with opener(layer=name) as source:
+                if is_wanted(fields := list(source.schema["properties"])):
+                    rows = islice(source, most_rows)
+                    found[name] = fields, [[_mended(r.properties[f]) for f in fields] for r in rows]
+    return found
 
 
 def _check_parts(path: Path) -> None:

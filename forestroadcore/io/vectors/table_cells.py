@@ -103,7 +103,7 @@ def splittings(text: str, name: str) -> Iterator[list[Row]]:
         lines = re.sub(r"(?m)^[ \t]+", "", text).replace("\t", " ") if separator == " " else text
         reader = csv.reader(io.StringIO(lines), delimiter=separator, skipinitialspace=True)
         try:
-            rows = [_row(reader.line_num, [*cells], separator) for cells in reader]
+            rows = [row_of(reader.line_num, [*cells], separator) for cells in reader]
         except csv.Error:
             continue
         yield [row for row in rows if row.cells]
@@ -122,7 +122,7 @@ def sheets(path: Path) -> dict[str, list[Row]]:
                 sheet.reset_dimensions()  # Some programs state them wrongly
                 rows = found[sheet.title] = []
                 for line, cells in enumerate(sheet.iter_rows(values_only=True), 1):
-                    if (row := _row(line, [*cells])).cells:
+                    if (row := row_of(line, [*cells])).cells:
                         rows.append(row)
                         _check_rows(len(rows), path.name)
     except InputError:
@@ -132,7 +132,7 @@ def sheets(path: Path) -> dict[str, list[Row]]:
     return found
 
 
-def _row(line: int, values: list[object], separator: str = "") -> Row:
+def row_of(line: int, values: list[object], separator: str = "") -> Row:
     cells = [_cell(value) for value in values[:MAX_COLUMNS]]
     while cells and cells[-1] == "":
         cells.pop()

@@ -13,6 +13,7 @@ from ezdxf.filemanagement import new
 from forestroadcore.io.writers.dxf_labels import LabelRoom
 from forestroadcore.io.writers.plain_text import dxf_text, warning_of
 from forestroadcore.road.broken_rules import broken_rules
+from forestroadcore.road.decision_marks import decided_spans
 from forestroadcore.road.outlines import centerline, edges, in_one_unit, section_on_map
 from forestroadcore.road.package import RoadPackage
 from forestroadcore.road.site_marks import nearby_lines, pit_note, pits_used, structure_notes
@@ -41,6 +42,7 @@ _COLOURS = {
     "FORBIDDEN-GROUND": 12,
     "PRICED-GROUND": 42,
     "PITS": 34,
+    "DECISIONS": 202,
     "NOTES": 7,
     "WARNING": 1,
 }
@@ -57,6 +59,7 @@ def write_dxf(package: RoadPackage, path: Path) -> None:
     drawing.add_stakes()
     drawing.add_curves()
     drawing.add_structures()
+    drawing.add_decisions()
     drawing.add_notes()
     drawing.document.saveas(path)
 
@@ -176,10 +179,23 @@ class _Drawing:
                     if width:
                         self._line(structure.kind, *(at + across * edge for at, across in along))
                 continue
+            if structure.kind == "rolling dip":  # Along its trough
+                ends = (place + across * edge for edge in (-left.shoulder, right.shoulder))
+                self._line(structure.kind, *ends)
+                continue
             ditch = template.ditch_width
             left_end, right_end = (max(side.toe, side.shoulder + ditch) for side in (left, right))
             middle, half = place + across * (right_end - left_end) / 2, structure.length / 2
             self._line(structure.kind, middle - across * half, middle + across * half)
+
+    def add_decisions(self) -> None:
+        """Along the centreline."""
+        units = units_of(self.package)
+        for span in decided_spans(self.package):
+            self._line("decisions", *(self._at(station)[0] for station in span.stations()))
+            text = f"{span.name}, {units.station(span.start)} to {units.station(span.end)}"
+            text += f": {span.decision.note}" * bool(span.decision.note)
+            self._label("decisions", text, (span.start + span.end) / 2, -1)
 
     def add_site(self) -> None:
         for line in nearby_lines(self.package):

@@ -17,6 +17,7 @@ from forestroadcore.io.writers.plain_text import warning_of
 from forestroadcore.io.writers.stakeout import stake_note, staked_points
 from forestroadcore.io.writers.xml_writing import add, write_xml
 from forestroadcore.road.broken_rules import broken_rules
+from forestroadcore.road.decision_marks import decided_spans
 from forestroadcore.road.outlines import centerline, edges, footprint
 from forestroadcore.road.package import RoadPackage
 from forestroadcore.road.site_marks import nearby_lines, pit_note, pits_used, structure_notes
@@ -33,6 +34,7 @@ _COLOURS = {
     "stream": "ffff8000",
     "forbidden": "ffff00ff",
     "priced": "ff0080ff",
+    "decision": "ffc81e96",
 }
 
 
@@ -96,6 +98,10 @@ def write_kml(package: RoadPackage, path: Path) -> None:
         places = _in_degrees(package, package.frame.to_map(found.points))
         _add_line(_placemark(document, name, found.kind.split()[0]), places)
 
+    for span in decided_spans(package):
+        places = _in_degrees(package, centerline(package, span.stations(_TRACK_SPACING)))
+        _add_line(_placemark(document, span.name, "decision", span.decision.note), places)
+
     folders = {}
     for waypoint in _waypoints(package):
         if waypoint.group not in folders:
@@ -148,7 +154,7 @@ def _add_styles(document: Element) -> None:
         style = add(document, "Style", id=name)
         line = add(style, "LineStyle")
         add(line, "color", colour)
-        add(line, "width", "3" if name == "centreline" else "1")
+        add(line, "width", {"centreline": "3", "decision": "6"}.get(name, "1"))
         add(add(style, "PolyStyle"), "color", colour)
     style = add(document, "Style", id="stake")
     add(add(style, "IconStyle"), "scale", "0.5")

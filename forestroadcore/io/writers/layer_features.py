@@ -14,9 +14,10 @@ from forestroadcore.errors import InputError
 from forestroadcore.io.writers import layer_fields
 from forestroadcore.io.writers.layer_fields import Layer
 from forestroadcore.io.writers.plain_text import one_line
+from forestroadcore.road.decision_marks import decided_spans
 from forestroadcore.road.outlines import centerline, edges, footprint, on_map, section_on_map
 from forestroadcore.road.package import RoadPackage
-from forestroadcore.road.site_marks import pits_used, site_reaches
+from forestroadcore.road.site_marks import SiteReach, pits_used, side_of, site_reaches
 from forestroadcore.road.slope_stakes import centre_cut
 from forestroadcore.road.stakes import stakes, structure_names, units_of
 from forestroadcore.units import grid_symbol
@@ -161,7 +162,8 @@ def _structures(package: RoadPackage) -> Iterator[Feature]:
     z_unit = package.frame.metres_per_height_unit
     places = centerline(package, [structure.station for structure in structures])
     for structure, label, place in zip(structures, structure_names(package), places, strict=True):
-        crossing, pipe, is_bridged = structure.crossing, structure.pipe, structure.is_designed_apart
+        crossing, pipe, decision = structure.crossing, structure.pipe, structure.decision
+        has_no_size = structure.is_designed_apart or structure.kind == "rolling dip"
         yield (
             shapely.Point(place),
             {
@@ -169,9 +171,9 @@ def _structures(package: RoadPackage) -> Iterator[Feature]:
                 "label": label,
                 "station": _station(package, structure.station),
                 "sta_text": units_of(package).station(structure.station),
-                "length": None if is_bridged else structure.length / unit,
-                "size": None if is_bridged else structure.size / unit,
-                "side": pipe.outlet_side if pipe else structure.side,
+                "length": None if has_no_size else structure.length / unit,
+                "size": None if has_no_size else structure.size / unit,
+                "side": side_of(structure, package),
                 "stream": crossing.stream if crossing else "",
                 "skew": pipe and pipe.skew,
                 "invert_z": pipe and pipe.centre_invert / z_unit,
@@ -182,6 +184,8 @@ def _structures(package: RoadPackage) -> Iterator[Feature]:
                 "fall": pipe and pipe.fall,
                 "catch_ha": pipe and pipe.catchment,
                 "ditch_len": pipe.ditch.length / unit if pipe and pipe.ditch else None,
+                "engineer": decision is not None,
+                "note": "" if decision is None else package.settings.structure[decision].note,
             },
         )
 
@@ -204,7 +208,11 @@ def _drainage(package: RoadPackage) -> Iterator[Feature]:
 
 
 def _site_reaches(package: RoadPackage) -> Iterator[Feature]:
-    for found in (found for found in site_reaches(package) if found.reaches):
+    listed = [(found, "") for found in site_reaches(package) if found.reaches]
+    for span in decided_spans(package):
+        own = SiteReach(span.kind, span.name, ((span.start, span.end),), span.end - span.start, "m")
+        listed.append((own, span.decision.note))
+    for found, note in listed:
         parts = [np.linspace(*ends, math.ceil(ends[1] - ends[0]) + 2) for ends in found.reaches]
         yield (
             shapely.MultiLineString([centerline(package, stations) for stations in parts]),
@@ -215,6 +223,7 @@ def _site_reaches(package: RoadPackage) -> Iterator[Feature]:
                 "to_sta": _station(package, found.reaches[-1][1]),
                 "amount": found.amount,
                 "measure": found.unit,
+                "note": note,
             },
         )
 

@@ -115,16 +115,18 @@ STRUCTURES = Layer(
     "structures",
     "Point",
     True,
-    "Culverts, turnouts and turnarounds, on the centreline",
+    "Culverts, rolling dips, turnouts and turnarounds, on the centreline",
     (
         _NAME,
-        Field("kind", "text", "As cross drain, draw culvert, stream culvert or turnout"),
+        Field(
+            "kind", "text", "As cross drain, draw culvert, stream culvert, rolling dip or turnout"
+        ),
         Field("label", "text", "Its kind and number"),
         _STATION,
         _STATION_TEXT,
         Field("length", "number", "Of the pipe, or of the turnout at full width"),
         Field("size", "number", "The pipe's diameter, or the turnout's extra width"),
-        Field("side", "text", "Left, right or both: of a turnout, or of a pipe's outlet"),
+        Field("side", "text", "Left, right or both: of a turnout, or of a drain's outlet"),
         Field("stream", "text", "The name of the stream crossed"),
         Field("skew", "number", "Degrees from square; positive with the left end ahead"),
         Field("invert_z", "number", "Height of the pipe's invert under the centreline"),
@@ -137,6 +139,8 @@ STRUCTURES = Layer(
         Field("fall", "number", "Of the pipe, in percent"),
         Field("catch_ha", "number", "Hectares that its draw or stream drains"),
         Field("ditch_len", "number", "Length of its outlet ditch"),
+        Field("engineer", "integer", "1 if the engineer placed it, else 0"),
+        Field("note", "text", "The engineer's reason"),
     ),
 )
 
@@ -153,17 +157,24 @@ SITE_REACHES = Layer(
     "site_reaches",
     "Polyline",
     True,
-    "Where the road cuts each material, takes avoided ground or drains to a stream",
+    "Where the road cuts each material, takes avoided ground or drains to a stream, and the "
+    "engineer's reaches and bans",
     (
         _NAME,
-        Field("kind", "text", "Cut; forbidden, priced or riparian ground; sediment; buried stream"),
-        Field("label", "text", "The material or the area"),
+        Field(
+            "kind",
+            "text",
+            "Cut; forbidden, priced or riparian ground; sediment; buried stream; "
+            "changed reach, locked reach or ban",
+        ),
+        Field("label", "text", "The material, the area or the decision"),
         Field("from_sta", "number", "Where its first part starts"),
         Field("to_sta", "number", "Where its last part ends"),
         Field("amount", "number", "Of all its parts"),
         Field("measure", "text", "The amount's unit: m3, m2, m or t"),
         _UNIT,
         _Z_UNIT,
+        Field("note", "text", "The engineer's reason"),
     ),
     is_multipart=True,
     is_optional=True,

@@ -20,8 +20,9 @@ from forestroadcore.io.writers.worksheets import (
     Sheet,
 )
 from forestroadcore.road.broken_rules import broken_rules
+from forestroadcore.road.decision_marks import schedule
 from forestroadcore.road.package import RoadPackage
-from forestroadcore.road.site_marks import pipe_diameter, site_reaches
+from forestroadcore.road.site_marks import pipe_diameter, side_of, site_reaches
 from forestroadcore.road.stakes import stakes, structure_names, units_of
 
 _PIPE_LENGTHS = ("Inlet invert", "Outlet invert", "Cover", "Outlet ditch")
@@ -46,6 +47,7 @@ def write_quantities(package: RoadPackage, path: Path) -> None:
         workbook.add_hauls()
         workbook.add_structures()
         workbook.add_site()
+        workbook.add_decisions()
     path.write_bytes(data.getvalue())
 
 
@@ -218,18 +220,19 @@ class _Workbook:
         )
         for structure, name in zip(structures, structure_names(self.package), strict=True):
             crossing, laid = structure.crossing, list[Cell]()
+            has_no_length = structure.kind in ("stream structure", "rolling dip")
             if pipe := structure.pipe:
                 ditch = pipe.ditch.length if pipe.ditch else 0.0
                 lengths = pipe.inlet[2], pipe.outlet[2], pipe.cover, ditch
                 laid = [pipe.skew, crossing.stream if crossing else "", structure.remark, pipe.fall]
                 laid += [length / self.metres for length in lengths]
             sheet.add(
-                name,
+                name + " (engineer's)" * (structure.decision is not None),
                 self.units.station(structure.station),
-                pipe.outlet_side if pipe else structure.side,
-                None if structure.kind == "stream structure" else structure.length / self.metres,
+                side_of(structure, self.package),
+                None if has_no_length else structure.length / self.metres,
                 self.units.pipe_size(pipe_diameter(structure)),
-                structure.size / self.metres if not structure.carries_water else None,
+                structure.size / self.metres if structure.widens_road else None,
                 *laid,
             )
 
@@ -252,6 +255,19 @@ class _Workbook:
             where = f"{away} from {self.units.station(use.station or 0.0, 0)}"
             volume = use.volume / self.cubic_metres, self.volume_name
             sheet.add(use.kind.capitalize(), use.name, *volume, where)
+
+    def add_decisions(self) -> None:
+        if not self.package.settings.decisions:
+            return
+        sheet = self.sheet(
+            "Decisions",
+            *(Column("Mark", 20), Column("From or at", 12), Column("To", 12)),
+            *(Column("Decided", 70), Column(f"Taper, {self.length_name}", 10, TENTHS)),
+            Column("Note", 50),
+        )
+        for name, start, end, decided, taper, note in schedule(self.package):
+            ends = self.units.station(start), None if end is None else self.units.station(end)
+            sheet.add(name, *ends, "; ".join(decided), taper and taper / self.metres, note)
 
     def _reach(self, ends: tuple[float, float]) -> str:
         return " to ".join(self.units.station(end, 0) for end in ends)

@@ -4,6 +4,7 @@ from dataclasses import asdict
 from typing import Any
 
 from forestroadcore.io.designs.design_file import figures_content, violations_of
+from forestroadcore.io.writers.decision_summary import decision_summary
 from forestroadcore.io.writers.site_summary import site_summary
 from forestroadcore.road.package import RoadPackage
 
@@ -37,6 +38,7 @@ def summary_of(package: RoadPackage) -> dict[str, Any]:
         "fixed_plan": figures_content(search.fixed_plan_figures) if search else None,
         "cost_items": [asdict(item) | {"amount": item.amount} for item in road.items],
         "site": site_summary(package),
+        "decisions": decision_summary(package),
         "warnings": [asdict(finding) for finding in package.warnings],
         "notices": list(package.notices),
     }

@@ -35,7 +35,7 @@ class Flow:
     banners: Sequence[Figure] = ()  # One across the top of each of the first pages
     columns: int = 2
     size: float = TEXT_SIZE
-    scale: str = ""  # Of the banners
+    scale: str = ""  # Of the banners and figures
 
 
 class _Piece(NamedTuple):
@@ -83,7 +83,7 @@ class SetFlow:
             Sheet(
                 self._flow.title,
                 partial(self._draw, columns or [], padding, banner),
-                self._flow.scale if banner else "",
+                self._flow.scale if banner or _has_figure(columns or []) else "",
             )
             for columns, banner in zip_longest(on_pages, banners)
         ]
@@ -165,6 +165,10 @@ def _take(
             return None
     height = block.head_height + sum(heights[start:stop]) + padding * (stop - start)
     return _Piece(block, range(start, stop), height)
+
+
+def _has_figure(columns: list[list[_Piece]]) -> bool:
+    return any(isinstance(piece.block, Figure) for column in columns for piece in column)
 
 
 def _height(column: list[_Piece]) -> float:

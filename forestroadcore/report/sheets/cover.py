@@ -101,13 +101,20 @@ def _draw_road(drawings: DrawingSet, pen: Pen, view: MapView, labels: Labels) ->
         labels.place(f"Sheet {sheet_number}", beside, Look(bold=True))
 
 
+def _running_width(drawings: DrawingSet) -> str:
+    halves = drawings.road.sections.templates.half_width
+    ends = (drawings.units.amount(2 * half, "m") for half in (halves.min(), halves.max()))
+    return " to ".join(dict.fromkeys(ends))
+
+
 def _key_figures(drawings: DrawingSet) -> Table:
     road, units = drawings.road, drawings.units
     points, curves = road.alignment.grade_points, road.alignment.curves
     steepest = 100 * max(abs(point.grade_out) for point in points)
     turnouts = sum(structure.kind == "turnout" for structure in road.structures)
     culverts = sum(structure.carries_water for structure in road.structures)
-    warnings = drawings.package.warnings
+    dips = sum(structure.kind == "rolling dip" for structure in road.structures)
+    warnings, decided = drawings.package.warnings, len(drawings.settings.decisions)
     tightest = min((curve.radius for curve in curves), default=0.0)
     least = f"{len(curves)}, least radius {units.amount(tightest, 'm', 1)}"
     length = f"{units.amount(road.length, 'm', 1)} ({units.amount(road.length / 1000, 'km')})"
@@ -121,13 +128,15 @@ def _key_figures(drawings: DrawingSet) -> Table:
         ("Field checks", f"WARNING: {in_brief(warnings)}" if warnings else "Nothing found"),
         ("Standard", drawings.settings.standard),
         ("Length", length),
-        ("Running width", units.amount(drawings.settings.section.road_width, "m")),
+        ("Running width", _running_width(drawings)),
         ("Steepest grade", f"{short_number(steepest)}%"),
         ("Curves", least if curves else "None"),
         ("Cut / fill", volumes(road.cut, road.fill)),
         *[("Topsoil", volumes(road.topsoil))] * (road.topsoil > 0),
         ("Borrow / waste", volumes(road.borrow, road.waste)),
         ("Culverts / turnouts", f"{culverts} / {turnouts}"),
+        *[("Rolling dips", str(dips))] * bool(dips),
+        *[("Engineer's decisions", f"{decided}, as scheduled")] * bool(decided),
     ]  # fmt: skip
     if not drawings.shows_prices:
         return facts("Key figures", pairs, missing)

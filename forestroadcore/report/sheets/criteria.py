@@ -84,16 +84,25 @@ def _standard(drawings: DrawingSet) -> Table:
     )
     truck = f"{vehicle.kind}, effective length {amount(vehicle.effective_length, 'm')}"
     places = "draws and low points" if settings.drainage.follow_water else "low points"
+    kept = "crown" if settings.section.shape == "crowned" else "cross fall"
+    spaced = [("Cross drains", f"At {places}, and by grade at most every {drains}")]
+    if settings.section.is_outsloped:
+        spaced = [
+            ("Culverts", f"At {places}"),
+            ("Rolling dips", f"By grade at most every {drains}"),
+        ]
     pairs = [
         ("Design speed", amount(geometry.design_speed, "km/h", 1)),
         ("Lanes", "One: opposing trucks must both stop" if geometry.lanes == 1 else "Two"),
         ("Loaded trucks", f"Drive towards {towards}"),
         ("Design vehicle", truck.capitalize()),
         ("Stopping sight", sight),
-        ("On curves", f"Banked {banking}%" if geometry.superelevation else "The crown is kept"),
-        ("Cross drains", f"At {places}, and by grade at most every {drains}"),
+        ("On curves", f"Banked {banking}%" if geometry.superelevation else f"The {kept} is kept"),
+        *spaced,
     ]  # fmt: skip
-    return facts(f"Design standard: {settings.standard}", pairs)
+    is_changed = any(reach.set for reach in settings.reach)
+    note = "Except in the reaches that the schedule of the engineer's decisions lists." * is_changed
+    return facts(f"Design standard: {settings.standard}", pairs, note)
 
 
 def _general_notes(drawings: DrawingSet) -> Table:

@@ -25,8 +25,8 @@ BAND_HEIGHT = 5 * _ROW + _CURVES_ROW
 
 
 def draw_band(drawings: DrawingSet, pen: Pen, axes: Axes, box: Box, stations: Floats) -> None:
-    units, sections = drawings.units, drawings.road.sections_at(stations).rows
-    subgrade = sections.height - drawings.settings.section.surfacing_depth
+    units, cut = drawings.units, drawings.road.sections_at(stations)
+    sections, subgrade = cut.rows, cut.rows.height - cut.templates.surfacing_depth
     rows = {
         "Finished grade": map(units.length, sections.height),
         "Ground": map(units.length, sections.ground),

@@ -23,7 +23,9 @@ from forestroadcore.report.drawing.map_view import MapView
 from forestroadcore.report.drawing.pen import GREY, THIN, WHITE, Pen, Stroke, true_runs
 from forestroadcore.report.drawing_set import DrawingSet, Outlines
 from forestroadcore.report.printed_units import sentence
+from forestroadcore.report.sheets.decisions.marks import draw_plan_brackets, side_of, spans_between
 from forestroadcore.report.sheets.reaches import Reach
+from forestroadcore.road.dips import dip_at
 from forestroadcore.road.outlines import ditch_outline
 from forestroadcore.road.stakes import stake_spacing, structure_names
 from forestroadcore.tables import Floats
@@ -41,12 +43,14 @@ def draw_plan(
     plan.draw_ticks(tick)
     plan.draw_curves()
     plan.draw_culverts()
+    plan.draw_decisions()
     # In order of their claim to the nearest places
     plan.label_ends()
     plan.label_stations(tick)
     plan.label_curve_ends()
     plan.label_violations()
     plan.label_structures()
+    plan.label_decisions()
     plan.label_curves()
     plan.label_other_legs()
 
@@ -59,10 +63,12 @@ def draw_whole_plan(drawings: DrawingSet, pen: Pen, view: MapView, labels: Label
     plan.draw_road()
     plan.draw_ticks(tick)
     plan.draw_culverts()
+    plan.draw_decisions()
     plan.label_ends()
     plan.label_stations(tick)
     plan.label_violations()
     plan.label_structures(is_brief=view.per_metre < _SMALL_SCALE)
+    plan.label_decisions()
 
 
 class _Plan:
@@ -169,6 +175,31 @@ class _Plan:
         for structure in self.road.structures:
             if structure.carries_water and self.holds(structure.station):
                 self._draw_culvert(structure)
+            elif structure.kind == "rolling dip" and self.holds(structure.station):
+                self._draw_dip(structure.station)
+
+    def _draw_dip(self, station: float) -> None:
+        """Along its trough, with an arrow at the outlet."""
+        place, left = self.place(station)
+        shoulders = self.road.sections_at(station).sides[0].shoulder * self.view.per_metre
+        is_left = dip_at(self.road, station).outlet == "left"
+        reaches = np.add(shoulders, (7, 1) if is_left else (1, 7)) * (1, -1)
+        ends = place + np.outer(reaches, _toward(left))
+        tail, tip = ends[::-1] if is_left else ends
+        self.pen.arrow(tail, tip, symbols.DIP, 5)
+        self.labels.avoid([ends], 2)
+
+    def draw_decisions(self) -> None:
+        draw_plan_brackets(self.drawings, self.pen, self.view, self.reach.start, self.reach.end)
+        for structure in self.road.structures:
+            if structure.decision is not None and self.holds(structure.station):
+                symbols.draw_placed(self.pen, self.place(structure.station)[0])
+
+    def label_decisions(self) -> None:
+        for whole, shown in spans_between(self.drawings, self.reach.start, self.reach.end):
+            lines = [whole.name, self.units.reach(whole.start, whole.end)]
+            spots = self.level((shown.start + shown.end) / 2, side_of(whole))
+            self.labels.place(lines, spots, symbols.DECISION)
 
     def _counted_ends(self, culvert: Structure) -> Floats:
         """Of a culvert that was not laid: square, with its outlet on the lower ground."""
@@ -250,7 +281,7 @@ class _Plan:
         names, units = structure_names(self.drawings.package), self.units
         for name, structure in zip(names, self.road.structures, strict=True):
             if self.holds(structure.station):
-                is_turnout = not structure.carries_water
+                is_turnout = structure.widens_road
                 size = (
                     units.amount(structure.size, "m", 1)
                     if is_turnout
@@ -264,6 +295,9 @@ class _Plan:
                     lines[1] = "To be designed separately"
                 elif "preliminary" in structure.remark:
                     lines[1] += ", preliminary"
+                elif structure.kind == "rolling dip":
+                    del lines[1]
+                lines += ["Placed by the engineer"] * (structure.decision is not None)
                 spots = self.level(structure.station, 1 if structure.side == "left" else -1)
                 look = Look() if is_turnout else symbols.STRUCTURE
                 self.labels.place(sentence(name) if is_brief else lines, spots, look)

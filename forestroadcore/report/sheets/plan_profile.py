@@ -15,6 +15,7 @@ from forestroadcore.report.drawing.pen import FINE, Pen
 from forestroadcore.report.drawing.relief import contour_interval
 from forestroadcore.report.drawing_set import PLAN_TITLE, DrawingSet
 from forestroadcore.report.maps import ground_map
+from forestroadcore.report.sheets.decisions.marks import decision_key
 from forestroadcore.report.sheets.plan import draw_plan
 from forestroadcore.report.sheets.profile import draw_profile, height_range, plot_box
 from forestroadcore.report.sheets.reaches import Reach, split_into_reaches
@@ -82,7 +83,13 @@ def _tick(drawings: DrawingSet, per_metre: float) -> float:
 
 
 def key_height(drawings: DrawingSet) -> float:
-    return _KEY_HEIGHT * (2 if site_key(drawings) else 1)
+    more = [site_key(drawings), decision_key(drawings) or _dip_key(drawings)]
+    return _KEY_HEIGHT * (1 + sum(map(bool, more)))
+
+
+def _dip_key(drawings: DrawingSet) -> list[KeyEntry]:
+    has_dips = any(structure.kind == "rolling dip" for structure in drawings.road.structures)
+    return [(symbols.DIP, "Rolling dip")] if has_dips else []
 
 
 def _boxes(drawings: DrawingSet, page: Box) -> tuple[Box, Box]:
@@ -117,6 +124,7 @@ def plan_key(drawings: DrawingSet, *, with_profile: bool = True) -> list[KeyEntr
         (symbols.CLEARING_LIMIT, "Clearing"),
         (symbols.CULVERT, "Culvert"),
         *[(symbols.OUTLET_DITCH, "Outlet ditch")] * bool(drawings.road.outlet_ditches),
+        *_dip_key(drawings),
     ]
     if with_profile:
         entries += [
@@ -125,5 +133,5 @@ def plan_key(drawings: DrawingSet, *, with_profile: bool = True) -> list[KeyEntr
             (FINE, "Subgrade"),
             (symbols.GROUND_LINE, "Ground"),
         ]
-    entries += site_key(drawings)
+    entries += site_key(drawings) + decision_key(drawings)
     return entries + [(symbols.BROKEN, "Rule broken")] * (not drawings.road.is_feasible)

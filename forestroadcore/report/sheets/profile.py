@@ -28,9 +28,11 @@ from forestroadcore.report.drawing.pen import (
     true_runs,
 )
 from forestroadcore.report.drawing_set import DrawingSet
-from forestroadcore.report.printed_units import grade, sentence
+from forestroadcore.report.printed_units import grade
 from forestroadcore.report.sheets.data_band import BAND_HEIGHT, HEADINGS_WIDTH, draw_band
+from forestroadcore.report.sheets.decisions.marks import draw_profile_brackets
 from forestroadcore.report.sheets.reaches import Reach
+from forestroadcore.report.sheets.structure_lists import listed_name
 from forestroadcore.road.stakes import structure_names
 from forestroadcore.tables import Floats
 
@@ -64,6 +66,7 @@ def draw_profile(
         if 0 < station < drawings.road.length:
             pen.line([(x, frame.bottom), (x, frame.top)], symbols.MATCH_LINE._replace(width=0.7))
     _draw_lines(drawings, pen, axes, labels, reach)
+    draw_profile_brackets(drawings, pen, axes, labels)
     _label_violations(drawings, pen, axes, labels)
     _label_structures(drawings, axes, labels)
     _label_grade_points(drawings, axes, labels)
@@ -119,7 +122,8 @@ def _draw_grid(drawings: DrawingSet, pen: Pen, axes: Axes, frame: Box, stations:
 
 def _draw_lines(drawings: DrawingSet, pen: Pen, axes: Axes, labels: Labels, reach: Reach) -> None:
     road, (stations, ground, surface) = drawings.road, _lines(drawings, reach)
-    subgrade = surface - drawings.settings.section.surfacing_depth
+    depths = road.sections.templates.surfacing_depth
+    subgrade = surface - np.interp(stations, road.sections.station, depths)
     for run in true_runs(np.isfinite(ground)):
         base = axes.points(stations[run], subgrade[run])[::-1]
         for limit, draw in [(np.maximum, symbols.draw_cut), (np.minimum, symbols.draw_fill)]:
@@ -153,9 +157,15 @@ def _draw_lines(drawings: DrawingSet, pen: Pen, axes: Axes, labels: Labels, reac
             x, y = axes.points(point.station, point.height)[0]
             symbols.draw_intersection(pen, (x, y))
             labels.avoid_point((x, y), 3)
-    for structure in road.structures:
-        if structure.carries_water and is_shown(structure.station):
-            x, y = _on_grade(drawings, axes, structure.station)
+    for structure in (found for found in road.structures if is_shown(found.station)):
+        x, y = _on_grade(drawings, axes, structure.station)
+        if structure.decision is not None:
+            symbols.draw_placed(pen, (x, y + 5))
+            labels.avoid_point((x, y + 5), 3)
+        if structure.kind == "rolling dip":
+            symbols.draw_dip(pen, (x, y - 4))
+            labels.avoid_point((x, y - 4), 3)
+        if structure.carries_water:
             if (pipe := structure.pipe) and axes.up[0] < pipe.centre_invert < axes.up[1]:
                 y = float(axes.y(pipe.centre_invert)) + 4 + 2.2  # On its invert
             symbols.draw_culvert_end(pen, (x, y - 4))
@@ -216,11 +226,12 @@ def _label_structures(drawings: DrawingSet, axes: Axes, labels: Labels) -> None:
     for name, structure in zip(names, drawings.road.structures, strict=True):
         if axes.across[0] <= structure.station <= axes.across[1]:
             x, y = _on_grade(drawings, axes, structure.station)
-            if not structure.carries_water:
+            if structure.widens_road:
                 side = f", {structure.side}" * (structure.side != "both")
-                labels.place(sentence(name) + side, _above_or_below(x, y, 1))
+                labels.place(listed_name(name + side, structure), _above_or_below(x, y, 1))
             else:
-                labels.place(sentence(name), _above_or_below(x, y - 6, -1), symbols.STRUCTURE)
+                spots = _above_or_below(x, y - 6, -1)
+                labels.place(listed_name(name, structure), spots, symbols.STRUCTURE)
 
 
 def _label_violations(drawings: DrawingSet, pen: Pen, axes: Axes, labels: Labels) -> None:

@@ -3,6 +3,7 @@
 from forestroadcore.report.drawing.flow import Flow
 from forestroadcore.report.drawing_set import DrawingSet
 from forestroadcore.report.sheets.curve_tables import curve_table, grade_table, traverse_table
+from forestroadcore.report.sheets.decisions.rolling_dips import dip_blocks
 from forestroadcore.report.sheets.stake_notes import stake_table
 from forestroadcore.report.sheets.structure_lists import (
     culvert_table,
@@ -19,7 +20,7 @@ def setting_out_sheets(drawings: DrawingSet) -> list[Flow]:
         culvert_table,
         pipe_level_table,
         turnout_table,
-        stake_table,
     )
     tables = [make(drawings) for make in makers]
-    return [Flow("Setting out", [table for table in tables if table.rows])]
+    listed = [table for table in tables if table.rows]
+    return [Flow("Setting out", [*listed, *dip_blocks(drawings), stake_table(drawings)])]

@@ -93,6 +93,8 @@ def _materials(drawings: DrawingSet) -> Table:
         "Loose and fill volumes are per volume in place. These slopes replace those of the typical "
         "sections. Materials and depths are as mapped, not tested: confirm them before bidding."
     )
+    if any(reach.changes_road for reach in drawings.settings.reach):
+        note += " In the engineer's reaches, take the slopes from the stake notes."
     return Table("Cut by material", [*columns, *map(Column, headings)], rows, note)
 
 

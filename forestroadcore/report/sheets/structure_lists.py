@@ -24,7 +24,7 @@ def culvert_table(drawings: DrawingSet) -> Table:
         if pipe := culvert.pipe:
             outlet, size[2] = sentence(pipe.outlet_side), skew_text(pipe.skew)
             name += " (preliminary)" * ("preliminary" in culvert.remark)
-        cells = [sentence(name), units.station(culvert.station), *size]
+        cells = [listed_name(name, culvert), units.station(culvert.station), *size]
         rows.append(
             Row([*cells, "–" if sides.is_missing.any() else outlet, units.volume(riprap, 1)])
         )
@@ -73,9 +73,8 @@ def turnout_table(drawings: DrawingSet) -> Table:
         sizes = [units.length(size, 1) for size in (turnout.size, turnout.length, taper)]
         if turnout.side == "both":
             sizes[0] = " / ".join(units.length(width, 1) for width in turnout.widths)
-        rows.append(
-            Row([sentence(name), *map(units.station, ends), sentence(turnout.side), *sizes])
-        )
+        cells = [*map(units.station, ends), sentence(turnout.side), *sizes]
+        rows.append(Row([listed_name(name, turnout), *cells]))
     headings = ["Station", "Full width\nfrom", "Full width\nto", "Side"]
     headings += [f"{name}\n{units.length_name}" for name in ("Extra width", "Length", "Each taper")]
     is_shared = any(found.side == "both" for found in drawings.road.structures)
@@ -85,4 +84,10 @@ def turnout_table(drawings: DrawingSet) -> Table:
 
 def _named(drawings: DrawingSet, *, turnouts: bool) -> list[tuple[str, Structure]]:
     named = zip(structure_names(drawings.package), drawings.road.structures, strict=True)
-    return [(name, found) for name, found in named if found.carries_water != turnouts]
+    return [
+        (name, one) for name, one in named if (one.widens_road if turnouts else one.carries_water)
+    ]
+
+
+def listed_name(name: str, structure: Structure) -> str:
+    return sentence(name) + " (engineer's)" * (structure.decision is not None)

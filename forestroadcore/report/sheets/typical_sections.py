@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 
 from forestroadcore.drainage.pipe_laying import OUTLET_SIDE_SLOPE
-from forestroadcore.earthwork.template import Template
 from forestroadcore.report import symbols
 from forestroadcore.report.drawing.blocks import TITLE_HEIGHT, draw_title
 from forestroadcore.report.drawing.dimensions import Dimensions
@@ -18,9 +17,14 @@ from forestroadcore.report.drawing.paper import Box
 from forestroadcore.report.drawing.pen import FINE, MEDIUM, PALE, TEXT_SIZE, THIN, Pen
 from forestroadcore.report.drawing_set import DrawingSet
 from forestroadcore.report.printed_units import short_number, slope
+from forestroadcore.road.reach_sections import SectionShape, own_sections
 from forestroadcore.tables import Floats
 
 _NOTE = Look(TEXT_SIZE)
+_IN_REACHES = (
+    "In the reaches that the schedule of the engineer's decisions lists, its sections and values "
+    "replace these notes and the typical sections."
+)
 
 
 class _Half(NamedTuple):
@@ -34,36 +38,48 @@ class _Half(NamedTuple):
 
 
 def draw_typical_sections(drawings: DrawingSet, pen: Pen, box: Box) -> None:
-    template = drawings.road.template
+    shape, structures = SectionShape.of(drawings.road.template), drawings.road.structures
     is_tall = box.height > 320
     side_hill, others = box.split_left((box.width - GUTTER) * (0.63 if is_tall else 0.5), GUTTER)
-    side_slope = min(0.3, 0.45 / max(template.cut_slope, template.fill_slope))
-    depth, title = template.surfacing_depth, "Typical section on a side hill"
-    if turn := next((own for own in drawings.road.structures if own.kind == "turnaround"), None):
+    depth = shape.surfacing_depth
+    title = "Typical section on a side hill" + f", {shape.name}" * bool(shape.tilt)
+    if turn := next((own for own in structures if own.kind == "turnaround"), None):
         if is_tall:
             side_hill, room = side_hill.split_top(side_hill.height * 0.67, 6)
         else:
             both, room = box.split_left(box.width * 0.75, 8)
             side_hill, others = both.split_left(both.width * 0.53, 8)
-        _draw_widening(drawings, pen, room, "Turnaround", turn.length, turn.widths)
-    _draw_section(drawings, pen, side_hill, title, -depth, -side_slope, in_full=True)
+        half = float(drawings.road.sections_at(turn.station).templates[0].half_width)
+        _draw_widening(drawings, pen, room, "Turnaround", turn.length, turn.widths, half)
+    draw_on_side_hill(drawings, pen, side_hill, shape, title)
     section = drawings.settings.section
-    has_turnouts = section.turnouts
+    has_turnouts = section.turnouts or any(own.kind == "turnout" for own in structures)
     if has_turnouts:
         others, turnout = others.split_top(others.height * (0.67 if is_tall else 0.5), 6)
-        _draw_widening(
-            drawings, pen, turnout, "Turnout", section.turnout_length, (section.turnout_width, 0.0)
-        )
+        length, widths = section.turnout_length, (section.turnout_width, 0.0)
+        _draw_widening(drawings, pen, turnout, "Turnout", length, widths, shape.half_width)
     if is_tall or not has_turnouts:
         in_cut, on_fill = others.split_top(others.height / 2 - 3, 6)
     else:
         in_cut, on_fill = others.columns(2, 8)
-    scale = _draw_section(drawings, pen, in_cut, "In cut", 1.0 - depth, 0.0)
-    _draw_section(drawings, pen, on_fill, "On fill", -1.0 - depth, 0.0, no_larger_than=scale)
+    scale = _draw_section(drawings, pen, in_cut, shape, "In cut", 1.0 - depth, 0.0)
+    _draw_section(drawings, pen, on_fill, shape, "On fill", -1.0 - depth, 0.0, no_larger_than=scale)
 
 
-def _half(template: Template, way: int, ground_height: float, ground_slope: float) -> _Half:
-    fall, depth = template.cross_slope, template.surfacing_depth
+def draw_on_side_hill(
+    drawings: DrawingSet, pen: Pen, box: Box, shape: SectionShape, title: str
+) -> None:
+    """With the hill on the left."""
+    side_slope = min(0.3, 0.45 / max(shape.cut_slope, shape.fill_slope))
+    _draw_section(
+        drawings, pen, box, shape, title, -shape.surfacing_depth, -side_slope, in_full=True
+    )
+
+
+def _half(template: SectionShape, way: int, ground_height: float, ground_slope: float) -> _Half:
+    # Outsloped, the half towards the hill rises; insloped, the other. Level ground has a crown.
+    rises = template.tilt * way * ground_slope > 0
+    fall, depth = template.cross_slope * (-1 if rises else 1), template.surfacing_depth
     run_out = depth * template.surfacing_slope / (1 - fall * template.surfacing_slope)
     edge = np.array([template.half_width, -fall * template.half_width])
     shoulder = np.array([edge[0] + run_out, -depth - fall * (edge[0] + run_out)])
@@ -91,6 +107,7 @@ def _draw_section(
     drawings: DrawingSet,
     pen: Pen,
     box: Box,
+    template: SectionShape,
     title: str,
     ground_height: float,
     ground_slope: float,
@@ -98,7 +115,7 @@ def _draw_section(
     no_larger_than: float = 0.0,
 ) -> float:
     """Return the scale that it is drawn at."""
-    template, units = drawings.road.template, drawings.units
+    units = drawings.units
     halves = [_half(template, way, ground_height, ground_slope) for way in (-1, 1)]
     left, right = halves
     subgrade = (0.0, -template.surfacing_depth)
@@ -135,7 +152,7 @@ def _draw_section(
     dimensions, metres = Dimensions(pen, labels), partial(units.amount, metric="m")
     width = metres(2 * template.half_width) + " running surface" * in_full
     dimensions.across(at(left.edge), at(right.edge), high + (16 if in_full else 9), width)
-    width = metres(2 * right.shoulder[0]) + " subgrade"
+    width = metres(right.shoulder[0] - left.shoulder[0]) + " subgrade"
     dimensions.across(at(left.shoulder), at(right.shoulder), low - (20 if in_full else 10), width)
     if in_full and left.is_cut and template.ditch_depth:
         dimensions.across(at(left.hinge), at(left.shoulder), low - 20, metres(template.ditch_width))
@@ -159,7 +176,8 @@ def _draw_section(
         text = slope(template.cut_slope if half.is_cut else template.fill_slope)
         labels.place(text, chain(beside, around(middle, -math.pi / 2)), _NOTE)
         if in_full and template.cross_slope:
-            tail, tip = at(np.outer([0.35, 0.65], half.edge)) + np.array([0, 5])
+            shares = [0.65, 0.35] if half.edge[1] > 0 else [0.35, 0.65]
+            tail, tip = at(np.outer(shares, half.edge)) + np.array([0, 5])
             pen.arrow(tail, tip, THIN)
             spots = [Spot(*((tail + tip) / 2 + (0, gap))) for gap in (7, 14, 22)]
             labels.place(f"{short_number(100 * template.cross_slope)}%", spots, _NOTE)
@@ -176,11 +194,17 @@ def _draw_section(
 
 
 def _draw_widening(
-    drawings: DrawingSet, pen: Pen, box: Box, name: str, length: float, widths: tuple[float, float]
+    drawings: DrawingSet,
+    pen: Pen,
+    box: Box,
+    name: str,
+    length: float,
+    widths: tuple[float, float],
+    half: float,
 ) -> None:
     """A turnout or turnaround, with these extra widths on the left and on the right."""
     section, metres = drawings.settings.section, partial(drawings.units.amount, metric="m")
-    half, full = section.road_width / 2, length / 2
+    full = length / 2
     whole = full + section.turnout_taper
     ahead = np.array([-1.2 * whole, -whole, -full, full, whole, 1.2 * whole])
     scale = _scale(drawings, box, np.array([np.ptp(ahead), 2 * half + sum(widths)]), (26, 22))
@@ -202,7 +226,7 @@ def _draw_widening(
     for index, text in enumerate([taper, metres(length), taper], 1):
         dimensions.across(left[index], left[index + 1], left[2, 1] + 12, text)
     spans = (left[-1], left[3]), (right[3], right[-1]), (right[-1], left[-1])
-    for span, width in zip(spans, (*widths, section.road_width), strict=True):
+    for span, width in zip(spans, (*widths, 2 * half), strict=True):
         if width:
             dimensions.up(span[0], span[1], left[-1, 0] + 18, metres(width))
     dimensions.place_figures()
@@ -215,8 +239,16 @@ def section_notes(drawings: DrawingSet) -> list[str]:
     if section.surfacing_depth:
         depth, sides = drawings.units.small(section.surfacing_depth), slope(section.surfacing_slope)
         found.append(f"Surfacing is {depth} deep when compacted, with sides at {sides}.")
-    if section.ditch_depth:
+    shapes = [SectionShape.of(drawings.road.template), *own_sections(drawings.settings).values()]
+    if shapes[0].ditch_depth:
         found.append("Ditch every cut side.")
+    if any(shape.tilt for shape in shapes):
+        found.append(
+            "An outsloped surface falls away from the hill, and an insloped one towards it; on "
+            "level ground either rolls back to a crown, as the cross sections show."
+        )
+    if any(own.decision is not None and own.widens_road for own in drawings.road.structures):
+        found.append("Build each turnout and turnaround to the size that their table gives.")
     if section.curve_widening:
         found.append("Widen the inside of curves as the table of horizontal curves gives.")
     if section.sight_clearance:
@@ -229,9 +261,10 @@ def section_notes(drawings: DrawingSet) -> list[str]:
         found.append("Slopes vary with the material, as the stake notes and cross sections give.")
     if section.full_bench_slope:
         found.append(f"Place no fill on ground over {short_number(section.full_bench_slope)}%.")
-    return [
-        " ".join(part) for part in (found, _earth_notes(drawings), _pipe_notes(drawings)) if part
-    ]
+    parts = [found, _earth_notes(drawings), _pipe_notes(drawings)]
+    if any(reach.changes_road for reach in drawings.settings.reach):
+        parts.append([_IN_REACHES])
+    return [" ".join(part) for part in parts if part]
 
 
 def _earth_notes(drawings: DrawingSet) -> list[str]:
@@ -242,8 +275,10 @@ def _earth_notes(drawings: DrawingSet) -> list[str]:
             "Keep it out of the fills, and spread it on the finished slopes."
         )
     if drawings.road.measures.benched_area:
+        least = settings.section.bench_slope
+        ground = f"ground over {short_number(least)}%" if least else "the ground"
         found.append(
-            f"Bench ground over {short_number(settings.section.bench_slope or 0)}% in level steps "
+            f"Bench {ground} in level steps "
             "before placing fill on it, in the reaches that the earthwork sheet lists."
         )
     return found

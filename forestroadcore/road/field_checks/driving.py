@@ -39,6 +39,7 @@ def blind_places(
     stations, geometry = _stations(road), settings.geometry
     x, y, _ = road.alignment.locate(stations)
     line = np.column_stack([x, y, road.alignment.height(stations)])
+    half_widths = np.interp(stations, road.sections.station, road.sections.templates.half_width)
     on_crest, on_curve = np.zeros((2, len(stations)), bool)
     for way in (slice(None), slice(None, None, -1)):
         steps = _sight_steps(road, settings, stations[way], units.start_station)
@@ -59,7 +60,7 @@ def blind_places(
         # Banks are cut back for a line at sight_line_height, whatever lower thing is looked for.
         target[:, 2] += max(settings.section.sight_line_height - geometry.object_height, 0)
         bulges = np.linalg.norm(line[way][middles, :2] - (eye + target)[:, :2] / 2, axis=1)
-        curved = np.flatnonzero(bulges > settings.section.road_width / 2)
+        curved = np.flatnonzero(bulges > half_widths[way][middles])
         for part in np.array_split(curved, len(curved) // 500 + 1) if len(curved) else ():
             shares = np.linspace(0, 1, _LOOKS)[:, None, None]
             looks = (eye[part] + shares * (target[part] - eye[part])).reshape(-1, 3)
@@ -111,22 +112,28 @@ def _sight_steps(
 
 def steep_turns(road: PricedRoad, settings: Settings, units: Units) -> Iterator[Finding]:
     stations, geometry = _stations(road), settings.geometry
-    limit = geometry.max_switchback_grade or _SWITCHBACK_GRADE
+    limits = np.full(len(stations), geometry.max_switchback_grade or _SWITCHBACK_GRADE)
+    for own in (reach for reach in settings.reach if "geometry.max_switchback_grade" in reach.set):
+        first, last = np.subtract(own.span, units.start_station)
+        limit = settings_in(own, settings).geometry.max_switchback_grade or _SWITCHBACK_GRADE
+        limits[(first <= stations) & (stations <= last)] = limit
     count = min(int(geometry.switchback_length / stations[1]), len(stations) - 1)
     heading = np.degrees(np.unwrap(road.alignment.locate(stations)[2]))
     swing = np.abs(heading[count:] - heading[:-count])
     grades = 100 * np.abs(np.diff(road.alignment.height(stations))) / stations[1]
-    steepest = sliding_window_view(grades, count).max(axis=1)
-    is_steep = (swing >= (geometry.switchback_turn or _SHARP_TURN)) & (steepest > limit + _SLACK)
+    limits = np.maximum(limits[:-1], limits[1:])
+    excess = sliding_window_view(grades - limits, count).max(axis=1)
+    is_steep = (swing >= (geometry.switchback_turn or _SHARP_TURN)) & (excess > _SLACK)
     for run in runs(is_steep):
         middle = float(stations[run].mean() + stations[count] / 2)
+        worst = run.start + (grades - limits)[run.start : run.stop + count - 1].argmax()
         yield Finding(
             "turn",
             middle,
             f"The road turns {swing[run].max():.0f} degrees within "
             f"{units.length_text(geometry.switchback_length, 0)} near station "
-            f"{units.station(middle, 0)}, on {steepest[run].max():.1f}%; a truck needs {limit:g}% "
-            "or less.",
+            f"{units.station(middle, 0)}, on {grades[worst]:.1f}%; a truck needs "
+            f"{limits[worst]:g}% or less.",
         )
 
 

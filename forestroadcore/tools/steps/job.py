@@ -15,7 +15,10 @@ from forestroadcore.errors import InputError
 from forestroadcore.geometry.alignment import Alignment
 from forestroadcore.geometry.design import Design
 from forestroadcore.geometry.drawn_line import DrawnLine
+from forestroadcore.io import decision_tables
 from forestroadcore.io.checksums import describe_input
+from forestroadcore.io.coordinate_systems import metres_per_unit
+from forestroadcore.io.decision_tables import DecisionTables
 from forestroadcore.io.dem.reading import Dem, open_dem
 from forestroadcore.io.input_paths import split_layer
 from forestroadcore.io.lines.reading import MapLine
@@ -29,7 +32,7 @@ from forestroadcore.road.held_points import held_points
 from forestroadcore.road.package import Figures, RoadPackage, SearchRecord
 from forestroadcore.road.stakes import units_of
 from forestroadcore.search.control import Control
-from forestroadcore.settings.layers import combine
+from forestroadcore.settings.layers import combine, is_us_standard, settings_in
 from forestroadcore.settings.model import Settings
 from forestroadcore.tables import Floats
 from forestroadcore.tabu.result import SearchResult
@@ -40,11 +43,16 @@ from forestroadcore.tools.monitor import Monitor
 from forestroadcore.tools.options import PathLike
 from forestroadcore.tools.steps import dem_edge, site_inputs
 from forestroadcore.tools.steps.sparse_ground import sparse_ground_notices
+from forestroadcore.units import FOOT, is_alike
 
 PLAN_VIEW_MARGIN = 120.0  # Metres of ground that the report shows beyond the earthwork
 _NO_STANDARD = (
     "No standard was named, so these are the rules of the 2005 paper; for a real road, pass "
     "--standard haul-road, haul-road-us or spur."
+)
+_IN_METRES = (
+    "Took the plain numbers in {} as metres. For feet, write 12+50 or 20 ft, or head the "
+    "column as from_station_ft."
 )
 
 
@@ -84,7 +92,17 @@ class Job:
         job.has_standard = bool(stored_settings) or names_standard(*chosen)
         for role, path in site_inputs.numbered_paths(options).items():
             job.add_input(role, path)
+        job._note_tables()
         return job
+
+    def _note_tables(self) -> None:
+        for role in decision_tables.OPTIONS:
+            self.add_input(role, self.options.get(role))
+        tables, units = DecisionTables.of(self.options), self.settings.report.units
+        self.notify(*tables.notices)
+        in_feet = is_alike(metres_per_unit(self.dem.crs), FOOT)
+        if units == "us" or (units == "auto" and in_feet) or is_us_standard(self.settings.standard):
+            self.notify(*(_IN_METRES.format(name) for name in tables.in_bare_metres))
 
     def add_input(self, role: str, source: object) -> None:
         """Record a file, so that design.json names it and no output replaces it."""
@@ -234,9 +252,9 @@ class Job:
 
 
 def settings_of(options: Mapping[str, Any], stored: Mapping[str, Any] | None = None) -> Settings:
-    """Later ones win: a design's own, --standard, --settings, --set, --search."""
+    """Later ones win: a design's own, --standard, --settings, the tables, --set, --search."""
     chosen = (options.get("standard"), options.get("settings"), options.get("overrides") or ())
-    settings = load_settings(*chosen, stored=stored)
+    settings = load_settings(*chosen, stored=stored, tables=DecisionTables.of(options))
     flags = site_inputs.draw_settings(options)
     if options.get("search"):
         flags["search"] = {"method": options["search"]}
@@ -245,7 +263,9 @@ def settings_of(options: Mapping[str, Any], stored: Mapping[str, Any] | None = N
 
 def margin_of(settings: Settings) -> float:
     """Metres of terrain that a job needs on each side of its line."""
-    return settings.search.corridor + settings.section.max_slope_reach + PLAN_VIEW_MARGIN
+    sections = [settings.section, *(settings_in(own, settings).section for own in settings.reach)]
+    slopes = max(section.max_slope_reach for section in sections)
+    return settings.search.corridor + slopes + PLAN_VIEW_MARGIN
 
 
 def centreline(design: Design) -> Floats:

@@ -1,0 +1,84 @@
+"""The rows of a table whose shapes, if it has any, do not matter."""
+
+import os
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from forestroadcore.errors import InputError
+from forestroadcore.io.input_paths import split_layer
+from forestroadcore.io.text_files import read_text
+from forestroadcore.io.vectors import table_cells
+from forestroadcore.io.vectors.gis import DRIVERS, attribute_tables
+from forestroadcore.io.vectors.table_cells import Row
+
+_TITLE_ROWS = 30
+
+
+class Records(NamedTuple):
+    name: str  # For messages, as "sheet Reaches of job.xlsx"
+    headings: list[str]
+    rows: list[Row]  # Numbered as a spreadsheet or an attribute table shows them
+    notices: list[str]
+    is_database: bool = False
+
+
+def read_records(
+    source: str | os.PathLike[str], is_header: Callable[[Sequence[str]], bool], needs: str
+) -> Records:
+    """The one table in a file whose headings fit. `needs` says what those are, in an error."""
+    file, layer = split_layer(source)
+    tables = dict(_tables(file, is_header))
+    if layer:
+        named = {key: table for key, table in tables.items() if key.casefold() == layer.casefold()}
+        if not named:
+            raise InputError(f"{file.name} has no table '{layer}' with {needs}; check its name")
+        tables = named
+    if not tables:
+        raise InputError(f"{file.name} has no table with {needs}; head its columns so")
+    if len(tables) > 1:
+        raise InputError(
+            f"{file.name} has several tables with {needs} ({', '.join(tables)}); name one, as "
+            f'"{file.name}|layername={next(iter(tables))}"'
+        )
+    (found,) = tables.values()
+    for row in (row for row in found.rows if len(row.cells) > len(found.headings)):
+        raise InputError(
+            f"row {row.line} of {found.name} has more cells than there are headings; head every "
+            "column, and put a cell that holds the separator in quotes"
+        )
+    return found
+
+
+def _tables(
+    file: Path, is_header: Callable[[Sequence[str]], bool]
+) -> Iterator[tuple[str, Records]]:
+    def headed(name: str, rows: list[Row], notices: list[str]) -> Records | None:
+        for place, header in enumerate(rows[:_TITLE_ROWS]):
+            if is_header(headings := [str(cell) for cell in header.cells]):
+                body = [row for row in rows[place:] if row.cells != header.cells]
+                return Records(name, headings, body, notices)
+        return None
+
+    ending = file.suffix.lower()
+    if ending in (".csv", ".tsv", ".txt"):
+        text = read_text(file, table_cells.MAX_TABLE_BYTES)
+        for rows in table_cells.splittings(text.content, file.name):
+            if found := headed(file.name, rows, text.notices(file.name)):
+                yield file.stem, found
+                return
+    elif ending in (".xlsx", ".xlsm"):
+        for title, rows in table_cells.sheets(file).items():
+            if found := headed(f"sheet {title} of {file.name}", rows, []):
+                yield title, found
+    elif ending == ".dbf" or ending in DRIVERS:
+        tables = attribute_tables(file, is_header, table_cells.MAX_ROWS)
+        for title, (headings, values) in tables.items():
+            name = file.name if len(tables) == 1 else f"table {title} of {file.name}"
+            rows = [table_cells.row_of(line, cells) for line, cells in enumerate(values, 1)]
+            yield title, Records(name, headings, [r for r in rows if r.cells], [], True)
+    else:
+        raise InputError(
+            f"cannot read a table from {file.name}; give a CSV, .xlsx or DBF file, or a table in "
+            "a GeoPackage or a geodatabase"
+        )

@@ -1,0 +1,1 @@
+"""What the engineer decided, on the sheets."""

@@ -1,0 +1,59 @@
+"""The schedule of the engineer's decisions, and a typical section for each that has its own."""
+
+from functools import partial
+
+from forestroadcore.report.drawing.blocks import Column, Figure, Row, Table
+from forestroadcore.report.drawing.flow import Flow
+from forestroadcore.report.drawing_set import DECISIONS_TITLE, DrawingSet
+from forestroadcore.report.printed_units import NOT_KNOWN
+from forestroadcore.report.sheets.typical_sections import draw_on_side_hill
+from forestroadcore.road.decision_marks import schedule
+from forestroadcore.road.reach_sections import SectionShape, own_sections
+
+_SECTION_HEIGHT = 190.0
+_MOST_NAMED = 6  # Reaches in the title of a section
+
+
+def decision_sheets(drawings: DrawingSet) -> list[Flow]:
+    if not drawings.settings.decisions:
+        return []
+    shared: dict[SectionShape, list[int]] = {}
+    for number, shape in own_sections(drawings.settings).items():
+        shared.setdefault(shape, []).append(number)
+    marks: dict[int, str] = {}
+    figures = []
+    for index, (shape, numbers) in enumerate(shared.items(), 1):
+        marks |= dict.fromkeys(numbers, f"S{index}")
+        title = f"Section S{index}, {shape.name}: {_listed(numbers)}"
+        draw = partial(draw_on_side_hill, drawings, shape=shape, title=title)
+        figures.append(Figure("", _SECTION_HEIGHT, draw))
+    table = _schedule(drawings, marks)
+    return [
+        Flow(DECISIONS_TITLE, [table, *figures], columns=2 if figures else 1, scale="As marked")
+    ]
+
+
+def _listed(numbers: list[int]) -> str:
+    if len(numbers) > _MOST_NAMED:
+        return f"{len(numbers)} reaches, as scheduled"
+    return f"reach{'es' * (len(numbers) > 1)} {', '.join(map(str, numbers))}"
+
+
+def _schedule(drawings: DrawingSet, sections: dict[int, str]) -> Table:
+    units, rows = drawings.units, []
+    for number, line in enumerate(schedule(drawings.package), 1):  # The reaches come first
+        end = NOT_KNOWN if line.end is None else units.station(line.end)
+        taper = units.length(line.taper, 1) if line.taper else NOT_KNOWN
+        own = [f"Section {sections[number]}"] if number in sections else []
+        decided = "; ".join([*own, *line.decided])
+        rows.append(Row([line.name, units.station(line.start), end, decided, taper, line.note]))
+    columns = [Column("Mark", "left"), Column("From\nor at"), Column("To")]
+    columns += [Column("Decided", "left", True), Column(f"Taper\n{units.length_name}")]
+    note = "These are the engineer's, and the rest of the road is designed around them."
+    if drawings.settings.reach:
+        note += (
+            " Within a reach they replace the road's own section, rules and rates. A section "
+            "changes evenly over the taper outside each end; where two reaches meet and change "
+            "the same thing, it changes within the first."
+        )
+    return Table(DECISIONS_TITLE, [*columns, Column("Note", "left", True)], rows, note)
