@@ -29,6 +29,11 @@ class Sections:
         return self.rows.station
 
     @property
+    def template(self) -> Template:
+        """That of the first section, which is that of all unless a reach has its own."""
+        return self.templates[0]
+
+    @property
     def left(self) -> Table[HalfSection]:
         return self.sides[:, LEFT]
 

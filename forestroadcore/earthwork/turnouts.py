@@ -26,6 +26,7 @@ from forestroadcore.tables import Row, Table
 from forestroadcore.terrain.ground import Ground, height_at
 
 _AT_START, _AT_END = -2, -3  # In place of a decision
+_SERVES_THE_END = 100.0  # A turnaround that the engineer places this near an end
 _STEP = 10.0  # Between the places tried
 _PROBE = 3.0  # Beyond the edge, for the slope of the ground
 # A place is scored in m2 of earthwork. These count against it too:
@@ -245,7 +246,8 @@ def _place_turnaround(
     nearest = turnout_reach(template, turnout)
     farthest = max(min(template.turnaround_reach, length - nearest), nearest)
     turnout.decision = _AT_END if at_end else _AT_START
-    if placed_near(decisions, TURNAROUND, length if at_end else 0.0, farthest + nearest) >= 0:
+    within = max(_SERVES_THE_END, farthest + 2.0 * nearest)
+    if placed_near(decisions, TURNAROUND, length if at_end else 0.0, within) >= 0:
         return False
     for step in range(int((farthest - nearest) / 5.0) + 1):
         station = length - nearest - 5.0 * step if at_end else nearest + 5.0 * step

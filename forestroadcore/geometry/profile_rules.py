@@ -6,12 +6,19 @@ from forestroadcore.compiled import inner_kernel, kernel
 from forestroadcore.geometry.checks import PRINTING_TOLERANCE, LogEntry, Rule, at_least, at_most
 from forestroadcore.geometry.decisions import rules_over
 from forestroadcore.geometry.plan import PlanPoint
-from forestroadcore.geometry.profile import ProfilePoint, measure_grades, place_vertical_curves
+from forestroadcore.geometry.profile import (
+    ProfilePoint,
+    grade_index,
+    height_and_grade,
+    measure_grades,
+    place_vertical_curves,
+)
 from forestroadcore.geometry.rules import Rules
 from forestroadcore.geometry.sight import required_vertical_curve, rounded_up
 from forestroadcore.tables import Table
 
 _SAME_GRADE = PRINTING_TOLERANCE / 100
+_INSIDE = 0.002
 _ONE_BREAK = 5.0  # Metres, about a tractor's wheelbase: a truck meets nearer breaks as one
 
 
@@ -35,6 +42,7 @@ def check_profile(
     log: Table[LogEntry],
 ) -> float:  # fmt: skip
     breach, i = _check_grades(profile, usual, local, log), 0
+    breach += _check_reach_ends(profile, local, log)
     for k in range(len(profile) - 1):
         point, after = profile[k], profile[k + 1]
         curves = (point.curve_length + after.curve_length) / 2
@@ -76,20 +84,44 @@ def _joint_break(profile: Table[ProfilePoint], k: int) -> float:
 
 
 @inner_kernel
+def _check_steepness(rules: Rules, station: float, grade: float, log: Table[LogEntry]) -> float:
+    rises = grade > 0.0
+    limit = rules.max_pitch_rise if rises else rules.max_pitch_fall
+    rule = Rule.MAX_ADVERSE_GRADE if rises == rules.loaded_towards_end else Rule.MAX_GRADE
+    rule = Rule.OUTSLOPED_GRADE if limit == rules.max_outsloped_grade else rule
+    return at_most(log, rule, station, 100 * abs(grade), 100 * limit)
+
+
+@inner_kernel
+def _check_reach_ends(
+    profile: Table[ProfilePoint], local: Table[Rules], log: Table[LogEntry]
+) -> float:
+    """A vertical curve can carry a steeper grade into a reach from a line outside it."""
+    breach = 0.0
+    for r in range(len(local) - 1):
+        for station in (local[r].from_station + _INSIDE, local[r].to_station - _INSIDE):
+            if 0.0 < station < profile[len(profile) - 1].station:
+                k = grade_index(profile, station, 0)
+                grade = height_and_grade(profile, k, station)[1]
+                if abs(grade) > abs(profile[k].grade):
+                    breach += _check_steepness(local[r], station, grade, log)
+    return breach
+
+
+@inner_kernel
 def _check_grades(
     profile: Table[ProfilePoint], usual: Rules, local: Table[Rules], log: Table[LogEntry]
 ) -> float:
     breach = 0.0
-    pitch_start, pitch_end, pitch_excess = math.nan, -math.inf, 0.0
+    pitch_start, pitch_end, pitch_excess = math.nan, min(usual.pitch_before, 0.0), 0.0
+    last = len(profile) - 2
     for k in range(len(profile) - 1):
         point = profile[k]
         start, end, grade = point.station, profile[k + 1].station, abs(point.grade)
         rises, rules = point.grade > 0.0, rules_over(usual, local, start, end)
         sustained = rules.max_rise if rises else rules.max_fall
         limit = rules.max_pitch_rise if rises else rules.max_pitch_fall
-        rule = Rule.MAX_ADVERSE_GRADE if rises == rules.loaded_towards_end else Rule.MAX_GRADE
-        rule = Rule.OUTSLOPED_GRADE if limit == rules.max_outsloped_grade else rule
-        excess = at_most(log, rule, start, 100 * grade, 100 * limit)
+        excess = _check_steepness(rules, start, point.grade, log)
         if rules.min_grade > 0.0:
             excess += at_least(log, Rule.MIN_GRADE, start, 100 * grade, 100 * rules.min_grade)
         # By the length of the line, so that no split of it hides a height that cannot be reached.
@@ -98,14 +130,19 @@ def _check_grades(
         if is_pitch:
             if math.isnan(pitch_start):
                 pitch_start, pitch_excess = start, 0.0
-                if pitch_end > 0.0:
+                if k == 0 and usual.pitch_before > 0.0:
+                    pitch_start = -usual.pitch_before
+                elif pitch_end > -math.inf:
                     apart = start - pitch_end
                     short = at_least(log, Rule.PITCH_SPACING, start, apart, rules.max_pitch_length)
                     breach += short / 20.0
             pitch_end, pitch_excess = end, pitch_excess + (grade - sustained) * (end - start)
-        if not math.isnan(pitch_start) and (not is_pitch or k == len(profile) - 2):
-            length = pitch_end - pitch_start
+        if not math.isnan(pitch_start) and (not is_pitch or k == last):
+            length = pitch_end - pitch_start + (max(usual.pitch_after, 0.0) if is_pitch else 0.0)
             over = at_most(log, Rule.PITCH_LENGTH, pitch_start, length, rules.max_pitch_length)
             breach += over / length * (1.0 + 5.0 * pitch_excess)
             pitch_start = math.nan
+    apart = profile[last + 1].station - pitch_end - min(usual.pitch_after, 0.0)
+    if 0.0 < apart < math.inf:
+        breach += at_least(log, Rule.PITCH_SPACING, pitch_end, apart, usual.max_pitch_length) / 20.0
     return breach

@@ -51,6 +51,10 @@ class Rules(NamedTuple):
     sight_step: float  # Between the places from which sight is checked; 0 for no check
     length_step: float  # Of the radii and vertical curves that the search draws; 0 for any
     max_outsloped_grade: float  # Where it is finite, the limits above are no steeper
+    # For a piece of a longer road, the nearest pitch beyond each end: how far it runs on from
+    # there, or, negative, how far off it lies.
+    pitch_before: float = -math.inf
+    pitch_after: float = -math.inf
     # Set by every pricing, in the rules of a reach:
     from_station: float = -math.inf
     to_station: float = math.inf

@@ -80,9 +80,10 @@ class LockedSearch:
         start, end = span
         is_cut = start > 0.0, end < self._road.alignment.length - 1e-6
         where = "from {:.0f} to {:.0f} m".format(*(self._start_station + at for at in span))
+        before = self._road
         for tries, retreat in enumerate(_RETREATS):
             inner = start + retreat * is_cut[0], end - retreat if is_cut[1] else math.inf
-            piece = Piece.within(self._road.design, inner, self._settings.geometry.min_tangent)
+            piece = Piece.within(before.design, inner, self._settings.geometry.min_tangent)
             if piece is None and not tries:
                 yield (
                     f"The road {where} stays as it was: a search begins and ends on a tangent "
@@ -91,20 +92,26 @@ class LockedSearch:
                 return
             if piece is None:
                 break
-            found = self._search_piece(piece, effort, hold_plan)
+            elsewhere = before.breach - priced(piece.model(self._exact), piece.design).breach
+            if elsewhere < -1e-6 and retreat < _RETREATS[-1]:
+                continue  # These cuts make up a fault, as by hiding where a ditch runs on to
+            found = self._search_piece(piece, before, effort, hold_plan)
             whole = self._joined(piece, found.road.design)
-            if whole and self._take(whole):
-                return
-            is_broken_at_cuts = not whole or whole.breach > self._road.breach
+            if whole:
+                self._take(whole)
+            is_broken_at_cuts = not whole or whole.breach > 1.2 * max(elsewhere, 0.0) + 1e-6
             if self._is_stopped or found.road.breach or not is_broken_at_cuts:
                 break
-        yield f"The search found no better road {where}, so it stays as it was."
+        if self._road is before:
+            yield f"The search found no better road {where}, so it stays as it was."
 
-    def _search_piece(self, piece: Piece, effort: float, hold_plan: bool) -> Searched:
+    def _search_piece(
+        self, piece: Piece, before: Solution, effort: float, hold_plan: bool
+    ) -> Searched:
         model, fine = (piece.model(whole) for whole in self._models)
         own, self._searches = piece.design, self._searches + 1
         runner = SearchRunner(self._control, self._seed, self._searches)
-        runner.cost_of_the_rest = self._road.cost - priced(model, own).cost
+        runner.cost_of_the_rest = before.cost - priced(model, own).cost
         runner.as_whole = lambda design: piece.joined(design, keeps_cuts=True)
         line = places_at(own, Alignment.of(own).stations(5.0))
         found = search_road(
@@ -120,12 +127,11 @@ class LockedSearch:
         roads = [priced(self._exact, d) for d in designs if piece.moves_the_rest(d) <= _LOCKED]
         return min(roads, key=lambda road: road.breach, default=None)
 
-    def _take(self, whole: Solution) -> bool:
+    def _take(self, whole: Solution) -> None:
         """What is broken within a lock stays so, and must not decide by its rounding."""
         is_as_valid = math.isclose(whole.breach, self._road.breach, rel_tol=1e-6)
         if whole.cost >= self._road.cost if is_as_valid else whole.breach > self._road.breach:
-            return False
+            return
         self._road = whole
         self._history += [(self._evaluations, whole.cost)] * (not whole.breach)
         self._control.show(whole.design)
-        return True

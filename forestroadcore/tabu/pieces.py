@@ -8,8 +8,10 @@ import numpy as np
 
 from forestroadcore.cost.model import Model
 from forestroadcore.geometry.alignment import Alignment
+from forestroadcore.geometry.checks import PRINTING_TOLERANCE
 from forestroadcore.geometry.design import Design
 from forestroadcore.geometry.plan import plan_table
+from forestroadcore.geometry.rules import Rules
 from forestroadcore.search.solution import priced
 from forestroadcore.tables import Floats, changed
 from forestroadcore.tabu.walk.parts import design_between, model_between
@@ -17,6 +19,7 @@ from forestroadcore.tabu.walk.parts import design_between, model_between
 Span = tuple[float, float]
 
 SHORTEST = 30.0  # Metres: a shorter piece has no room for a change
+_SAME_GRADE = PRINTING_TOLERANCE / 100
 _STEP, _CLEAR = 0.5, 0.01
 _WORTH_WAITING = 40.0  # For a cut that leaves a whole tangent on its locked side
 
@@ -56,7 +59,8 @@ class Piece:
                 f"{name}_grade": float(self.whole.grade(station)),
             }
             rules = changed(rules, **held)
-        return model._replace(rules=rules)
+        before, after = self._pitches_beyond(rules)
+        return model._replace(rules=changed(rules, pitch_before=before, pitch_after=after))
 
     def joined(self, new: Design, *, keeps_cuts: bool = False) -> Design:
         """The whole road with this piece as `new` has it. Nothing outside the piece moves.
@@ -106,6 +110,19 @@ class Piece:
             for road, stations in zip((old, new), at, strict=True)
         )
         return float(np.linalg.norm(now - was, axis=1).max(initial=0.0))
+
+    def _pitches_beyond(self, rules: Rules) -> tuple[float, float]:
+        """As `Rules` has them."""
+        profile, before, after = self.whole.profile, -math.inf, -math.inf
+        grades = profile.grade[:-1]
+        is_pitch = np.maximum(grades - rules.max_rise, -grades - rules.max_fall) > _SAME_GRADE
+        changes = np.flatnonzero(np.diff(np.pad(is_pitch.astype(int), 1)))
+        for first, last in profile.station[changes].reshape(-1, 2).tolist():
+            if first < self.start:
+                before = self.start - first if last > self.start else last - self.start
+            if last > self.end and after == -math.inf:
+                after = last - self.end if first < self.end else self.end - first
+        return before, after
 
     def _cut_ends(self) -> Iterator[tuple[str, float]]:
         if self.start > 0.0:

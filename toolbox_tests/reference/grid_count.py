@@ -10,7 +10,10 @@ _TILE = 4.0
 
 
 def count_on_grid(design, ground, section, cell=0.25, reach=20.0):
-    """Cut and fill in m3. `section` is the settings' group; no slope may run past `reach`."""
+    """Cut and fill in m3. No slope may run past `reach`.
+
+    `section` is the settings' group, or a function that gives its values at many stations.
+    """
     line = Line(design)
     stations = np.linspace(0, line.length, int(line.length) + 2)
     centre, ahead = line.place(stations)
@@ -23,7 +26,8 @@ def count_on_grid(design, ground, section, cell=0.25, reach=20.0):
     beside = (station >= 0) & (station <= line.length)
     cells, station = cells[beside], station[beside]
     foot, height = line.place(station)[0], line.height(station)
-    offset, half = np.abs(cells - foot), section.road_width / 2
+    section, offset = section(station) if callable(section) else section, np.abs(cells - foot)
+    half = np.broadcast_to(section.road_width / 2, offset.shape)
 
     volumes = []
     for sign, slope in [(1, section.cut_slope), (-1, section.fill_slope)]:
@@ -31,9 +35,11 @@ def count_on_grid(design, ground, section, cell=0.25, reach=20.0):
         # A cell on a slope counts only if that slope has not met the ground on its way out.
         on_slope = np.flatnonzero((depth > 0) & (offset > half))
         for share in np.linspace(0, 1, 12, endpoint=False):
-            out = share * (offset[on_slope] - half)
-            passed = foot[on_slope] + (cells - foot)[on_slope] * (half + out) / offset[on_slope]
-            is_open = sign * (ground_at(ground, passed) - height[on_slope]) > out / slope
+            out = share * (offset - half)[on_slope]
+            share_out = (half[on_slope] + out) / offset[on_slope]
+            passed = foot[on_slope] + (cells - foot)[on_slope] * share_out
+            run = np.broadcast_to(slope, offset.shape)[on_slope]
+            is_open = sign * (ground_at(ground, passed) - height[on_slope]) > out / run
             depth[on_slope[~is_open]] = 0
         assert offset[depth > 0].max(initial=0) < reach - cell, "a slope runs past the reach"
         volumes.append(depth[depth > 0].sum() * cell**2)

@@ -89,6 +89,8 @@ def rules_backwards(rules: Rules) -> Rules:
         end_grade=-rules.start_grade,
         max_start_grade=rules.max_end_grade,
         max_end_grade=rules.max_start_grade,
+        pitch_before=rules.pitch_after,
+        pitch_after=rules.pitch_before,
         start_heading=rules.end_heading + math.pi,
         end_heading=rules.start_heading + math.pi,
     )

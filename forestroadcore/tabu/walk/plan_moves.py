@@ -138,11 +138,11 @@ def repair_plan(
     """Lay out a plan whose points `first` to `last` moved. False if it turns too little or much."""
     rules, end = model.rules, len(plan) - 1
     for attempt in range(8):
-        _hold_bearings(rules, plan)
         if not math.isnan(rules.start_heading) and first <= 2:
             first = 1
         if not math.isnan(rules.end_heading) and last >= end - 2:
             last = end - 1
+        _hold_bearings(rules, plan, first, last)
         measure_legs(plan, first, last)
         low, high = max(first - 1, 1), min(last + 1, end - 1)
         for i in range(low, high + 1):
@@ -173,13 +173,14 @@ def repair_plan(
 
 
 @kernel_part
-def _hold_bearings(rules: Rules, plan: Table[PlanPoint]) -> None:
+def _hold_bearings(rules: Rules, plan: Table[PlanPoint], first: int, last: int) -> None:
+    """Only the points from `first` to `last` may move, since only their legs are measured."""
     end = len(plan) - 1
     for tip, i, heading in (
         (0, 1, rules.start_heading),
         (end, end - 1, rules.end_heading + math.pi),
     ):
-        if end > 1 and not math.isnan(heading):
+        if end > 1 and first <= i <= last and not math.isnan(heading):
             cos, sin = math.cos(heading), math.sin(heading)
             east, north = plan[i].x - plan[tip].x, plan[i].y - plan[tip].y
             along = max(east * cos + north * sin, 1.0)
