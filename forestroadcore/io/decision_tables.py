@@ -29,7 +29,9 @@ _OF_THE_GIS = re.compile(
 _DBF_LETTERS = 10
 _NEVER_ZERO = ("to_station", "size", "length", "taper")
 _STATION = re.compile(r"\d+\s*\+\s*\d+([.,]\d*)?")
-_NUMBER_FIRST = re.compile(r"([-+]?[\d.,]*\d(?:[ '\u00a0\u202f]\d{3}(?:[.,]\d+)?)*)([^\d.,].*)?")
+_NUMBER_FIRST = re.compile(
+    r"([-+]?[\d.,]*\d(?:[ '\u00a0\u202f]\d{3}(?:[.,]\d+)?)*(?:[eE][-+]?\d+)?)([^\d.,].*)?"
+)
 _SPACING = "drainage.cross_drain_spacing"
 
 
@@ -167,10 +169,11 @@ class _Reader:
             return text.replace(",", ".")
         if not (typed := _NUMBER_FIRST.fullmatch(text)):
             return text
+        marks = marks_shown([typed[1]], "", self._marks)  # 0.5 is clear in any table
         try:
-            value = float(numeral(typed[1], self._marks) if isinstance(cell, str) else cell)
+            value = float(numeral(typed[1], marks) if isinstance(cell, str) else cell)
         except ValueError:
-            cure = doubt_about(typed[1]) or "write it with the table's one decimal mark"
+            cure = doubt_about(typed[1]) or "write it as 12.5"
             raise InputError(f"'{text}' is not clearly a number; {cure}") from None
         if stated := (typed[2] or f" {column.unit}").rstrip():
             return f"{value:.15g}{stated}"

@@ -10,6 +10,7 @@ from forestroadcore.tables import Floats
 REVERSE_GRADE, REVERSE_LENGTH = 0.03, 6.0  # From the trough up to the crest; metres
 STEEPENING = 0.03  # Of the road's grade, into the trough and down from the crest
 LEAST_TROUGH_FALL = 0.04  # Across the road
+_LOW_BANK = 0.3  # Metres that shaping the outlet takes away
 
 
 class Dip(NamedTuple):
@@ -18,6 +19,7 @@ class Dip(NamedTuple):
     trough: float  # The station
     grade: float  # Of the road, signed
     outlet: str  # "left" or "right"
+    is_banked: bool = False  # A cut bank stands across its outlet
 
     @property
     def depth(self) -> float:
@@ -46,4 +48,6 @@ def dip_at(road: PricedRoad, station: float) -> Dip:
         is_left = left.fall > right.fall
     else:
         is_left = left.catch_height < right.catch_height
-    return Dip(station, float(road.alignment.grade(station)), "left" if is_left else "right")
+    outlet, side = ("left", left) if is_left else ("right", right)
+    is_banked = bool(side.catch_height > side.shoulder_height + _LOW_BANK)
+    return Dip(station, float(road.alignment.grade(station)), outlet, is_banked)

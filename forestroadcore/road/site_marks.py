@@ -99,7 +99,7 @@ def _structure_note(structure: Structure, package: RoadPackage) -> str:
         dip = dip_at(package.road, structure.station)
         notes.append(
             f"trough {units.length_text(dip.depth, 2)} below grade, crest as far above at "
-            f"{units.station(dip.stations[2])}, outlet {dip.outlet}"
+            f"{units.station(dip.stations[2])}, outlet {dip.outlet}{' in cut' * dip.is_banked}"
         )
     if structure.remark:
         notes.append(structure.remark)

@@ -86,6 +86,17 @@ def test_a_heading_may_state_the_unit_and_a_cell_overrule_it(tmp_path):
     }
 
 
+def test_a_table_with_decimal_commas_reads_each_number_as_meant(tmp_path):
+    text = (
+        "from_station;to_station;set\n1,005E+02;1.250;cut_slope=0.5\n1 300,5;1+400,5;road_width=6,5"
+    )
+    settings = settings_of({"reaches": csv_of(tmp_path, text)})
+    assert [(reach.span, reach.set) for reach in settings.reach] == [
+        ((100.5, 1250), {"section.cut_slope": 0.5}),
+        ((1300.5, 1400.5), {"section.road_width": 6.5}),
+    ]
+
+
 def test_structures_and_a_dbase_zero_that_means_an_empty_cell(tmp_path):
     headings = ["KIND", "STATION", "SIZE_MM", "FORBID", "TO_STATION", "OBJECTID", "CREW"]
     rows = [["Cross Drain", 212.0, 800.0, 0.0, 0.0, 1.0, "A"]]

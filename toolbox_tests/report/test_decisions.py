@@ -18,7 +18,7 @@ from forestroadcore.io.writers.gpx_and_kml import write_kml
 from forestroadcore.io.writers.quantities import write_quantities
 from forestroadcore.io.writers.stakeout import write_stakeout
 from forestroadcore.io.writers.summary import summary_of
-from forestroadcore.road.dips import Dip
+from forestroadcore.road.dips import Dip, dip_at
 from forestroadcore.road.field_checks.driving import steep_turns
 from forestroadcore.road.stakes import stakes, units_of
 from forestroadcore.settings.layers import combine
@@ -124,10 +124,18 @@ def test_a_dip_turns_the_water_back_on_any_grade(grade):
     assert downhill == pytest.approx([-abs(grade) - 0.03, 0.03, -abs(grade) - 0.03])
 
 
+def test_a_dip_says_when_a_bank_closes_its_outlet(valid):
+    def dip_when_raised(metres):
+        design = replace(valid.road.design, grade_heights=valid.road.design.grade_heights + metres)
+        return dip_at(price_road(design, valid.site, valid.settings), 250.0)
+
+    assert dip_when_raised(-4).is_banked and not dip_when_raised(2).is_banked
+
+
 def test_a_dip_is_listed_as_neither_pipe_nor_turnout(report, decided, tmp_path):
     (row,) = (r for r in report.rows("Setting out") if re.match(r"Rolling dip \d \(eng", r[0]))
     assert row[1:3] == ["1+230.0", "1+224.0" if "+" in row[3] else "1+236.0"]
-    assert row[6] == "Right"  # The hill is to the north, on the left
+    assert row[6] == "Right, in cut"  # The hill is on the left, and a bank of 0.5 m on the right
     write_geopackage(decided, tmp_path / "road.gpkg")
     built = [own for _, own in features(tmp_path / "road.gpkg", "structures")]
     pipe, dip = (own for own in built if own["engineer"])

@@ -29,14 +29,16 @@ _TALLEST = 110.0  # Page units, of the drawn line
 
 
 def dip_blocks(drawings: DrawingSet) -> list[Block]:
-    units, rows = drawings.units, []
+    units, rows, has_banks = drawings.units, [], False
     named = list(zip(structure_names(drawings.package), drawings.road.structures, strict=True))
     for name, found in named:
         if found.kind == "rolling dip":
             dip = dip_at(drawings.road, found.station)
             _, trough, crest, _ = map(units.station, dip.stations)
             sizes = units.length(dip.depth), units.length(dip.run_out, 1)
-            cells = [trough, crest, grade(dip.grade, 1), *sizes, sentence(dip.outlet)]
+            outlet = sentence(dip.outlet) + ", in cut" * dip.is_banked
+            cells = [trough, crest, grade(dip.grade, 1), *sizes, outlet]
+            has_banks |= dip.is_banked
             first, last = sorted(dip.stations[[0, -1]])
             under = [n for n, one in named if one.carries_water and first < one.station < last]
             rows.append(Row([listed_name(name, found), *cells, sentence(", ".join(under))]))
@@ -49,6 +51,7 @@ def dip_blocks(drawings: DrawingSet) -> list[Block]:
         f"to its outlet at {_percent(LEAST_TROUGH_FALL)} or more, and rock the outlet down the "
         "fill. Round the trough and the crest so that the design vehicle clears them."
     )
+    note += " An outlet in cut needs a ditch to daylight, which is not measured." * has_banks
     columns = [Column("Dip", "left", True), *map(Column, [*headings, "Outlet"])]
     columns.append(Column("Keep the cover over", "left", True))
     detail = Figure("Rolling dip in profile, not to scale", 140, partial(_draw_detail, drawings))
