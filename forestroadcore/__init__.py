@@ -3,6 +3,7 @@
 from forestroadcore.environment import use_own_map_data
 from forestroadcore.errors import InputError
 from forestroadcore.hosts.arcgis.install_toolbox import install_toolbox
+from forestroadcore.hosts.editor.tool import edit
 from forestroadcore.hosts.qgis.install_plugin import install_qgis_plugin
 from forestroadcore.moved import keep_old_paths
 from forestroadcore.road.road import Road
@@ -30,6 +31,7 @@ __all__ = [
     "batch",
     "create_report",
     "demo",
+    "edit",
     "evaluate",
     "export",
     "install_qgis_plugin",

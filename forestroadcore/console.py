@@ -14,7 +14,7 @@ from rich.table import Table
 from forestroadcore.tools.declaration import Tool
 from forestroadcore.tools.monitor import Monitor
 from forestroadcore.tools.result import Result
-from forestroadcore.tools.running import BREAKS_A_RULE, explain, run_tool
+from forestroadcore.tools.running import BREAKS_A_RULE, SERVING, explain, run_tool
 
 _MOST_WARNINGS = 8
 
@@ -41,6 +41,10 @@ class _ConsoleMonitor(Monitor):
             self.console.print(f"Note: {text}", style="yellow")
 
     def progress(self, stage: str, fraction: float, best_cost: float | None = None) -> None:
+        if stage == SERVING:
+            if self.bar.live.is_started:
+                self.bar.stop()
+            return
         best = "" if best_cost is None else f"best {best_cost:,.0f}"
         # A task that reaches its total stops its clock for good.
         done = min(fraction, 0.999)

@@ -37,7 +37,8 @@ from forestroadcore.geometry.checks import Check, read_log
 from forestroadcore.geometry.decisions import NO_DECISIONS, Decided
 from forestroadcore.geometry.design import Design
 from forestroadcore.geometry.plan import PlanPoint, plan_index
-from forestroadcore.geometry.profile import ProfilePoint, grade_index
+from forestroadcore.geometry.profile import ProfilePoint, grade_index, profile_table
+from forestroadcore.geometry.profile_rules import size_vertical_curves
 from forestroadcore.settings.model import Settings
 from forestroadcore.tables import Floats, Table, row_type, rows
 from forestroadcore.terrain.site import Site
@@ -127,6 +128,12 @@ class PricedRoad:
         at, measured_at = np.asarray(stations, float), self.sections.station
         cut, fill = np.cumsum([[0, *self.cut_between], [0, *self.fill_between]], axis=1)
         return np.interp(at, measured_at, cut), np.interp(at, measured_at, fill)
+
+    def shortest_vertical_curves(self, design: Design) -> Floats:
+        """That this road's rules allow at each grade point of a design like it."""
+        profile = profile_table(design.grade_stations, design.grade_heights, design.vertical_curves)
+        size_vertical_curves(profile, self._model.rules, self._model.decisions.rules_on(design))
+        return np.array(profile.curve_length)
 
     def sections_at(self, stations: ArrayLike) -> Sections:
         """Sections at any stations, such as the stakes."""

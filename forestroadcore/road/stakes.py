@@ -9,8 +9,10 @@ import numpy as np
 
 from forestroadcore.cost.items import CostItem
 from forestroadcore.earthwork.measured_sections import Sections
+from forestroadcore.road.frame import Frame
 from forestroadcore.road.package import RoadPackage
 from forestroadcore.road.reach_sections import own_sections
+from forestroadcore.settings.model import Settings
 from forestroadcore.tables import Floats
 from forestroadcore.units import FOOT, SHORT_TON, is_alike
 
@@ -104,16 +106,19 @@ class Stake:
 
 
 def uses_us_units(package: RoadPackage) -> bool:
-    chosen = package.settings.report.units
-    return _is_foot(package.frame.metres_per_unit) if chosen == "auto" else chosen == "us"
+    return units_of(package).is_us
 
 
 def units_of(package: RoadPackage) -> Units:
+    return units_on(package.frame, package.settings, package.start_station)
+
+
+def units_on(frame: Frame, settings: Settings, start_station: float = 0.0) -> Units:
     """A DEM in survey feet is stationed in survey feet, so that stations agree with its grid."""
-    if not uses_us_units(package):
-        return Units(False, 1.0, package.start_station)
-    map_unit = package.frame.metres_per_unit
-    return Units(True, map_unit if _is_foot(map_unit) else FOOT, package.start_station)
+    chosen, map_unit = settings.report.units, frame.metres_per_unit
+    if not (_is_foot(map_unit) if chosen == "auto" else chosen == "us"):
+        return Units(False, 1.0, start_station)
+    return Units(True, map_unit if _is_foot(map_unit) else FOOT, start_station)
 
 
 def station_text(metres: float, is_us: bool, decimals: int = 1, *, foot: float = FOOT) -> str:

@@ -11,6 +11,7 @@ from forestroadcore.tools.result import Result
 OUR_FAULT, BAD_INPUT, BREAKS_A_RULE, INTERRUPTED = 1, 2, 3, 130
 
 COMPILING = "Compiling for this machine. It takes about a minute, and happens only once."
+SERVING = "Serving the editor"  # A stage with no end, and so with no progress to show
 
 
 def run_tool(tool: Tool, arguments: Mapping[str, Any], monitor: Monitor) -> Result:

@@ -26,6 +26,7 @@ _DRIVERS = (
     "GTiff VRT HFA AAIGrid AIG EHdr ENVI USGSDEM GPKG SAGA XYZ GRASSASCIIGrid GSAG GSBG GS7BG "
     "netCDF SRTMHGT DTED BT RST ERS PCIDSK RRASTER JP2OpenJPEG PNG JPEG BMP GIF"
 )
+_CELLS_AT_ONCE = 2_000_000
 _REMOTE = re.compile(r"://|^/vsi(?!zip|gzip|tar)", re.IGNORECASE)
 
 Progress = Callable[[str, float], None]  # A stage, and the share of it that is done
@@ -61,15 +62,31 @@ class Raster:
         self, top: int, left: int, rows: int, columns: int, band: int = 1
     ) -> NDArray[np.float64]:
         """Stored values, with NaN where the file marks them as missing."""
-        window = Window(left, top, columns, rows)
+        return self._cells(Window(left, top, columns, rows), (rows, columns), band)
+
+    def skim(self, top: int, left: int, shape: tuple[int, int], step: int) -> NDArray[np.float64]:
+        """The middle cell of each block of `step` a side, or its mean if the file has overviews."""
+        rows, columns = step * shape[0], step * shape[1]
+        if type(self) is Raster:
+            return self._cells(Window(left, top, columns, rows), shape, 1)
+        # Other kinds can read only whole blocks of cells, so they take a strip at a time.
+        strip, middle = step * max(_CELLS_AT_ONCE // (columns * step), 1), step // 2
+        strips = (
+            self.read(top + row, left, min(strip, rows - row), columns)[middle::step, middle::step]
+            for row in range(0, rows, strip)
+        )
+        return np.vstack(list(map(np.copy, strips)))
+
+    def _cells(self, window: Window, shape: tuple[int, int], band: int) -> NDArray[np.float64]:
         try:
             with _opened(self.address) as source:
-                cells = source.read(band, window=window, masked=True)
+                cells = source.read(band, window=window, out_shape=shape, masked=True)
                 # GDAL heeds only one of a mask, a no-data value and an alpha band of integers.
                 if (blank := source.nodatavals[band - 1]) is not None:
                     cells[cells.data == blank] = np.ma.masked
                 if self.alpha_band:
-                    cells[~(source.read(self.alpha_band, window=window) > 0)] = np.ma.masked
+                    alpha = source.read(self.alpha_band, window=window, out_shape=shape)
+                    cells[~(alpha > 0)] = np.ma.masked
         except RasterioError:
             raise InputError(
                 f"cannot read the cells of {self.name}: it is cut short or damaged, or a file "

@@ -44,7 +44,7 @@ class Relief:
         heights = ground.sample(places[..., 0], places[..., 1])
         # Half a cell of blur hides the facets of bilinear sampling.
         cell = max(ground.cell_width, ground.cell_height) * view.per_metre / _PIXEL
-        self._heights = _blurred(heights, min(max(cell / 2, 0.7), 6.0))
+        self._heights = blurred(heights, min(max(cell / 2, 0.7), 6.0))
         rises = np.array(np.gradient(self._heights, _PIXEL / view.per_metre))
         self._rise_up, self._rise_across = rises[0], rises[1]
         self._index_lines: list[tuple[float, Floats]] = []
@@ -116,7 +116,7 @@ def _straight_spots(line: Floats, distances: Floats, middle: float) -> Iterator[
                 yield along((x[1], y[1]), math.atan2(y[2] - y[0], x[2] - x[0]))
 
 
-def _blurred(heights: Floats, pixels: float) -> Floats:
+def blurred(heights: Floats, pixels: float) -> Floats:
     """Missing data stays missing, and does not spread."""
     known = np.isfinite(heights)
     total = ndimage.gaussian_filter(np.where(known, heights, 0.0), pixels, mode="nearest")

@@ -24,10 +24,12 @@ from forestroadcore.io.designs.landxml_reading import read_landxml
 from forestroadcore.io.designs.placing import PlacedDesign, place_design
 from forestroadcore.io.input_paths import split_layer
 from forestroadcore.io.text_files import read_text
-from forestroadcore.road.package import RoadPackage
+from forestroadcore.road.frame import Frame
+from forestroadcore.road.package import RoadPackage, SearchRecord
 from forestroadcore.settings.decision_layers import TABLES
 from forestroadcore.settings.layers import combine
 from forestroadcore.settings.model import Settings
+from forestroadcore.terrain.site import Site
 from forestroadcore.tools.options import PathLike
 from forestroadcore.tools.steps.dem_edge import site_for
 from forestroadcore.tools.steps.job import Job, centreline, settings_of
@@ -44,10 +46,7 @@ def load_road(
     """Price a stored design on a DEM, under its own settings unless `options` change them."""
     job, placed, stored = open_design(dem, design, options, needs_layers=needs_layers)
     assert isinstance(placed.design, Design)
-    shown = [centreline(placed.design), *([placed.search.first_line] if placed.search else [])]
-    site = job.read_site(placed.frame, np.vstack(shown))
-    site, notices = site_for(placed.design, site, job.dem, placed.frame, job.settings)
-    job.notify(*notices)
+    site = site_of_design(job, placed.frame, placed.design, placed.search)
     job.monitor.progress("Pricing", 0.5)
     package = job.package(placed.name, placed.frame, site, placed.design)
     job.notify(*_ends_off_the_ground(package))
@@ -55,14 +54,28 @@ def load_road(
         return job, replace(package, notices=tuple(job.notices))
     job.notify(*_other_ground(stored, package))
     before, now = stored.total_cost, package.road.total_cost
-    if before is not None and abs(now - before) <= _SAME_COST * before:
-        # The record of the search holds only while the design costs what it did then.
+    if costs_the_same(stored, now):
         kept = {k: v for k, v in stored.inputs.items() if k.split(" ")[0] not in ROLES}
         inputs = {**kept, **package.inputs}
         package = replace(package, inputs=inputs, seed=stored.seed, search=placed.search)
     elif before is not None:
         job.notify(f"The design costs {now:,.0f} here; it cost {before:,.0f} when it was saved.")
     return job, replace(package, notices=tuple(job.notices))
+
+
+def costs_the_same(stored: DesignFile, cost: float) -> bool:
+    """The record of the search holds only while the design costs what it did then."""
+    before = stored.total_cost
+    return before is not None and abs(cost - before) <= _SAME_COST * before
+
+
+def site_of_design(job: Job, frame: Frame, design: Design, search: SearchRecord | None) -> Site:
+    """The ground that a stored design is priced on, and that its report shows."""
+    shown = [centreline(design), *([search.first_line] if search else [])]
+    site = job.read_site(frame, np.vstack(shown))
+    site, notices = site_for(design, site, job.dem, frame, job.settings)
+    job.notify(*notices)
+    return site
 
 
 def open_design(

@@ -1,0 +1,53 @@
+// The editor's page. It draws what the server sends, and sends back what the engineer does.
+import { complain, refresh, say } from "./actions.js";
+import { byId } from "./dom.js";
+import { startKeys } from "./keys.js";
+import { startChoices } from "./panels/choices.js";
+import { startInspector } from "./panels/inspector.js";
+import { startLists } from "./panels/lists.js";
+import { startStatus } from "./panels/status.js";
+import { startSummary } from "./panels/summary.js";
+import { startToolbar } from "./panels/toolbar.js";
+import { call } from "./server.js";
+import { store, update, watch } from "./store.js";
+import { frameAll, measurePlan } from "./views/camera.js";
+import { clamp } from "./views/line.js";
+import { startPlan } from "./views/plan.js";
+import { startProfile } from "./views/profile.js";
+import { startSection } from "./views/section.js";
+
+function startLayout() {
+  measurePlan();
+  new ResizeObserver(() => {
+    measurePlan();
+    update({ layout: store.layout + 1 });
+  }).observe(byId("plan"));
+  const splitter = byId("splitter");
+  splitter.addEventListener("pointerdown", (event) => splitter.setPointerCapture(event.pointerId));
+  splitter.addEventListener("pointermove", (event) => {
+    if (!splitter.hasPointerCapture(event.pointerId)) return;
+    const height = byId("profile").getBoundingClientRect().bottom - event.clientY;
+    byId("profile").style.height = `${clamp(height, 130, innerHeight - 240)}px`;
+  });
+  // A road that comes where there was none is brought into view.
+  watch(
+    () => [!store.state.road],
+    () => store.state.road && frameAll(),
+  );
+}
+
+try {
+  const setup = await call("setup");
+  update({ setup, effort: setup.effort });
+  await refresh();
+  const starts = [startLayout, startToolbar, startPlan, startProfile, startSection, startSummary];
+  for (const start of [...starts, startLists, startChoices, startInspector, startStatus, startKeys])
+    start();
+  frameAll();
+  update({ cursor: (store.state.road?.length ?? 0) / 2 });
+  if (store.state.isRecovered)
+    say("Your unsaved edits were recovered. Undo steps back through them.");
+} catch (error) {
+  startStatus();
+  await complain(error);
+}

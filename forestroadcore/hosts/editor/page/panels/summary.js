@@ -1,0 +1,59 @@
+// The road's cost, its change since the last save, and its main quantities.
+import { byId, classes, fill, html } from "../dom.js";
+import * as format from "../format.js";
+import { shownRoad, store, watch } from "../store.js";
+
+export function startSummary() {
+  watch(() => [store.state, store.preview], draw);
+}
+
+/** @param {number} change */
+const changeClass = (change) => classes(change >= 0.5 && "dearer", change <= -0.5 && "cheaper");
+
+function draw() {
+  const [road, { savedCost, wasSaved, isSaved, road: standing }] = [shownRoad(), store.state];
+  if (!road || !standing) {
+    return fill(
+      byId("summary"),
+      html("p", { class: "note" }, "The cost and the rules appear here once there is a road."),
+    );
+  }
+  const change = road.cost - (savedCost ?? road.cost);
+  const since = wasSaved ? "since the last save" : "since it was opened";
+  const isSame = Math.abs(change) < 0.5;
+  const moved = `${format.signed(change)} (${format.signed((100 * change) / (savedCost || 1), 1)}%)`;
+  const still =
+    savedCost === null
+      ? "Not saved yet"
+      : isSaved && isSame
+        ? "Saved"
+        : `No change in cost ${since}`;
+  const dragged = road.cost - standing.cost;
+  /** @param {string} name @param {string} value */
+  const figure = (name, value) => html("div", {}, html("dt", {}, name), html("dd", {}, value));
+  const isShort = road.borrow > road.waste;
+  fill(
+    byId("summary"),
+    html(
+      "div",
+      { class: "total" },
+      html("strong", { id: "cost" }, format.number(road.cost)),
+      html("span", {}, store.setup.currency),
+      store.preview &&
+        html("b", { class: changeClass(dragged) }, `${format.signed(dragged)} by this drag`),
+    ),
+    html(
+      "p",
+      { id: "change" },
+      ...(isSame ? [still] : [html("b", { class: changeClass(change) }, moved), ` ${since}`]),
+    ),
+    html(
+      "dl",
+      {},
+      figure("Length", format.length(road.length)),
+      figure("Cut", format.volume(road.cut)),
+      figure("Fill", format.volume(road.fill)),
+      figure(isShort ? "Borrow" : "Waste", format.volume(isShort ? road.borrow : road.waste)),
+    ),
+  );
+}

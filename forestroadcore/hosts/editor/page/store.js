@@ -1,0 +1,77 @@
+// All that the page knows. A view names the parts that it shows, and is redrawn when they change.
+/** @import {Notes, Place, Road, Section, Selected, Setup, State, Task} from "./types.js" */
+
+export const store = {
+  setup: /** @type {Setup} */ ({}),
+  state: /** @type {State} */ ({}),
+  /** The road as the drag in hand would leave it. */
+  preview: /** @type {Road | null} */ (null),
+  /** Where the pointer has the dragged point, which is ahead of the preview. */
+  dragged: /** @type {{kind: string, index: number, isNew: boolean, at: Place} | null} */ (null),
+  selected: /** @type {Selected | null} */ (null),
+  /** The station of the cross section. */
+  cursor: 0,
+  section: /** @type {Section | null} */ (null),
+  /** The task that is running, and the best cost that it has had at each moment. */
+  task: /** @type {Task | null} */ (null),
+  costs: /** @type {number[]} */ ([]),
+  /** The points that a new road is to pass, and why none could. */
+  picks: /** @type {Place[]} */ ([]),
+  reasons: /** @type {[string, Place][]} */ ([]),
+  effort: "normal",
+  tab: "Rules",
+  notes: /** @type {Notes | null} */ (null),
+  message: /** @type {{text: string, isError: boolean} | null} */ (null),
+  /** The middle of the plan, and the map units in a pixel. */
+  camera: { x: 0, y: 0, scale: 1 },
+  /** The stations that the profile shows; null for the whole road. */
+  range: /** @type {Place | null} */ (null),
+  /** Counts the changes of the window's size, and the tiles that have arrived. */
+  layout: 0,
+  tiles: 0,
+};
+
+/** @type {{parts: () => unknown[], draw: () => void, drawn: unknown[] | null}[]} */
+const views = [];
+let isDue = false;
+
+/** @param {Partial<typeof store>} changes */
+export function update(changes) {
+  Object.assign(store, changes);
+  if (!isDue) requestAnimationFrame(redraw);
+  isDue = true;
+}
+
+/** @param {() => unknown[]} parts @param {() => void} draw */
+export function watch(parts, draw) {
+  views.push({ parts, draw, drawn: null });
+}
+
+function redraw() {
+  isDue = false;
+  for (const view of views) {
+    const [now, drawn] = [view.parts(), view.drawn];
+    if (drawn && now.every((part, n) => Object.is(part, drawn[n]))) continue;
+    view.drawn = now;
+    view.draw();
+  }
+}
+
+export const shownRoad = () => store.preview ?? store.state.road;
+
+/** A structure is selected by its place, since any edit may renumber the list. */
+export function selectedStructure(road = shownRoad()) {
+  const selected = store.selected;
+  if (!road || selected?.kind !== "structure") return -1;
+  const gaps = road.structures.map((s) =>
+    s.family === selected.family ? Math.abs(s.station - selected.station) : Infinity,
+  );
+  return Math.min(...gaps) < 15 ? gaps.indexOf(Math.min(...gaps)) : -1;
+}
+
+/** @param {string} kind @param {number} index */
+export function isSelected(kind, index) {
+  const selected = store.selected;
+  if (kind === "structure") return selectedStructure() === index;
+  return selected?.kind === kind && "index" in selected && selected.index === index;
+}
