@@ -19,8 +19,9 @@ from forestroadcore.drainage.stream_crossings import Crossing
 from forestroadcore.drainage.stream_culverts import drop_shared_drains
 from forestroadcore.earthwork.overlap import check_legs_apart
 from forestroadcore.earthwork.reach_sections import spare_width_over
+from forestroadcore.earthwork.sections import keep_own_shares
 from forestroadcore.earthwork.stretches import MAX_SECTIONS, Stretch, divide_road, reuse_stretch
-from forestroadcore.earthwork.turnouts import check_turnouts, place_turnouts
+from forestroadcore.earthwork.turnout_spacing import check_turnouts, place_turnouts
 from forestroadcore.earthwork.volumes import add_section, check_section
 from forestroadcore.geometry.decisions import Decided, locate_decisions
 from forestroadcore.geometry.driving_rules import check_driving
@@ -141,6 +142,8 @@ def _measure(
             k = cut_on_stretch(
                 model, template, road, stretch, station, work.sight_lines, section, sides
             )
+            if last < len(model.own_shares):
+                keep_own_shares(model.own_shares[last], sides)
         share = length / steps * (1.0 if 0 < step < steps else 0.5)
         add_section(template, section.ground, sides, share, stretch)
         stretch.culvert_length += share / length * culvert_length(template, sides)

@@ -52,6 +52,7 @@ class Model(NamedTuple):
     surplus_after: float = 0.0
     layers: Layers = NO_LAYERS
     decisions: Decisions = Decisions()
+    own_shares: Floats = np.ones((0, 2, 4))  # Of the first sections, where they lie on a trunk
 
 
 def search_model(site: Site, settings: Settings, given: Design | None = None) -> Model:

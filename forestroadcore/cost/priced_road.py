@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 from forestroadcore.compiled import kernel
 from forestroadcore.cost.evaluator import price
 from forestroadcore.cost.items import CostItem, Measures, cost_items
-from forestroadcore.cost.model import Capacity, Model, Totals, Workspace, report_model
+from forestroadcore.cost.junction import check_trunk_kept, ditch_pipe
+from forestroadcore.cost.model import Capacity, Model, RoadTables, Totals, Workspace, report_model
 from forestroadcore.cost.reach_items import with_reach_rates
 from forestroadcore.cost.site.figures import SiteFigures
 from forestroadcore.cost.site.items import with_large_culverts, with_site_items
@@ -30,12 +31,14 @@ from forestroadcore.earthwork.roadbed import place_section, shape_roadbed
 from forestroadcore.earthwork.sections import CrossSection, HalfSection, cut_section
 from forestroadcore.earthwork.stretches import Stretch
 from forestroadcore.earthwork.template import Template
+from forestroadcore.earthwork.trunk import Trunk, own_shares
 from forestroadcore.earthwork.turnouts import Turnout
 from forestroadcore.geometry.alignment import Alignment
 from forestroadcore.geometry.broken_grades import with_whole_grades
 from forestroadcore.geometry.checks import Check, read_log
 from forestroadcore.geometry.decisions import NO_DECISIONS, Decided
 from forestroadcore.geometry.design import Design
+from forestroadcore.geometry.junction import junction_shape
 from forestroadcore.geometry.plan import PlanPoint, plan_index
 from forestroadcore.geometry.profile import ProfilePoint, grade_index, profile_table
 from forestroadcore.geometry.profile_rules import size_vertical_curves
@@ -63,6 +66,7 @@ class PricedRoad:
     _work: Workspace
     _turnouts: Table[Turnout] = field(default_factory=lambda: rows(Turnout, 0))
     decided: Table[Decided] = field(default_factory=lambda: NO_DECISIONS)  # With their stations
+    trunk: Trunk | None = None  # The road that it leaves
 
     @property
     def is_feasible(self) -> bool:
@@ -150,13 +154,15 @@ def price_road(design: Design, site: Site, settings: Settings) -> PricedRoad:
     """The engineer's decisions name stations of this design."""
     model, length = report_model(site, settings, given=design), Alignment.of(design).length
     capacity = Capacity(len(design.points), len(design.grade_stations), length)
-    road, work = capacity.road(model).load(design), capacity.workspace(model, keep_records=True)
-    if not price(model, road, capacity.road(model), work, math.inf):
-        raise ArithmeticError("the design could not be measured")
-    totals, template = road.totals[0], model.template
-    stretches, count = road.stretches[: totals.stretches], totals.sections
-    templates = _templates_at(model, road.decisions, work.sections[:count].station)
-    sections = Sections(work.sections[:count], work.sides[:count], templates, site.ground)
+    road, work, sections = _measured(model, capacity, design)
+    trunk, shape, template = None, junction_shape(settings), model.template
+    if settings.junction.trunk:
+        start = np.append(design.points[0], sections.rows[0].height)
+        trunk = Trunk.at(start, road.plan[0].heading, settings, template, site.ground)
+        shared = model._replace(own_shares=own_shares(trunk, sections))
+        road, work, sections = _measured(shared, capacity, design)
+    totals = road.totals[0]
+    stretches = road.stretches[: totals.stretches]
     turnouts, culverts = road.turnouts[: totals.turnouts], work.culverts[: int(totals.culverts)]
     alignment = Alignment(road.plan, road.profile)
     structures = [culvert_of(row, model.drainage, alignment) for row in culverts]
@@ -166,6 +172,15 @@ def price_road(design: Design, site: Site, settings: Settings) -> PricedRoad:
     measures = Measures(**{key: float(totals[key]) for key in Measures._fields if key in measured})
     checks, violations = read_log(work.log, join_within=8.5 * template.section_spacing)
     violations = with_whole_grades(violations, road.profile["station"].tolist())
+    if trunk:
+        pipes, kept = (
+            ditch_pipe(trunk, shape, sections, settings),
+            check_trunk_kept(trunk, shape, sections),
+        )
+        length_added = sum(pipe.length for pipe in pipes)
+        measures = measures._replace(culvert_length=measures.culvert_length + length_added)
+        structures, checks = structures + pipes, [*checks, kept]
+        violations = sorted(violations + [kept] * (not kept.passed), key=lambda c: c.station)
     if not model.layers.are_given:
         edges, costs, figures = np.append(stretches.start, length), model.costs, SiteFigures()
         allocation = allocate(edges, stretches.surplus, costs.haul, costs.borrow, costs.waste)
@@ -204,7 +219,20 @@ def price_road(design: Design, site: Site, settings: Settings) -> PricedRoad:
         work._replace(log=work.log[:0].copy()),
         turnouts,
         road.decisions,
+        trunk,
     )
+
+
+def _measured(
+    model: Model, capacity: Capacity, design: Design
+) -> tuple[RoadTables, Workspace, Sections]:
+    road, work = capacity.road(model).load(design), capacity.workspace(model, keep_records=True)
+    if not price(model, road, capacity.road(model), work, math.inf):
+        raise ArithmeticError("the design could not be measured")
+    count = road.totals[0].sections
+    cut, sides = work.sections[:count], work.sides[:count]
+    templates = _templates_at(model, road.decisions, cut.station)
+    return road, work, Sections(cut, sides, templates, model.site.ground)
 
 
 def _as_decided(structure: Structure, settings: Settings) -> Structure:

@@ -30,6 +30,7 @@ class Structure:
     widths: tuple[float, float] = (0.0, 0.0)  # The extra width on the left and on the right
     decision: int | None = None  # Its index in the settings' structures, if the engineer placed it
     is_sized_by_engineer: bool = False
+    is_in_trunk_ditch: bool = False
 
     @property
     def carries_water(self) -> bool:
@@ -53,6 +54,8 @@ class Structure:
         if self.pipe.catchment > 0 and not self.is_sized_by_engineer:
             cut_off = ", and the catchment leaves the DEM" * self.pipe.is_cut_off
             remarks.append(f"preliminary: size from the DEM{cut_off}")
+        if self.is_in_trunk_ditch:
+            remarks.append("in the ditch of the road that is joined; deepen it to the inverts")
         if self.pipe.ditch and self.pipe.ditch.is_soakaway:
             remarks.append("ends in a soakaway, unless a ditch beyond the road can take it")
         return "; ".join(remarks)

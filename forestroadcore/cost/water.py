@@ -14,6 +14,7 @@ from forestroadcore.earthwork.template import Template
 from forestroadcore.geometry.decisions import DIP
 from forestroadcore.tables import Table
 from forestroadcore.terrain.flow import draw_crossed
+from forestroadcore.terrain.layer_tables import Layers, cell_at
 
 
 @kernel_part
@@ -54,6 +55,8 @@ def add_pipes(
         stretch, costs = stretches[n], costs_on(model, stretches[n])
         stretch.pipe_breach += check_pipe(drainage, pipe, work.log)
         stretch.pipe_breach += check_outlet_clear(water, pipe, work.log)
+        if model.template.flare_end > 0.0 and not len(work.log):
+            stretch.pipe_breach += _outlet_trespass(model.layers, pipe)
         stretch.surplus += pipe.ditch_cut
         stretch.cost += (
             costs.cut * pipe.ditch_cut
@@ -63,6 +66,17 @@ def add_pipes(
             + costs.soakaways * pipe.is_soakaway
         )
         add_pipe_cost(model, pipe, stretch, totals)
+
+
+@kernel_part
+def _outlet_trespass(layers: Layers, pipe: Culvert) -> float:
+    """While a branch is searched, the other roads are forbidden ground, to its ditches too."""
+    deepest, run = 0.0, pipe.ditch_length - pipe.ditch_level_run
+    for step in range(4 if layers.are_given and pipe.ditch_length > 0.0 else 0):
+        along = (run + 1.0) * step / 3.0
+        x, y = pipe.outlet_x + along * pipe.ditch_east, pipe.outlet_y + along * pipe.ditch_north
+        deepest = max(deepest, 1.0 - cell_at(layers, x, y).clearance)
+    return deepest
 
 
 @kernel_part

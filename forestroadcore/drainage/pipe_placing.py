@@ -46,7 +46,7 @@ def place_pipes(
     terms, last, count = drainage.terms, len(water) - 1, 0
     water[0].spacings = 0.0
     for n in range(len(water)):
-        _mark(water[n], False, False)
+        _mark(water[n], water[n].is_in_junction, water[n].is_in_junction)
         if n > 0:
             step = water[n].station - water[n - 1].station
             step /= spacing_at(drainage, decisions, water[n].station - step / 2.0, water[n].grade)
@@ -56,6 +56,8 @@ def place_pipes(
     room = len(pipes) - 1  # The last row is for sorting
     for n in range(len(water)):
         draw = water[n].draw
+        if water[n].is_in_junction:
+            continue
         if draw != 0.0 and not _is_near_stream(streams, water[n].station, _SAME_STREAM):
             if count == room:
                 return -1
@@ -156,7 +158,7 @@ def _nearest(water: Table[WaterSection], station: float) -> int:
 @inner_kernel
 def _inside(water: Table[WaterSection], n: int) -> int:
     """The nearest section at which a pipe lies wholly under the road."""
-    while n < len(water) // 2 and water[n].station < _FROM_END:
+    while n < len(water) // 2 and (water[n].station < _FROM_END or water[n].is_in_junction):
         n += 1
     while n > len(water) // 2 and water[len(water) - 1].station - water[n].station < _FROM_END:
         n -= 1

@@ -40,6 +40,7 @@ class WaterSection(Row):
     topsoil_depth: float
     floor: Pair  # The lowest place that water there can reach, looking away from the road
     spill: Pair  # The level at which it gets away
+    is_in_junction: bool  # The trunk's own drainage takes its water
     draw: float  # Hectares that cross the road since the last section; negative from the right
     is_cut_off: bool
     drain_cost: float  # Of a cross drain here, with its breach; NaN until it is needed
@@ -77,6 +78,7 @@ def note_water(
     water.ground, water.draw, water.drain_cost = section.ground, 0.0, math.nan
     water.ditch_width, water.clearing_margin = template.ditch_width, template.clearing_margin
     water.topsoil_depth = template.topsoil_depth
+    water.is_in_junction = section.station < template.flare_end
     for hand in range(2):
         side = sides[hand]
         foot, low = side.toe, side.shoulder_height - (side.toe - side.shoulder) / side.fill_slope

@@ -67,6 +67,8 @@ def shape_roadbed(
     if template.tilt != 0.0:
         lean = template.tilt * _hillside(ground, section)
         sides[LEFT if lean > 0.0 else RIGHT].fall -= 2.0 * abs(lean) * crown
+    if station < max(template.flare_end, template.roll_end) and template.flare != 0.0:
+        _shape_junction(template, station, sides)
     for t in range(len(turnouts)):
         turnout = turnouts[t]
         within = turnout_reach(template, turnout) - abs(station - turnout.station)
@@ -74,6 +76,19 @@ def shape_roadbed(
             share = min(within / template.turnout_taper, 1.0)
             sides[LEFT].edge += share * turnout.left
             sides[RIGHT].edge += share * turnout.right
+
+
+@inner_kernel
+def _shape_junction(template: Template, station: float, sides: Table[HalfSection]) -> None:
+    """The branch starts in the plane of its trunk, and flares out for the turning truck."""
+    radius, back = abs(template.flare), max(template.flare_end - station, 0.0)
+    flare = min(radius - math.sqrt(max(radius * radius - back * back, 0.0)), template.flare_width)
+    turning = sides[LEFT if template.flare > 0.0 else RIGHT]
+    turning.edge = max(turning.edge, template.half_width + flare)
+    share = (template.roll_end - station) / (template.roll_end - template.trunk_edge)
+    share = min(max(share, 0.0), 1.0)
+    sides[LEFT].fall += share * (template.start_fall - sides[LEFT].fall)
+    sides[RIGHT].fall += share * (-template.start_fall - sides[RIGHT].fall)
 
 
 @kernel

@@ -4,7 +4,7 @@ import math
 
 from forestroadcore.compiled import inner_kernel, kernel
 from forestroadcore.earthwork.template import Template
-from forestroadcore.tables import Row, Table
+from forestroadcore.tables import Floats, Row, Table
 from forestroadcore.terrain.ground import Ground, height_in_grid
 from forestroadcore.terrain.layer_tables import Layers, cell_at
 
@@ -47,6 +47,8 @@ class HalfSection(Row):
     cut_slope: float  # At the top of the cut
     foot_slope: float  # Near its foot, where rock may make it steeper
     fill_slope: float
+    trunks_ground: float  # The shares that the road which it joins has already paid for
+    trunks_surface: float
     # Set only where there are site layers:
     material: int  # As mapped at the shoulder
     rock_depth: float
@@ -264,7 +266,19 @@ def cut_section(
         side.fill_area, side.fill_moment = areas[2] / 2.0, areas[3] / 6.0
         side.catch, side.catch_height = catch, catch_height
         side.slope_length, side.gap = slope_length, gap
+        side.trunks_ground = side.trunks_surface = 0.0
         if layers.are_given:
             side.rock_area, side.rock_moment = rock[0] / 2.0, rock[1] / 6.0
             if side.is_missing:
                 side.rock_area = side.rock_moment = side.rock_top = 0.0
+
+
+@inner_kernel
+def keep_own_shares(shares: Floats, sides: Table[HalfSection]) -> None:
+    """Leave out of a section what its trunk has counted. `shares` is a row of `own_shares`."""
+    for hand in range(2):
+        side, cut, fill = sides[hand], shares[hand, 0], shares[hand, 1]
+        side.cut_area, side.cut_moment = cut * side.cut_area, cut * side.cut_moment
+        side.rock_area, side.rock_moment = cut * side.rock_area, cut * side.rock_moment
+        side.fill_area, side.fill_moment = fill * side.fill_area, fill * side.fill_moment
+        side.trunks_ground, side.trunks_surface = 1.0 - shares[hand, 2], 1.0 - shares[hand, 3]

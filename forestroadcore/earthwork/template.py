@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+from forestroadcore.geometry.junction import junction_shape
 from forestroadcore.settings.model import Settings
 from forestroadcore.tables import as_row
 
@@ -48,6 +49,13 @@ class Template(NamedTuple):
     max_turnaround_grade: float
     section_spacing: float
     sample_spacing: float  # Across a section
+    # At a junction, as in JunctionShape:
+    flare: float = 0.0
+    flare_end: float = 0.0
+    flare_width: float = 0.0
+    start_fall: float = 0.0
+    trunk_edge: float = 0.0
+    roll_end: float = 0.0
     material: int = -1  # As the engineer gives them; otherwise as mapped
     rock_depth: float = math.nan
     is_rough: bool = False  # A culvert then takes its length from its stretch's mean section
@@ -59,7 +67,7 @@ class Template(NamedTuple):
 def template_of(
     settings: Settings, section_spacing: float, sample_spacing: float, caution: float = 0.0
 ) -> Template:
-    section = settings.section
+    section, junction = settings.section, junction_shape(settings)
     turnout_spacing = section.turnout_spacing if section.turnouts else math.inf
     # A ditch's foreslope is never steeper than a fill, which it continues.
     ditch_depth = 0.0 if section.is_outsloped else section.ditch_depth
@@ -106,5 +114,11 @@ def template_of(
             max_turnaround_grade=section.max_turnaround_grade / 100,
             section_spacing=section_spacing,
             sample_spacing=sample_spacing,
+            flare=junction.flare,
+            flare_end=junction.flare_end,
+            flare_width=junction.flare_width,
+            start_fall=junction.start_fall,
+            trunk_edge=junction.edge,
+            roll_end=junction.roll_end,
         )
     )

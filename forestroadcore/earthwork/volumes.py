@@ -43,20 +43,21 @@ def add_section(
         outward = -stretch.curvature if hand == LEFT else stretch.curvature
         stretch.cut += length * swept(side.cut_area, side.cut_moment, outward)
         stretch.fill += length * swept(side.fill_area, side.fill_moment, outward)
+        own, surfaced = length * (1.0 - side.trunks_ground), length * (1.0 - side.trunks_surface)
         cleared = clearing_offset(template, side)
-        stretch.cleared_area += length * swept(cleared, cleared * cleared / 2, outward)
-        stretch.running_area += length * swept(side.edge, side.edge * side.edge / 2, outward)
+        stretch.cleared_area += own * swept(cleared, cleared * cleared / 2, outward)
+        stretch.running_area += surfaced * swept(side.edge, side.edge * side.edge / 2, outward)
         rock = (side.edge + side.shoulder) / 2
         stretch.surfacing += (
-            length * template.surfacing_depth * swept(rock, rock * rock / 2, outward)
+            surfaced * template.surfacing_depth * swept(rock, rock * rock / 2, outward)
         )
         middle = (side.shoulder + side.catch) / 2
-        stretch.slope_area += length * swept(side.slope_length, side.slope_length * middle, outward)
-        stretch.ditch_length += length * swept(side.ditch, side.ditch * side.shoulder, outward)
+        stretch.slope_area += own * swept(side.slope_length, side.slope_length * middle, outward)
+        stretch.ditch_length += own * swept(side.ditch, side.ditch * side.shoulder, outward)
         stripped = 0.0 if side.is_missing else template.topsoil_depth * side.catch
-        stretch.topsoil += length * swept(stripped, stripped * side.catch / 2, outward)
+        stretch.topsoil += own * swept(stripped, stripped * side.catch / 2, outward)
         benched = benched_width(template, ground, side)
-        stretch.benched_area += length * swept(benched, benched * (side.toe - benched / 2), outward)
+        stretch.benched_area += own * swept(benched, benched * (side.toe - benched / 2), outward)
     stretch.left_reach = max(stretch.left_reach, sides[LEFT].catch)
     stretch.right_reach = max(stretch.right_reach, sides[RIGHT].catch)
 

@@ -55,6 +55,7 @@ class Rule(IntEnum):
     OUTLET_CLEAR = auto()
     OUTSLOPED_GRADE = auto()
     UNDRAINED = auto()
+    JUNCTION_TANGENT = auto()
 
 
 # What each rule measures, and in which unit.
@@ -99,6 +100,7 @@ _WORDING = {
     Rule.OUTLET_CLEAR: ("Reach of an outlet ditch into the road's own earthwork", "m"),
     Rule.OUTSLOPED_GRADE: ("Grade where the road is outsloped", "%"),
     Rule.UNDRAINED: ("Low places without a pipe, where pipes are forbidden", ""),
+    Rule.JUNCTION_TANGENT: ("Tangent from the junction to the first curve", "m"),
 }
 
 

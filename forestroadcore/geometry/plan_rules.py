@@ -21,6 +21,8 @@ def check_plan(
     """Also sets each curve's sight distance, which depends on its grade."""
     find_switchbacks(plan, usual)
     breach = check_switchbacks(plan, profile, usual, local, log)
+    if usual.start_tangent > 0.0:
+        breach += at_least(log, Rule.JUNCTION_TANGENT, 0.0, plan[1].start, usual.start_tangent)
     tangent, after_curve, curve_length = 0.0, False, 0.0
     for i in range(len(plan) - 1):
         point = plan[i]

@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+from forestroadcore.geometry.junction import junction_shape
 from forestroadcore.settings.model import Settings
 from forestroadcore.tables import as_row
 
@@ -51,6 +52,7 @@ class Rules(NamedTuple):
     sight_step: float  # Between the places from which sight is checked; 0 for no check
     length_step: float  # Of the radii and vertical curves that the search draws; 0 for any
     max_outsloped_grade: float  # Where it is finite, the limits above are no steeper
+    start_tangent: float = 0.0  # The road leaves a junction straight
     # For a piece of a longer road, the nearest pitch beyond each end: how far it runs on from
     # there, or, negative, how far off it lies.
     pitch_before: float = -math.inf
@@ -116,6 +118,7 @@ def rules_of(settings: Settings, sight_step: float = 1.0, caution: float = 0.0) 
             sight_step=sight_step * geometry.continuous_sight,
             length_step=settings.setting_out.length_step or 0.0,
             max_outsloped_grade=outsloped / 100,
+            start_tangent=junction_shape(settings).flare_end,
         )
     )
 

@@ -165,6 +165,8 @@ class Router:
 
     def _straight(self) -> list[Design]:
         """Often the best short road, which the search's slots may lose to a near rival."""
+        if self.course.leaving is not None:
+            return []
         ends, rules, ground = self.course.points[[0, -1]], self.model.rules, self.site.ground
         heights = [
             *tied(rules.start_height, ground, ends[:1]),

@@ -11,35 +11,28 @@ from forestroadcore.io.dem.reading import Dem
 from forestroadcore.io.lines.roads import single_parts
 from forestroadcore.io.vectors.layers import AREAS, LINES, POINTS
 from forestroadcore.io.vectors.reading import read_layer_on_dem
+from forestroadcore.road.frame import Frame
+from forestroadcore.routing.trunks import TrunkRoad
 from forestroadcore.tables import Floats
-
-_SPACING = 8.0  # Metres between the junctions that are tried
-_MOST_JUNCTIONS = 5_000
 
 
 @dataclass(frozen=True)
 class ExistingRoads:
     name: str
     lines: shapely.MultiLineString  # On the DEM, in its CRS
-    metres_per_unit: float
     notices: tuple[str, ...]
 
     def nearest(self, place: Floats) -> Floats:
         return np.array(shapely.shortest_line(self.lines, shapely.Point(place)).coords[0])
 
-    def junctions(self, place: Floats, corners: Floats) -> Floats:
-        """The point nearest to `place`, then others evenly along the roads within two corners."""
-        parts = shapely.get_parts(shapely.clip_by_rect(self.lines, *corners.ravel()))
-        spacing = max(
-            _SPACING / self.metres_per_unit, shapely.length(parts).sum() / _MOST_JUNCTIONS
-        )
-        spaced = [
-            shapely.line_interpolate_point(part, np.linspace(0, 1, count), normalized=True)
-            for part, count in zip(
-                parts, (shapely.length(parts) / spacing).astype(int) + 2, strict=True
-            )
-        ]
-        return np.vstack([self.nearest(place), *map(shapely.get_coordinates, spaced)])
+    def within(self, frame: Frame, corners: Floats, width: float) -> list[TrunkRoad]:
+        """Their parts between two corners, which are in local metres."""
+        lines = shapely.line_merge(shapely.transform(self.lines, frame.to_local))
+        parts = shapely.get_parts(shapely.clip_by_rect(lines, *corners.ravel()))
+        parts = parts[shapely.length(parts) > 2.0]
+        # A road goes on where it was only clipped.
+        others = shapely.STRtree([*parts, shapely.box(*corners.ravel()).exterior])
+        return [TrunkRoad.existing(self.name, part, width, others) for part in parts]
 
 
 def read_existing_roads(path: str | os.PathLike[str], dem: Dem) -> ExistingRoads:
@@ -55,6 +48,4 @@ def read_existing_roads(path: str | os.PathLike[str], dem: Dem) -> ExistingRoads
     on_dem = on_dem[shapely.length(on_dem) > 0]
     if not len(on_dem):
         raise InputError(f"no road of {found.name} lies on {dem.name}; use a DEM that reaches one")
-    return ExistingRoads(
-        found.name, shapely.multilinestrings(on_dem), dem.metres_per_unit, found.notices
-    )
+    return ExistingRoads(found.name, shapely.multilinestrings(on_dem), found.notices)

@@ -69,6 +69,10 @@ def _new_ponds(
     boxes = ndimage.find_objects(ponds)
     for pond in np.unique(ponds[new_depth > _DEEP]):
         box = boxes[pond - 1]
+        if road.trunk:  # Water that reaches its ditch runs on along it
+            cells = np.argwhere(ponds[box] == pond)[:, ::-1] + (box[1].start, box[0].start)
+            if road.trunk.beside(corner + _CELL * (cells + 0.5))[0].min() <= road.trunk.ditch:
+                continue
         own = np.where((ponds[box] == pond) & (new_depth[box] > _DEEP), depth[box], 0)
         i, j = np.unravel_index(own.argmax(), own.shape)
         cell = np.array([j + box[1].start, i + box[0].start])
@@ -79,7 +83,8 @@ def buried_outlets(
     road: PricedRoad, surface: FinishedSurface, settings: Settings, units: Units
 ) -> Iterator[Finding]:
     for found in road.structures:
-        if not found.carries_water or found.crossing or found.is_designed_apart:
+        is_laid_apart = found.crossing or found.is_designed_apart or found.is_in_trunk_ditch
+        if not found.carries_water or is_laid_apart:
             continue
         depth = _depth_at_outlet(road, surface, settings, found)
         if depth > _EMBEDDED:

@@ -11,6 +11,8 @@ from forestroadcore.geometry.rules import Rules
 from forestroadcore.tables import Floats, Table, changed, rows
 from forestroadcore.terrain.site import HeldPoint
 
+_TURNING_BACK = 60.0  # Metres of road, for a right angle
+
 
 class Waypoint(NamedTuple):
     x: float
@@ -26,13 +28,23 @@ class Course:
     starts: Floats  # (n, 2): one start, or every place where a junction could be
     end: tuple[float, float]
     waypoints: tuple[Waypoint, ...] = ()
+    # Of junctions, for each start: the height, the heading and the cost of leaving there
+    leaving: Floats | None = None
 
     @property
     def points(self) -> Floats:
         """In order, from the start that is nearest to the next point."""
         ahead = np.array([*(point[:2] for point in self.waypoints), self.end], float)
-        nearest = np.hypot(*(self.starts - ahead[0]).T).argmin()
-        return np.vstack([self.starts[nearest], ahead])
+        return np.vstack([self.starts[self.nearest_start], ahead])
+
+    @property
+    def nearest_start(self) -> int:
+        """Of junctions, one that points away counts as farther off."""
+        east, north = (np.array([*self.waypoints, self.end][0][:2]) - self.starts).T
+        distances = np.hypot(east, north)
+        if self.leaving is not None:
+            distances += _TURNING_BACK * (1 - np.cos(np.arctan2(north, east) - self.leaving[:, 1]))
+        return int(distances.argmin())
 
     @property
     def straight_length(self) -> float:
@@ -89,6 +101,7 @@ def rules_backwards(rules: Rules) -> Rules:
         end_grade=-rules.start_grade,
         max_start_grade=rules.max_end_grade,
         max_end_grade=rules.max_start_grade,
+        start_tangent=0.0,
         pitch_before=rules.pitch_after,
         pitch_after=rules.pitch_before,
         start_heading=rules.end_heading + math.pi,

@@ -38,7 +38,9 @@ def stubs(ground: Ground, place: Floats, rules: Rules, bearing: int) -> Iterator
 
 def end_breaches(model: Model, place: Floats, rules: Rules) -> Floats:
     """By bearing, the least breach of the first metre of a road that starts here under `rules`."""
-    free = changed(rules, max_end_grade=math.inf, **dict.fromkeys(_HOLDS, math.nan))
+    free = changed(
+        rules, max_end_grade=math.inf, start_tangent=0.0, **dict.fromkeys(_HOLDS, math.nan)
+    )
     # Where its water goes depends on the rest of the road.
     dry = model.drainage._replace(terms=changed(model.drainage.terms, follows_water=False))
     site = model.site._replace(held_points=held_table(()))

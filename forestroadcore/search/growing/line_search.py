@@ -87,7 +87,7 @@ class LineSearch:
     def check_ends(self) -> None:
         """Charge each bearing for the rules that the very first section would break on it."""
         course, model = self.course, self.model
-        if len(course.starts) == 1:  # A junction is on a road's bench
+        if len(course.starts) == 1 and course.leaving is None:  # A junction is on a road's bench
             self.start_breaches = end_breaches(model, course.starts[0], model.rules)
         self.end_breaches = end_breaches(model, np.array(course.end), rules_backwards(model.rules))
 
@@ -120,6 +120,9 @@ class LineSearch:
             # Near the limits, gentle ends are left to the tabu search.
             rules = changed(rules, max_start_grade=math.inf, max_end_grade=math.inf)
         leaving, arriving = self.start_breaches, self.end_breaches
+        if backwards and course.leaving is not None:
+            height, heading, _ = course.leaving[course.nearest_start]
+            rules = changed(rules, start_height=height, start_heading=heading)
         if backwards:
             course, rules = course.backwards(), rules_backwards(rules)
             leaving, arriving = arriving, leaving
@@ -207,6 +210,13 @@ def _plant(growth: Growth, course: Course, breaches: Floats) -> None:
     headings = headings + np.arange(0, BEARINGS, 1 if len(x) == 1 else 3) * math.tau / BEARINGS
     if not math.isnan(rules.start_heading):
         headings = np.full((len(x), 1), rules.start_heading)
+    charges = np.zeros(len(x))
+    if course.leaving is not None:
+        heights, headings, charges = (
+            course.leaving[:, 0],
+            course.leaving[:, 1:2],
+            course.leaving[:, 2],
+        )
     count, each = headings.size, headings.shape[1]
     nodes = growth.nodes[:count]
     nodes.x, nodes.y = np.repeat(course.starts, each, axis=0).T
@@ -215,6 +225,7 @@ def _plant(growth: Growth, course: Course, breaches: Floats) -> None:
     nodes.grade, nodes.parent, nodes.jump = np.nan, np.arange(count), np.arange(count)
     bearings = np.rint(nodes.heading * BEARINGS / math.tau).astype(int) % BEARINGS
     nodes.cost = _BREACH_CHARGE * growth.estimator.section.per_metre * breaches[bearings]
+    nodes.cost += np.repeat(charges, each)
     ahead = growth.grid.greed * guide.from_start(x, y, heights)
     for index, promise in enumerate((nodes.cost + np.repeat(ahead, each)).tolist()):
         if math.isfinite(promise):

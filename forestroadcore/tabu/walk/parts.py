@@ -167,6 +167,8 @@ def model_between(model: Model, road: Solution, a: float, b: float, levelling: f
             free = {f"max_{end}_grade": math.inf, **dict.fromkeys(held, math.nan)}
             rules, template = changed(rules, **free), changed(template, **{f"turns_at_{end}": 0})
             terms = changed(terms, **{f"{end}_is_open": True})
+    if a > 0.0:
+        rules, template = changed(rules, start_tangent=0), changed(template, flare=0, flare_end=0)
     passing = np.concatenate([[0.0], road.turnouts, [length]])
     reach = template.turnout_length / 2 + template.turnout_taper
     before = passing[passing < a + (reach if template.max_turnout_grade < math.inf else 0.0)]

@@ -205,7 +205,8 @@ def _make_room(
         point, after = plan[i], plan[i + 1]
         needed = point.radius * point.half_turn_tangent + after.radius * after.half_turn_tangent
         tangent = rules_over(rules, local, point.end, after.start).min_tangent
-        short = needed + (tangent if 0 < i < end - 1 else 0.0) + _SLACK - point.leg
+        tangent = rules.start_tangent if i == 0 else tangent if i < end - 1 else 0.0
+        short = needed + tangent + _SLACK - point.leg
         if short <= 0.0:
             continue
         short = 1.15 * short + 0.02

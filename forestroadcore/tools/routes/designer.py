@@ -11,14 +11,17 @@ import numpy as np
 from forestroadcore.errors import InputError
 from forestroadcore.geometry.design import Design
 from forestroadcore.road.package import RoadPackage
+from forestroadcore.routing.junctions import other_roads, trunk_of, with_junction
 from forestroadcore.routing.margins import cell_size, first_margin, widest_margin
 from forestroadcore.routing.reasons import Diagnosis, Reason
 from forestroadcore.routing.router import Router
+from forestroadcore.routing.trunks import TrunkRoad
 from forestroadcore.search.control import Control
 from forestroadcore.settings.layers import combine
 from forestroadcore.tables import Floats
 from forestroadcore.tabu.first_run import load_kernels
 from forestroadcore.tabu.solve import solve
+from forestroadcore.terrain.site_layers import SiteLayers
 from forestroadcore.tools.monitor import Monitor
 from forestroadcore.tools.routes.request import RouteRequest
 from forestroadcore.tools.steps.job import Job, centreline
@@ -37,6 +40,8 @@ class RouteDesigner:
             raise InputError(f"{lock} needs a road to lock; give `optimize` its design.json")
         self.job, self.request, self.count = job, request, count
         self.reasons: list[Reason] = []  # Why there is no road
+        self._trunks: list[TrunkRoad] = []
+        self._junction_notices: list[str] = []
         self._is_stopped, self._roads_left = False, count
         self._seconds_left: float | None = job.options.get("time_limit")
         self._started = time.perf_counter()
@@ -134,7 +139,9 @@ class RouteDesigner:
         corners = np.clip([points.min(axis=0) - margin, points.max(axis=0) + margin], *dem_corners)
         cell = cell_size(corners, job.dem.cell_size)
         ground = job.dem.read(frame, points, margin, cell_size_m=cell).ground
-        course, site = self.request.course_on(ground), job.site_on(frame, ground)
+        site = job.site_on(frame, ground)
+        course, self._junction_notices = self.request.course_on(site, job.settings)
+        self._trunks = self.request.trunks_on(ground, job.settings)
         ends = {"the road's end": points[-1]}
         if not self.request.existing:
             ends["the road's start"] = points[0]
@@ -182,8 +189,15 @@ class RouteDesigner:
         """`search` changes those settings for this road's search alone."""
         # What is noticed of one road must not be said of another, nor before it is chosen.
         job = replace(self.job, notices=list(self.job.notices), monitor=Monitor())
-        request, settings = self.request, job.settings
-        site = job.read_site(request.frame, centreline(line))
+        request = self.request
+        site = searched = job.read_site(request.frame, centreline(line))
+        if self._trunks:
+            trunk = trunk_of(line, self._trunks)
+            job.settings = with_junction(job.settings, line, trunk, site.ground)
+            zones = (*other_roads(line, self._trunks, job.settings), *request.kept_clear)
+            layers = site.layers or SiteLayers()
+            searched = site._replace(layers=replace(layers, zones=(*layers.zones, *zones)))
+        settings = job.settings
         # The router may have had coarser cells. The search puts back any height that is held.
         heights, on_ground = line.grade_heights.copy(), site.ground.sample(*line.points[[0, -1]].T)
         heights[[0, -1]] = np.where(np.isnan(on_ground), heights[[0, -1]], on_ground)
@@ -191,13 +205,13 @@ class RouteDesigner:
             settings = combine(settings.model_dump(), {"search": search})
         line, seed = replace(line, grade_heights=heights), job.options["seed"]
         with self._control() as control:
-            found = solve(line, site, settings, seed=seed, control=control)
+            found = solve(line, searched, settings, seed=seed, control=control)
         found = replace(found, seconds=time.perf_counter() - self._started)
         package = job.package_search(request.name, request.frame, site, found)
-        if not request.existing:
+        if not self._trunks:
             return package
-        junction = f"The road leaves {request.existing.name} at {request.shown(line.points[0])}."
-        return self._noting(package, junction)
+        junction = f"The road leaves {trunk.name} at {request.shown(line.points[0])}."
+        return self._noting(package, *self._junction_notices, junction)
 
     def _noting(self, package: RoadPackage, *notices: str) -> RoadPackage:
         return replace(package, notices=(*package.notices, *notices))

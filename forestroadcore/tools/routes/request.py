@@ -6,20 +6,33 @@ from typing import Any
 
 import numpy as np
 
+from forestroadcore.cost.model import search_model
 from forestroadcore.errors import InputError
 from forestroadcore.io.lines.existing_roads import ExistingRoads, read_existing_roads
 from forestroadcore.io.lines.reading import MAX_LENGTH, MIN_LENGTH, read_points
 from forestroadcore.io.lines.typed_points import one_source
 from forestroadcore.road.frame import Frame
 from forestroadcore.road.held_points import held_points
+from forestroadcore.routing.junctions import junction_starts, with_junctions
+from forestroadcore.routing.trunks import TrunkRoad
+from forestroadcore.search.estimates.plane_section import plane_section
+from forestroadcore.search.estimates.site import travel_cost
 from forestroadcore.search.growing.course import Course, Waypoint
 from forestroadcore.settings.layers import combine
+from forestroadcore.settings.model import Settings
 from forestroadcore.tables import Floats
 from forestroadcore.terrain.ground import Ground
+from forestroadcore.terrain.site import Site
+from forestroadcore.terrain.site_layers import Zone
 from forestroadcore.tools.options import PathLike
 from forestroadcore.tools.steps.job import Job
 
 _LEAST_TOLERANCE = 0.05
+_FLARE_DEPTH = 3.0  # With its earthwork, a flare costs this many times its surface
+_NO_GOOD_JUNCTION = (
+    "No place on {} is gentle, straight and open enough for a junction, so the road leaves it "
+    "where it can. Check the junction in the field, or raise junction.max_trunk_grade."
+)
 
 
 @dataclass(frozen=True)
@@ -28,32 +41,52 @@ class RouteRequest:
     frame: Frame
     course: Course  # From existing roads, it starts at their nearest point
     existing: ExistingRoads | None
+    # In a network:
+    designed: tuple[TrunkRoad, ...] = ()
+    kept_clear: tuple[Zone, ...] = ()
+    shortest: float = 0.0
 
     def shown(self, place: Floats) -> str:
         return "({:.0f}, {:.0f})".format(*self.frame.to_map(place))
 
-    def course_on(self, ground: Ground) -> Course:
-        """With every junction that lies on this ground."""
-        course, frame = self.course, self.frame
+    def trunks_on(self, ground: Ground, settings: Settings) -> list[TrunkRoad]:
+        """The roads on this ground that the new one may leave, and must not cross."""
+        if not self.existing:
+            return []
+        corners = np.array([(ground.west, ground.south), (ground.east, ground.north)])
+        old = self.existing.within(self.frame, corners, settings.junction.trunk_width)
+        return with_junctions([*old, *self.designed], settings.junction.spacing)
+
+    def course_on(self, site: Site, settings: Settings) -> tuple[Course, list[str]]:
+        """With every junction that lies on this ground; and notices."""
+        course, ground, notices = self.course, site.ground, []
         if self.existing:
-            corners = frame.to_map([(ground.west, ground.south), (ground.east, ground.north)])
-            starts = frame.to_local(
-                self.existing.junctions(frame.to_map(course.points[1]), corners)
-            )
-            is_apart = np.hypot(*(starts - course.end).T) >= MIN_LENGTH
-            starts = starts[is_apart & np.isfinite(ground.sample(*starts.T))]
-            if not len(starts):
+            for strict in (True, False):
+                course = self._from_junctions(site, settings, strict=strict)
+                if len(course.starts):
+                    break
+                notices = [_NO_GOOD_JUNCTION.format(self.existing.name)]
+            else:
                 raise InputError(
                     f"the DEM has no data under the nearest roads of {self.existing.name}; use one "
                     "that does, or raise route.margin"
                 )
-            course = replace(course, starts=starts)
         for name, place in [("start", course.points[0]), ("end", course.points[-1])]:
             if np.isnan(ground.sample(*place)):
                 raise InputError(
                     f"the DEM has no data at the {name}, {self.shown(place)}; move the point"
                 )
-        return course
+        return course, notices
+
+    def _from_junctions(self, site: Site, settings: Settings, *, strict: bool) -> Course:
+        course, trunks = self.course, self.trunks_on(site.ground, settings)
+        found = junction_starts(trunks, site.ground, settings, course.points[1], strict=strict)
+        model = search_model(site, settings.without_decisions())
+        charges = _FLARE_DEPTH * plane_section(model).per_width * found.flares
+        charges += travel_cost(model.layers, 0.0, 0.0) * found.ways_out
+        is_apart = np.hypot(*(found.places - course.end).T) >= max(MIN_LENGTH, self.shortest)
+        leaving = np.column_stack([found.heights, found.headings, charges])
+        return replace(course, starts=found.places[is_apart], leaving=leaving[is_apart])
 
 
 def read_request(job: Job, points: Any, from_roads: PathLike | None) -> RouteRequest:

@@ -137,7 +137,7 @@ def site_notices(road: PricedRoad, settings: Settings, units: Units) -> Iterator
     alike: dict[tuple[str, str], list[float]] = {}
     for found in (structure for structure in road.structures if structure.remark):
         is_routine = found.kind == "draw culvert" and found.pipe and not found.pipe.is_cut_off
-        if not is_routine:
+        if not (is_routine or found.is_in_trunk_ditch):
             alike.setdefault((found.kind, found.remark), []).append(found.station)
     for (kind, remark), stations in alike.items():
         plural = "s" * (len(stations) > 1)

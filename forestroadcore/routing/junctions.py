@@ -1,0 +1,218 @@
+"""Where a branch may leave other roads, and the settings that tie it to the one that it does."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from forestroadcore.earthwork.template import template_of
+from forestroadcore.earthwork.trunk import SHARED_LENGTH, Trunk
+from forestroadcore.geometry.design import Design
+from forestroadcore.geometry.junction import CHORD, junction_shape
+from forestroadcore.geometry.rules import rules_of
+from forestroadcore.geometry.sight import stopping_distance
+from forestroadcore.routing.trunks import TrunkRoad
+from forestroadcore.settings.layers import combine
+from forestroadcore.settings.model import Settings
+from forestroadcore.tables import Floats
+from forestroadcore.terrain.ground import Ground
+from forestroadcore.terrain.site_layers import Zone
+
+_TRIED_EVERY, _MOST_PLACES = 8.0, 2_000  # Metres
+_MOUTH = 10.0  # Of trunk on each side of a junction
+_BEND_REACH, _MOST_BEND = 20.0, math.radians(60)
+_EYE_BACK, _OPENED = 2.4, 6.0  # Behind the trunk's edge; and along it, the branch's own cut
+_GENTLE = 6.0  # Percent, where the standard sets no limit for a road's ends
+_GRADED_TOGETHER = 40.0  # Round a junction, the slopes of the two roads may meet
+_STORED_EVERY = 2
+
+
+@dataclass(frozen=True, eq=False)
+class Starts:
+    places: Floats
+    heights: Floats
+    headings: Floats
+    flares: Floats  # The m2 that each one's turning curve adds
+    ways_out: Floats  # Metres of new road that its timber then travels
+
+
+def junction_starts(
+    trunks: Sequence[TrunkRoad],
+    ground: Ground,
+    settings: Settings,
+    towards: Floats,
+    *,
+    strict: bool,
+) -> Starts:
+    """Every place and heading for a junction. Unless `strict`, the trunk may be steep or blind."""
+    trunks = [trunk.on(ground) for trunk in trunks]
+    length = sum(np.isfinite(trunk.line[:, 2]).sum() * trunk.step for trunk in trunks)
+    spacing, found = max(_TRIED_EVERY, length / _MOST_PLACES), [np.zeros((0, 6))]
+    for own in trunks:
+        for trunk in (own, own.reversed()) if own.is_built else (own,):
+            found += _starts_on(trunk, ground, settings, towards, spacing, strict)
+    table = np.vstack(found)
+    table = table[np.isfinite(table).all(axis=1) & np.isfinite(ground.sample(*table[:, :2].T))]
+    return Starts(table[:, :2].copy(), *table[:, 2:].T)
+
+
+def _starts_on(
+    trunk: TrunkRoad,
+    ground: Ground,
+    settings: Settings,
+    towards: Floats,
+    spacing: float,
+    strict: bool,
+) -> Iterator[Floats]:
+    junction, line, step = settings.junction, trunk.line, trunk.step
+    (headings, grades), index = trunk.chords(CHORD), np.arange(len(line))
+    ways_out = (trunk.way_out + step * index) * (not trunk.is_built)
+    if trunk.is_open[1] and start_grade(0.0, grades[-1], grades[-1], settings, extends=True):
+        yield np.array([[*line[-1], headings[-1], 0.0, ways_out[-1]]])
+    is_tried = (index % round(spacing / step) == 0) | (index == trunk.nearest(towards)[0])
+    is_tried &= np.isfinite(grades) & (index > 0) & (index < index[-1])
+    if strict:
+        reach = round(_BEND_REACH / step)
+        bends = (
+            headings[np.minimum(index + reach, index[-1])] - headings[np.maximum(index - reach, 0)]
+        )
+        is_tried &= trunk.is_free & (np.abs(bends) <= _MOST_BEND)
+        is_tried &= np.minimum(index, index[::-1]) * step >= _MOUTH
+        is_tried &= 100 * np.abs(trunk.chords(_MOUTH)[1]) <= junction.max_trunk_grade + 1e-3
+    least, tried = math.radians(junction.min_angle), np.flatnonzero(is_tried)
+    for side in (1, -1):
+        own = tried[_has_sight(trunk, tried, side, ground, settings)] if strict else tried
+        east, north = (towards - line[own, :2]).T
+        aimed = side * ((np.arctan2(north, east) - headings[own] + math.pi) % math.tau - math.pi)
+        for wanted in (*np.unique(np.linspace(least, math.pi / 2, 3)), aimed):
+            angles = np.broadcast_to(wanted, own.shape)
+            flares = junction.turning_radius**2 * (np.tan(angles / 2) - angles / 2)
+            is_usable = (angles >= least) & (angles <= math.pi / 2 + 1e-9)
+            if strict:
+                gentle = (
+                    start_grade(a, g, 0.0, settings)
+                    for a, g in zip(angles, grades[own], strict=True)
+                )
+                is_usable &= np.array([grade is not None for grade in gentle], bool)
+            table = np.column_stack(
+                [line[own], headings[own] + side * angles, flares, ways_out[own]]
+            )
+            yield table[is_usable]
+
+
+def _has_sight(
+    trunk: TrunkRoad, tried: np.ndarray, side: int, ground: Ground, settings: Settings
+) -> np.ndarray:
+    """Whether a driver who waits to turn out sees a truck on the trunk in time for it to stop."""
+    rules, line, headings = rules_of(settings), trunk.line, trunk.chords(CHORD)[0][tried]
+    known = line[np.isfinite(line[:, 2])]
+    if not len(tried):
+        return np.zeros(0, bool)
+    surface = Trunk(known, trunk.width / 2, trunk.is_built, template_of(settings, 1, 1), ground)
+    distance = stopping_distance(rules, rules.speed, -settings.junction.max_trunk_grade / 100)
+    aside = (
+        side
+        * (trunk.width / 2 + _EYE_BACK)
+        * np.column_stack([-np.sin(headings), np.cos(headings)])
+    )
+    eyes = line[tried] + np.column_stack([aside, np.full(len(tried), rules.eye_height)])
+    shares, is_seen = np.linspace(min(_OPENED / distance, 0.5), 0.95, 10), np.ones(len(tried), bool)
+    for way in (1, -1):
+        seen = line[np.clip(tried + way * round(distance / trunk.step), 0, len(line) - 1)]
+        seen = seen + np.array([0, 0, max(rules.object_height, settings.section.sight_line_height)])
+        looks = (eyes + shares[:, None, None] * (seen - eyes)).reshape(-1, 3)
+        heights = surface.heights(looks[:, :2])[0]
+        heights = np.where(np.isnan(heights), ground.sample(*looks[:, :2].T), heights)
+        is_seen &= ~(heights > looks[:, 2]).reshape(len(shares), -1).any(axis=0)
+    return is_seen
+
+
+def start_grade(
+    angle: float, trunk_grade: float, wanted: float, settings: Settings, *, extends: bool = False
+) -> float | None:
+    """The percent nearest to `wanted` that drains, is gentle, and lies on the trunk; or None.
+
+    The trunk's lane on that side may be rolled from its own cross fall to that of the other.
+    """
+    geometry, step = settings.geometry, settings.setting_out.grade_step or 0.1
+    play = (
+        geometry.max_grade_break if extends else settings.section.cross_slope * abs(math.sin(angle))
+    )
+    most = min(geometry.max_end_grade or _GENTLE, geometry.adverse_limit)
+    grades = step * np.arange(-math.floor(most / step + 1e-9), math.floor(most / step + 1e-9) + 1)
+    is_on_trunk = np.abs(grades - 100 * trunk_grade * math.cos(angle)) <= play + step / 2
+    grades = grades[is_on_trunk & (np.abs(grades) >= max(geometry.min_grade - 1e-9, step / 2))]
+    return round(float(grades[np.abs(grades - 100 * wanted).argmin()]), 6) if len(grades) else None
+
+
+def trunk_of(line: Design, trunks: Sequence[TrunkRoad]) -> TrunkRoad:
+    """Of two that meet where a line starts, it leaves the one that was there first."""
+    return min(trunks, key=lambda trunk: round(trunk.nearest(line.points[0])[1], 3))
+
+
+def with_junction(settings: Settings, line: Design, trunk: TrunkRoad, ground: Ground) -> Settings:
+    """The settings of a road that leaves as `line` does."""
+    heading, trunk = math.atan2(*(line.points[1] - line.points[0])[::-1]), trunk.on(ground)
+    at = trunk.nearest(line.points[0])[0]
+    if trunk.is_built and math.cos(heading - trunk.chords(CHORD)[0][at]) < 0:
+        trunk, at = trunk.reversed(), len(trunk.line) - 1 - at
+    reach = math.ceil(SHARED_LENGTH / trunk.step / _STORED_EVERY) * _STORED_EVERY
+    near = np.unique(
+        np.clip(np.arange(at - reach, at + reach + 1, _STORED_EVERY), 0, len(trunk.line) - 1)
+    )
+    points, (cos, sin) = trunk.line[near] - trunk.line[at], (math.cos(heading), math.sin(heading))
+    points = points[np.isfinite(points[:, 2])] @ [[cos, -sin, 0], [sin, cos, 0], [0, 0, 1]]
+    stored = tuple(dict.fromkeys(map(tuple, (points.round(3) + 0.0).tolist())))
+    junction = {"trunk": stored, "trunk_width": trunk.width, "trunk_is_built": trunk.is_built}
+    own = settings.model_copy(update={"junction": settings.junction.model_copy(update=junction)})
+    shape, wanted = (
+        junction_shape(own),
+        float(np.diff(line.grade_heights)[0] / line.grade_stations[1]),
+    )
+    hold = {
+        "start_elevation": float(trunk.line[at, 2]),
+        "start_bearing": (90 - math.degrees(heading)) % 360,
+        "start_grade": start_grade(
+            shape.angle, shape.trunk_grade, wanted, settings, extends=shape.is_extension
+        ),
+    }
+    return combine(settings.model_dump(), {"junction": junction, "hold": hold})
+
+
+def other_roads(line: Design, trunks: Sequence[TrunkRoad], settings: Settings) -> Iterator[Zone]:
+    """The ground that a branch must keep off: all of theirs, but for the mouth of its junction."""
+    own, shape = trunk_of(line, trunks), junction_shape(settings)
+    start, end = shapely.points(line.points[[0, -1]])
+    mouth = settings.section.road_width / 2 + shape.flare_width + _MOUTH
+    for trunk in trunks:
+        taken = trunk.footprint
+        if trunk is own or trunk.roadbed.distance(start) < trunk.width:
+            taken = (taken - start.buffer(_GRADED_TOGETHER)) | (trunk.roadbed - start.buffer(mouth))
+        if trunk.is_built:  # The user may want to end beside one
+            taken -= end.buffer(_GRADED_TOGETHER / 2)
+        if not taken.is_empty:
+            yield Zone(trunk.name, taken)
+
+
+def shared_ground(branch: TrunkRoad, other: TrunkRoad) -> float:
+    """The m2 of earthwork that two roads share, away from a junction of theirs."""
+    both = branch.footprint & other.footprint
+    for one, trunk in ((branch, other), (other, branch)):
+        start = shapely.Point(one.line[0, :2])
+        if not one.is_built and trunk.roadbed.distance(start) < trunk.width:
+            both -= start.buffer(SHARED_LENGTH)
+    return float(both.area)
+
+
+def with_junctions(trunks: Sequence[TrunkRoad], spacing: float) -> list[TrunkRoad]:
+    """With no room for another near those that the designed roads have made."""
+    starts = np.reshape([trunk.line[0, :2] for trunk in trunks if not trunk.is_built], (-1, 2))
+    found = []
+    for trunk in trunks:
+        low, high = trunk.line[:, :2].min(axis=0) - spacing, trunk.line[:, :2].max(axis=0) + spacing
+        for start in starts[((starts >= low) & (starts <= high)).all(axis=1)]:
+            trunk = trunk.with_junction(start, spacing)
+        found.append(trunk)
+    return found

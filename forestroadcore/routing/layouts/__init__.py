@@ -1,0 +1,1 @@
+"""The tree of a network, chosen on cheap estimates."""
