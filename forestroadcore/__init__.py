@@ -13,6 +13,7 @@ from forestroadcore.tools.evaluate import evaluate
 from forestroadcore.tools.export import export
 from forestroadcore.tools.load import load
 from forestroadcore.tools.monitor import Monitor
+from forestroadcore.tools.network import network
 from forestroadcore.tools.optimize import optimize, profile
 from forestroadcore.tools.report import create_report
 from forestroadcore.tools.result import Result
@@ -37,6 +38,7 @@ __all__ = [
     "install_qgis_plugin",
     "install_toolbox",
     "load",
+    "network",
     "optimize",
     "profile",
     "route",

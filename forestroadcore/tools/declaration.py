@@ -136,6 +136,7 @@ _FIRST = (
     "profile",
     "route",
     "batch",
+    "network",
     "edit",
     "evaluate",
     "report",

@@ -298,5 +298,11 @@ class BatchOptions(
     """As for one road, less its name and the decisions, which name its stations."""
 
 
+class NetworkOptions(
+    SettingsOptions, _Naming, _Reporting, _Searching, _SiteLayers, _Reading, _Running, _ManyRoads
+):
+    """As for many roads, with a name for the whole."""
+
+
 class DemoOptions(SettingsOptions, _Naming, _Reporting, _Searching, _Running):
     """The demo reads no file of the user's but settings."""

@@ -69,13 +69,13 @@ def designed(monkeypatch):
     """The names of the roads that get designed, here in this process to save starting others."""
     names = []
 
-    def in_turn(tasks, cores, monitor):
+    def in_turn(workers, tasks):
         for task in tasks:
-            if not monitor.is_cancelled:
+            if not workers.monitor.is_cancelled:
                 names.append(task.line.name)
                 yield task, design(task)
 
-    monkeypatch.setattr(batch_run, "run_locally", in_turn)
+    monkeypatch.setattr(batch_run.Workers, "run", in_turn)
     return names
 
 
@@ -212,7 +212,7 @@ def test_a_dask_cluster_gives_the_same_designs(folder, monkeypatch):
 
     local = designs(folder)
     shutil.rmtree(folder / "out")
-    monkeypatch.setattr(batch_run, "run_locally", None)
+    monkeypatch.setattr(local_workers.LocalWorkers, "run", None)
     loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
     with LocalCluster(n_workers=1, threads_per_worker=1, **loopback) as cluster:
         monkeypatch.chdir(folder)  # The worker's folder is another, as on a real cluster

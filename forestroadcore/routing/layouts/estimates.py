@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 import shapely
@@ -86,7 +87,7 @@ def estimates_of(
     # A level pad on a slope is two wedges.
     wedge = grid.slopes.ravel()[at] * pad[0] ** 2 * pad[1] / 8
     pads = 2 * wedge * (estimator.section.per_cut + estimator.section.per_fill)
-    choices = [np.arange(first, last) for first, last in zip(counts, counts[1:], strict=False)]
+    choices = [np.arange(first, last) for first, last in pairwise(counts)]
     return Estimates(
         places,
         np.minimum(building, _FAR),

@@ -92,7 +92,8 @@ def roads_of(tree: Tree) -> list[PlannedRoad]:
     waiting = [(node, EXISTING) for node in by_timber(EXISTING)]
     while waiting:
         node, after = waiting.pop(0)
-        chain, branches = [node], []
+        chain = [node]
+        branches: list[int] = []
         while not tree.is_landing(chain[-1]):
             trunk, *others = by_timber(chain[-1])
             chain, branches = [*chain, trunk], branches + others

@@ -61,7 +61,9 @@ class Tree:
 
     def add_landing(self, landing: int) -> None:
         choices, estimates = self.estimates.landings[landing], self.estimates
-        from_tree = estimates.building[np.ix_(list(self.place.values()), choices)].min(axis=0)
+        from_tree = estimates.building[np.ix_(np.array([*self.place.values()]), choices)].min(
+            axis=0
+        )
         self.place[landing] = int(choices[(from_tree + estimates.pads[choices]).argmin()])
         self.hang(landing)
 

@@ -32,15 +32,25 @@ class BatchFolder:
     folders: dict[str, Path]  # By road
     overwrite: bool
     inputs: Sequence[Path]
+    merged_names: Sequence[str] = MERGED_NAMES
 
     @classmethod
     def of(
-        cls, out: Path, roads: Sequence[str], overwrite: bool, inputs: Sequence[Path]
+        cls,
+        out: Path,
+        roads: Sequence[str],
+        overwrite: bool,
+        inputs: Sequence[Path],
+        merged_names: Sequence[str] = MERGED_NAMES,
     ) -> "BatchFolder":
         alike = Counter(road.casefold() for road in roads)
         names = {road: _folder_name(road, alike[road.casefold()] > 1) for road in roads}
         return cls(
-            out, {road: out / ROADS_FOLDER / names[road] for road in roads}, overwrite, inputs
+            out,
+            {road: out / ROADS_FOLDER / names[road] for road in roads},
+            overwrite,
+            inputs,
+            merged_names,
         )
 
     def is_finished(self, road: str, fingerprint: str) -> bool:
@@ -85,7 +95,9 @@ class BatchFolder:
         if self.overwrite or not isinstance(files, dict) or not isinstance(roads, list):
             return self.overwrite
         indexes = {name for name in SHAPEFILE_NAMES if name.endswith((".sbn", ".sbx", ".qix"))}
-        present = [n for n in {*MERGED_NAMES} - {*indexes, RECEIPT_NAME} if (self.out / n).exists()]
+        present = [
+            n for n in {*self.merged_names} - {*indexes, RECEIPT_NAME} if (self.out / n).exists()
+        ]
         is_same_batch = all(str(road) in self.folders for road in roads)
         return is_same_batch and _is_as_written(self.out, files, present)
 

@@ -14,7 +14,6 @@ from forestroadcore.io.output_places import OutputError
 from forestroadcore.io.staging import check_output, staged_output
 from forestroadcore.io.writers.summary import SUMMARY_NAME
 from forestroadcore.road.describing import road_of
-from forestroadcore.search.control import Control
 from forestroadcore.tools.many_roads import merging
 from forestroadcore.tools.many_roads.batch_folder import (
     MERGED_NAMES,
@@ -23,9 +22,8 @@ from forestroadcore.tools.many_roads.batch_folder import (
     BatchFolder,
     write_receipt,
 )
-from forestroadcore.tools.many_roads.cluster_workers import run_on_cluster
-from forestroadcore.tools.many_roads.local_workers import run_locally
 from forestroadcore.tools.many_roads.task import RoadTask
+from forestroadcore.tools.many_roads.workers import Workers
 from forestroadcore.tools.options import PathLike
 from forestroadcore.tools.result import Result
 from forestroadcore.tools.steps.job import Job
@@ -98,13 +96,9 @@ def _run(
     faults: dict[str, str | None],
 ) -> None:
     """Adds each road to `finished` or `faults`. After Ctrl-C, the rest are in neither."""
-    if address := job.options.get("scheduler"):
-        outcomes = run_on_cluster(tasks, address, job.monitor)
-    else:
-        outcomes = run_locally(tasks, Control(threads=job.options["threads"]).threads, job.monitor)
     job.monitor.progress(f"Designing {len(tasks)} roads", 0.0)
-    with contextlib.suppress(KeyboardInterrupt), contextlib.closing(outcomes):
-        for count, (task, outcome) in enumerate(outcomes, 1):
+    with contextlib.suppress(KeyboardInterrupt), Workers(job) as workers:
+        for count, (task, outcome) in enumerate(workers.run(tasks), 1):
             name = task.line.name
             faults[name] = outcome.fault
             if not outcome.fault:

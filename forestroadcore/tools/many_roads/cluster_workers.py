@@ -5,13 +5,13 @@ from collections.abc import Generator, Sequence
 from typing import Any
 
 from forestroadcore.errors import InputError
-from forestroadcore.tools.many_roads.task import Outcome, RoadTask, design
+from forestroadcore.tools.many_roads.task import AnyTask, Outcome, design
 from forestroadcore.tools.monitor import Monitor
 
 
 def run_on_cluster(
-    tasks: Sequence[RoadTask], address: str, monitor: Monitor
-) -> Generator[tuple[RoadTask, Outcome], None, None]:
+    tasks: Sequence[AnyTask], address: str, monitor: Monitor
+) -> Generator[tuple[AnyTask, Outcome], None, None]:
     """Outcomes as they come. Cancelling the monitor, or closing this, withdraws the rest."""
     with _connect(address) as client:
         if not client.nthreads():

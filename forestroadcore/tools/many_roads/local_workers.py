@@ -13,55 +13,61 @@ import sys
 import threading
 from collections.abc import Generator, Sequence
 
-from forestroadcore.tools.many_roads.task import Outcome, RoadTask
+from forestroadcore.tools.many_roads.task import AnyTask, Outcome, Task
 from forestroadcore.tools.monitor import Monitor
 from forestroadcore.tools.running import COMPILING
 
 _WORKER = "forestroadcore.tools.many_roads.worker"
 
 
-def run_locally(
-    tasks: Sequence[RoadTask], cores: int, monitor: Monitor
-) -> Generator[tuple[RoadTask, Outcome], None, None]:
-    """Outcomes as they come. Cancelling the monitor, or closing this, ends the workers."""
-    waiting: queue.SimpleQueue[RoadTask] = queue.SimpleQueue()
-    done: queue.SimpleQueue[tuple[RoadTask, Outcome]] = queue.SimpleQueue()
-    for task in tasks:
-        waiting.put(task)
-    count = min(cores, len(tasks))
-    workers = [_Worker(cores // count, monitor) for _ in range(count)]
-    threads = [threading.Thread(target=w.serve, args=(waiting, done), daemon=True) for w in workers]
-    try:
-        for thread in threads:
+class LocalWorkers:
+    """A process starts when it is first needed, and lasts until `close`."""
+
+    def __init__(self, cores: int, monitor: Monitor) -> None:
+        self._monitor, self._workers = monitor, [_Worker(monitor) for _ in range(cores)]
+        self._threads: list[threading.Thread] = []
+
+    def run(self, tasks: Sequence[AnyTask]) -> Generator[tuple[AnyTask, Outcome], None, None]:
+        """Outcomes as they come, until the monitor is cancelled."""
+        waiting: queue.SimpleQueue[AnyTask] = queue.SimpleQueue()
+        done: queue.SimpleQueue[tuple[AnyTask, Outcome]] = queue.SimpleQueue()
+        for task in tasks:
+            waiting.put(task)
+        busy, remaining = self._workers[: len(tasks)], len(tasks)
+        shared = waiting, done, len(self._workers) // len(busy)
+        self._threads = [threading.Thread(target=w.serve, args=shared, daemon=True) for w in busy]
+        for thread in self._threads:
             thread.start()
-        remaining = len(tasks)
-        while remaining and not monitor.is_cancelled:
+        while remaining and not self._monitor.is_cancelled:
             with contextlib.suppress(queue.Empty):
                 yield done.get(timeout=0.1)
                 remaining -= 1
-    finally:
-        for worker in workers:
+
+    def close(self) -> None:
+        for worker in self._workers:
             worker.stop()
-        for thread in filter(threading.Thread.is_alive, threads):
+        for thread in filter(threading.Thread.is_alive, self._threads):
             thread.join()
+        for worker in self._workers:
+            worker.end_process()
 
 
 class _Worker:
-    def __init__(self, threads: int, monitor: Monitor) -> None:
-        self._threads, self._monitor = threads, monitor
+    def __init__(self, monitor: Monitor) -> None:
+        self._monitor = monitor
         self._process: subprocess.Popen[bytes] | None = None
         self._is_stopped, self._lock = False, threading.Lock()
 
     def serve(
         self,
-        waiting: queue.SimpleQueue[RoadTask],
-        done: queue.SimpleQueue[tuple[RoadTask, Outcome]],
+        waiting: queue.SimpleQueue[AnyTask],
+        done: queue.SimpleQueue[tuple[AnyTask, Outcome]],
+        threads: int,
     ) -> None:
         with contextlib.suppress(queue.Empty):
             while not self._is_stopped:
                 task = waiting.get_nowait()
-                done.put((task, self._design(task)))
-        self._end_process()
+                done.put((task, self._design(task, threads)))
 
     def stop(self) -> None:
         with self._lock:
@@ -69,9 +75,9 @@ class _Worker:
             if self._process:
                 self._process.kill()
 
-    def _design(self, task: RoadTask) -> Outcome:
+    def _design(self, task: Task, threads: int) -> Outcome:
         try:
-            request, process = pickle.dumps((task, self._threads)), self._started()
+            request, process = pickle.dumps((task, threads)), self._started()
             assert process.stdin and process.stdout
             process.stdin.write(request)
             process.stdin.flush()
@@ -79,7 +85,7 @@ class _Worker:
                 self._monitor.notice(COMPILING)
             return message
         except Exception as error:  # The next road gets a new process
-            cause = f"status {status}" if (status := self._end_process()) else repr(error)
+            cause = f"status {status}" if (status := self.end_process()) else repr(error)
             return Outcome(
                 fault=f"its process ended early ({cause}), perhaps for lack of memory; "
                 "run it again, with fewer --threads"
@@ -101,7 +107,7 @@ class _Worker:
             )
             return self._process
 
-    def _end_process(self) -> int | None:
+    def end_process(self) -> int | None:
         with self._lock:
             process, self._process = self._process, None
         if process is None:

@@ -7,6 +7,7 @@ import tempfile
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Protocol, TypeVar
 
 from forestroadcore import __version__
 from forestroadcore.compiled import announcing_compilation
@@ -34,6 +35,31 @@ class Outcome:
     fault: str | None = None
 
 
+class Task(Protocol):
+    @property
+    def job(self) -> Job: ...
+    @property
+    def version(self) -> str: ...
+    def write(self, job: Job, folder: Path) -> None:
+        """Do it with this copy of its job, and leave all that comes of it in the folder."""
+
+
+AnyTask = TypeVar("AnyTask", bound=Task)
+
+
+def travelling_job(job: Job) -> Job:
+    """A copy with no monitor, and no relative path."""
+    options = {
+        key: str(Path(value).absolute())
+        if key in job.inputs and isinstance(value, str | os.PathLike)
+        else value
+        for key, value in job.options.items()
+        if key not in _INCIDENTAL
+    } | travelling(job.options)
+    dem = replace(job.dem, path=job.dem.path.absolute())
+    return replace(job, dem=dem, options=options, monitor=Monitor(), notices=[*job.notices])
+
+
 @dataclass(frozen=True)
 class RoadTask:
     job: Job
@@ -43,17 +69,10 @@ class RoadTask:
 
     @classmethod
     def of(cls, job: Job, line: MapLine, hold_plan: bool) -> "RoadTask":
-        """With a copy of the job that can travel: no monitor, and no relative path."""
-        options = {
-            key: str(Path(value).absolute())
-            if key in job.inputs and isinstance(value, str | os.PathLike)
-            else value
-            for key, value in job.options.items()
-            if key not in _INCIDENTAL
-        } | travelling(job.options)
-        dem = replace(job.dem, path=job.dem.path.absolute())
-        own = replace(job, dem=dem, options=options, monitor=Monitor(), notices=[*job.notices])
-        return cls(own, line, hold_plan)
+        return cls(travelling_job(job), line, hold_plan)
+
+    def write(self, job: Job, folder: Path) -> None:
+        write_road(job, job.design_line(self.line, hold_plan=self.hold_plan), folder)
 
     def fingerprint(self) -> str:
         """Of all that decides the road's files. Other lines in the layer are no part of it."""
@@ -86,15 +105,13 @@ class RoadTask:
         return f"{place} {hashlib.sha256(ground.heights.data).hexdigest()}"
 
 
-def design(
-    task: RoadTask, threads: int = 1, on_compile: Callable[[], None] = lambda: None
-) -> Outcome:
+def design(task: Task, threads: int = 1, on_compile: Callable[[], None] = lambda: None) -> Outcome:
     """Whatever goes wrong is this road's fault alone."""
     try:
         _check_same_world(task)
         job = replace(task.job, options={**task.job.options, "threads": threads})
         with announcing_compilation(on_compile), tempfile.TemporaryDirectory() as folder:
-            write_road(job, job.design_line(task.line, hold_plan=task.hold_plan), Path(folder))
+            task.write(job, Path(folder))
             return Outcome({path.name: path.read_bytes() for path in Path(folder).iterdir()})
     except Exception as error:
         if os.environ.get("FORESTROAD_DEBUG") and not isinstance(error, InputError):
@@ -102,7 +119,7 @@ def design(
         return Outcome(fault=explain(error)[1])
 
 
-def _check_same_world(task: RoadTask) -> None:
+def _check_same_world(task: Task) -> None:
     if task.version != __version__:
         raise InputError(
             f"a worker has Road Optimizer {__version__}, not {task.version}; install the same one"

@@ -162,7 +162,8 @@ class RouteDesigner:
                 break
             roads.append(self._designed(line := other, self._harder()))
         best = min(roads, key=lambda p: (len(p.road.violations), p.road.total_cost))
-        return self._noting(best, *(r.message for r in diagnosis.broken_rules(best.road)))
+        self.reasons = list(diagnosis.broken_rules(best.road))
+        return self._noting(best, *(reason.message for reason in self.reasons))
 
     def _in_best_corridor(self, lines: list[Design]) -> Design:
         """Estimates misjudge rough lines by a tenth or more, so a quick search tries each."""

@@ -1,0 +1,1 @@
+"""A network of roads to many landings."""

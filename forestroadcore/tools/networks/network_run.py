@@ -1,0 +1,164 @@
+"""A network, from its landings to its folder."""
+
+import contextlib
+import hashlib
+import json
+import tempfile
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from forestroadcore import __version__
+from forestroadcore.errors import InputError
+from forestroadcore.io.staging import check_output, staged_output
+from forestroadcore.road.describing import road_of
+from forestroadcore.road.network import Network
+from forestroadcore.routing.layouts.search import best_trees, roads_of
+from forestroadcore.tools.many_roads.batch_folder import MERGED_NAMES, BatchFolder
+from forestroadcore.tools.many_roads.task import travelling_job
+from forestroadcore.tools.many_roads.workers import Workers
+from forestroadcore.tools.networks.building import Layout, road_name
+from forestroadcore.tools.networks.folder import NETWORK_NAMES, write_network
+from forestroadcore.tools.networks.harvest import Harvest, estimates_for
+from forestroadcore.tools.networks.tasks import FolderTask
+from forestroadcore.tools.networks.trials import TRIALS_FOLDER, StoppedError, Trials
+from forestroadcore.tools.options import PathLike
+from forestroadcore.tools.result import Result
+from forestroadcore.tools.steps.job import Job
+from forestroadcore.tools.steps.site_inputs import ROLES
+from forestroadcore.tools.steps.stored_roads import load_road
+
+_STOPPED = "The run was stopped. The roads designed so far are kept; run it again to go on."
+
+
+def design_network(job: Job, harvest: Harvest, out: PathLike | None) -> Result:
+    if out is None:
+        return _in_memory(job, harvest)
+    names = [road_name(harvest, pad) for pad in range(len(harvest.pads))]
+    batch = BatchFolder.of(
+        Path(out), names, job.options["overwrite"], job.input_paths, NETWORK_NAMES
+    )
+    check_output(out, NETWORK_NAMES, overwrite=batch.may_merge_again(), inputs=job.input_paths)
+    job.note_standard()
+    own = travelling_job(job)
+    run = _fingerprint(own, harvest)
+    folders = f"{run} {job.options['report']}"
+    finished = {name for name in names if batch.is_finished(name, folders)}
+    for name in (name for name in names if name not in finished):
+        batch.check_road(name)
+    try:
+        with Workers(job) as workers:
+            trials = Trials(batch.out / TRIALS_FOLDER, run, workers)
+            layout, costs = _best_layout(job, own, harvest, trials)
+            _write_roads(job, own, layout, batch, folders, finished, workers)
+    except (StoppedError, KeyboardInterrupt):
+        return Result(violations=(_STOPPED,), notices=tuple(job.notices), verdict="Not finished")
+    if trials.kept:
+        job.monitor.notice(f"Kept {trials.kept} road designs as an earlier run left them.")
+    traffic = layout.traffic
+    branches = sorted(traffic.branches, key=traffic.stage)
+    network = Network(
+        harvest.name,
+        harvest.frame,
+        job.settings,
+        harvest.roads,
+        branches,
+        {branch.name: batch.summary_of(branch.name) for branch in branches},
+        {b.name: batch.folders[b.name].relative_to(batch.out).as_posix() for b in branches},
+        harvest.roadside,
+        [*harvest.unreached, *layout.unreached],
+        costs,
+        job.inputs,
+        tuple(job.notices),
+    )
+    result = write_network(job, network, batch)
+    trials.drop_unused()
+    return result
+
+
+def _fingerprint(job: Job, harvest: Harvest) -> str:
+    """Of all that decides the network."""
+    ground = harvest.site.ground
+    landings = [[(one.name, one.shape.wkb_hex, one.volume) for one in pad] for pad in harvest.pads]
+    inputs = {
+        role: [own["checksum"], own.get("layer")]
+        for role, own in job.inputs.items()
+        if role.split()[0] in ROLES
+    }
+    options = {key: job.options.get(key) for key in ("seed", "time_limit", "crs", "z_unit")}
+    facts = [__version__, landings, harvest.existing.lines.wkb_hex, inputs, options]
+    facts += [
+        job.settings.model_dump(mode="json"),
+        hashlib.sha256(ground.heights.tobytes()).hexdigest(),
+    ]
+    return hashlib.sha256(json.dumps(facts, sort_keys=True, default=str).encode()).hexdigest()
+
+
+def _best_layout(
+    job: Job, own: Job, harvest: Harvest, trials: Trials
+) -> tuple[Layout, list[float]]:
+    """And the cost of each that reaches as many landings."""
+    if not harvest.pads:
+        return Layout(own, harvest, []), []
+    job.monitor.progress("Choosing the layout", 0.0)
+    trees = best_trees(estimates_for(harvest, job.settings), job.settings.network.layouts)
+    layouts = [Layout(own, harvest, roads_of(tree)) for tree in trees]
+    while attempts := [(layout, a) for layout in layouts for a in layout.next_attempts()]:
+        tasks = [layout.task_for(attempt) for layout, attempt in attempts]
+        done = sum(len(layout.branches) for layout in layouts) / len(layouts) / len(harvest.pads)
+        found = trials.of(tasks, "Designing the roads", done)
+        for (layout, attempt), task, trial in zip(attempts, tasks, found, strict=True):
+            layout.take(attempt, task, trial)
+    best = min(layouts, key=lambda layout: layout.rank)
+    costs = [one.rank[2] for one in layouts if len(one.branches) == len(best.branches)]
+    slides = best.slides()
+    tasks = [best.task_for(attempt) for attempt in slides]
+    for one in zip(slides, tasks, trials.of(tasks, "Sliding the junctions", 0.0), strict=True):
+        best.take_if_better(*one)
+    return best, costs
+
+
+def _write_roads(
+    job: Job, own: Job, layout: Layout, batch: BatchFolder, fingerprint: str, finished: set[str],
+    workers: Workers,
+) -> None:  # fmt: skip
+    traffic, tasks = layout.traffic, []
+    for pad, branch in layout.branches.items():
+        trial, (width, length) = layout.trials[pad], branch.pad_size
+        notices = [*trial.described["notices"]]
+        if branch.pad_size != (job.settings.landing.width, job.settings.landing.length):
+            notices.append(f"The full pad does not fit, so it is {width:g} m by {length:g} m.")
+        job.notify(*(f"{branch.name}: {notice}" for notice in notices))
+        if branch.name not in finished:
+            volume = traffic.mean_volume(branch)
+            tasks.append(FolderTask(own, branch.name, trial.design, volume, tuple(notices)))
+    for count, (task, outcome) in enumerate(workers.run(tasks), 1):
+        if outcome.fault:
+            raise InputError(f"{task.name} could not be written: {outcome.fault}")
+        batch.write_road(task.name, fingerprint, outcome.files)
+        job.monitor.progress(f"Wrote {count} of {len(tasks)} roads", count / len(tasks))
+    if job.monitor.is_cancelled:
+        raise StoppedError
+    _clear_stale(job, batch, [branch.name for branch in layout.branches.values()])
+
+
+def _clear_stale(job: Job, batch: BatchFolder, built: Sequence[str]) -> None:
+    """An earlier network's road to a landing that now has none must not pass for one of these."""
+    for name, folder in batch.folders.items():
+        if name not in built and folder.is_dir():
+            with staged_output(folder, MERGED_NAMES, overwrite=True, inputs=job.input_paths):
+                pass
+            with contextlib.suppress(OSError):  # It holds files of the user's
+                folder.rmdir()
+
+
+def _in_memory(job: Job, harvest: Harvest) -> Result:
+    """Workers hand over their roads as files, so these pass through a folder that is not kept."""
+    options = {key: job.options.get(key) for key in (*ROLES, "crs", "z_unit")}
+    with tempfile.TemporaryDirectory(prefix="forestroad-") as scratch:
+        result = design_network(
+            replace(job, options={**job.options, "report": False}), harvest, scratch
+        )
+        folders = [Path(scratch, row["folder"]) for row in result.summary.get("roads", [])]
+        roads = [road_of(load_road(job.dem_source, folder, options)[1]) for folder in folders]
+    return replace(result, files=(), roads=tuple(roads))

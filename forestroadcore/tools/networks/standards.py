@@ -1,0 +1,39 @@
+"""The settings of one road of a network: its standard, its timber and its pad."""
+
+from typing import Any
+
+from forestroadcore.settings.layers import GROUPS, combine
+from forestroadcore.settings.model import Settings
+
+_SPUR = "spur"
+_AT_THE_END = 0.1  # A reach this short puts the pad as near to the end as it fits
+
+
+def road_settings(settings: Settings, most_volume: float, pad: tuple[float, float]) -> Settings:
+    is_spur = most_volume < (settings.network.spur_volume or 0.0)
+    section = {
+        "dead_end": "end",
+        "turnaround_width": pad[0],
+        "turnaround_length": pad[1],
+        "turnaround_reach": _AT_THE_END,
+        "max_turnaround_grade": settings.landing.max_slope,
+    }
+    own = spur_settings(settings) if is_spur else settings
+    return combine(
+        own.model_dump(), {"section": section, "geometry": {"haul_direction": "to-start"}}
+    )
+
+
+def spur_settings(settings: Settings) -> Settings:
+    """With all that the user has changed from the job's own standard."""
+    usual, given = combine({"standard": settings.standard}).model_dump(), settings.model_dump()
+    changes: dict[str, Any] = {
+        group: {key: value for key, value in given[group].items() if value != usual[group][key]}
+        for group in GROUPS
+    }
+    return combine({"standard": _SPUR, "materials": given["materials"]}, changes)
+
+
+def with_timber(settings: Settings, volume: float) -> Settings:
+    transport = settings.transport.model_copy(update={"timber_volume": volume})
+    return settings.model_copy(update={"transport": transport})

@@ -1,0 +1,189 @@
+"""Designing one road of a network, and writing its folder, as tasks for any worker."""
+
+import hashlib
+import json
+from dataclasses import asdict, dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+
+from forestroadcore import __version__
+from forestroadcore.cost.priced_road import price_road
+from forestroadcore.errors import InputError
+from forestroadcore.geometry.design import Design
+from forestroadcore.geometry.junction import junction_shape
+from forestroadcore.io.designs.design_file import DESIGN_NAME, DesignFile, write_design, write_json
+from forestroadcore.io.designs.placing import place_design
+from forestroadcore.io.lines.existing_roads import ExistingRoads
+from forestroadcore.road.frame import Frame
+from forestroadcore.road.network import Branch, Junction, Landing
+from forestroadcore.road.package import RoadPackage
+from forestroadcore.routing.junctions import trunk_of
+from forestroadcore.routing.trunks import TrunkRoad
+from forestroadcore.search.growing.course import Course, Waypoint
+from forestroadcore.settings.layers import combine
+from forestroadcore.terrain.site_layers import Zone
+from forestroadcore.tools.networks.standards import with_timber
+from forestroadcore.tools.routes.designer import RouteDesigner
+from forestroadcore.tools.routes.request import RouteRequest
+from forestroadcore.tools.steps.job import Job, centreline
+from forestroadcore.tools.steps.road_folder import write_road
+
+BRANCH_NAME = "branch.json"
+_WAYPOINT_TOLERANCE = 40.0
+_ROOM_FOR_A_CURVE = 15.0  # Between a junction and a pad
+
+
+@dataclass(frozen=True, eq=False)
+class BranchTask:
+    """The job has this road's own settings and seed. All is in the network's frame."""
+
+    job: Job
+    name: str
+    frame: Frame
+    end: tuple[float, float]
+    waypoints: tuple[tuple[float, float], ...]
+    existing: ExistingRoads
+    designed: tuple[TrunkRoad, ...]
+    other_landings: tuple[tuple[str, float, float], ...]  # That have no road yet
+    version: str = field(default_factory=lambda: __version__)
+
+    def fingerprint(self, run: str) -> str:
+        trunks = [(trunk.name, trunk.way_out, trunk.line.tolist()) for trunk in self.designed]
+        facts: list[Any] = [run, self.name, self.end, self.waypoints, trunks, self.other_landings]
+        facts += [self.job.settings.model_dump(mode="json"), self.job.options["seed"]]
+        return hashlib.sha256(json.dumps(facts).encode()).hexdigest()[:24]
+
+    def write(self, job: Job, folder: Path) -> None:
+        """A valid road, or the reasons why there is none."""
+        try:
+            designer = RouteDesigner(job, self._request(job))
+            roads = designer.roads()
+        except InputError as error:
+            return write_json(
+                {"reasons": [f"{str(error)[0].upper()}{str(error)[1:]}."]}, folder / BRANCH_NAME
+            )
+        if not (roads and roads[0].road.is_feasible):
+            return write_json(
+                {"reasons": [r.message for r in designer.reasons]}, folder / BRANCH_NAME
+            )
+        write_design(replace(roads[0], search=None), folder / DESIGN_NAME)
+        notices = [notice for notice in roads[0].notices if notice.startswith("No place on")]
+        return write_json(self._described(roads[0]) | {"notices": notices}, folder / BRANCH_NAME)
+
+    def _request(self, job: Job) -> RouteRequest:
+        section, frame = job.settings.section, self.frame
+        first = np.array([*self.waypoints, self.end][0])
+        nearest = [frame.to_local(self.existing.nearest(frame.to_map(first)))]
+        nearest += [trunk.line[trunk.nearest(first)[0], :2] for trunk in self.designed]
+        start = min(nearest, key=lambda place: float(np.hypot(*(place - first))))
+        waypoints = tuple(Waypoint(x, y, _WAYPOINT_TOLERANCE) for x, y in self.waypoints)
+        job.settings = combine(
+            job.settings.model_dump(),
+            {"hold": {"waypoints": [(*frame.to_map(w[:2]), w.tolerance) for w in waypoints]}},
+        )
+        pad = section.turnaround_length + 2 * section.turnout_taper
+        clear = tuple(
+            Zone(name, shapely.Point(x, y).buffer(pad / 2)) for name, x, y in self.other_landings
+        )
+        course = Course(start[None], self.end, waypoints)
+        return RouteRequest(
+            self.name, frame, course, self.existing, self.designed, clear, pad + _ROOM_FOR_A_CURVE
+        )
+
+    def _described(self, package: RoadPackage) -> dict[str, Any]:
+        road, settings = package.road, package.settings
+        own, section = TrunkRoad.designed(self.name, road, settings), settings.section
+        (pad,) = (found for found in road.structures if found.kind == "turnaround")
+        bare = settings.model_copy(
+            update={"section": section.model_copy(update={"dead_end": None})}
+        )
+        ends = road.sections_at(pad.station + pad.length * np.linspace(-0.5, 0.5, 9))
+        outline = [*ends.places(-ends.left.edge), *ends.places(ends.right.edge)[::-1]]
+        return {
+            "road": {
+                "line": own.line.tolist(),
+                "is_free": own.is_free.tolist(),
+                "width": own.width,
+                "roadbed": own.roadbed.wkb_hex,
+                "footprint": own.footprint.wkb_hex,
+            },
+            "junction": asdict(self._junction(package)),
+            "standard": settings.standard,
+            "length": road.length,
+            "pad": shapely.Polygon(outline).wkb_hex,
+            "pad_size": (section.turnaround_width, section.turnaround_length),
+            "pad_cost": max(
+                road.total_cost - price_road(road.design, package.site, bare).total_cost, 0.0
+            ),
+            "cost": road.total_cost - road.transport_cost,
+            "haul_cost": road.transport_cost / (settings.transport.timber_volume or 1.0),
+            "warnings": len(package.warnings),
+        }
+
+    def _junction(self, package: RoadPackage) -> Junction:
+        road, shape = package.road, junction_shape(package.settings)
+        is_existing = package.settings.junction.trunk_is_built
+        trunk = None if is_existing else trunk_of(road.design, self.designed)
+        return Junction(
+            trunk.name if trunk else None,
+            trunk.nearest(road.design.points[0])[0] * trunk.step if trunk else 0.0,
+            float(np.degrees(shape.angle)),
+            100 * shape.trunk_grade,
+            100 * float(road.alignment.grade(0.0)),
+            abs(shape.flare),
+            any(found.is_in_trunk_ditch for found in road.structures),
+        )
+
+
+def branch_from(
+    task: BranchTask, described: dict[str, Any], landings: tuple[Landing, ...]
+) -> Branch:
+    """From what the task wrote."""
+    own, junction = described["road"], Junction(**described["junction"])
+    trunk = next((trunk for trunk in task.designed if trunk.name == junction.trunk), None)
+    road = TrunkRoad(
+        task.name,
+        np.array(own["line"]),
+        own["width"],
+        is_built=False,
+        is_free=np.array(own["is_free"]),
+        is_open=(False, True),
+        roadbed=shapely.from_wkb(own["roadbed"]),
+        footprint=shapely.from_wkb(own["footprint"]),
+        way_out=trunk.way_out + junction.station if trunk else 0.0,
+    )
+    figures = ("standard", "length", "pad_cost", "cost", "haul_cost", "warnings")
+    return Branch(
+        road,
+        landings,
+        junction,
+        pad=shapely.from_wkb(described["pad"]),
+        pad_size=tuple(described["pad_size"]),
+        **{key: described[key] for key in figures},
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class FolderTask:
+    """A road is priced once more, now that all the timber that it carries is known."""
+
+    job: Job
+    name: str
+    design: str  # The text of its design.json
+    volume: float
+    notices: tuple[str, ...]
+    version: str = field(default_factory=lambda: __version__)
+
+    def write(self, job: Job, folder: Path) -> None:
+        placed = place_design(DesignFile.model_validate_json(self.design), job.dem)
+        assert isinstance(placed.design, Design)
+        job.settings = with_timber(
+            combine(placed.settings, {"hold": {"waypoints": []}}), self.volume
+        )
+        job.notify(*self.notices)
+        site = job.read_site(placed.frame, centreline(placed.design))
+        package = job.package(self.name, placed.frame, site, placed.design)
+        write_road(job, replace(package, seed=job.options["seed"]), folder)
