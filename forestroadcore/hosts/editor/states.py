@@ -28,6 +28,7 @@ def setup(session: Session, tiles: Tiles) -> Drawing:
         "metresPerMapUnit": job.dem.metres_per_unit,
         "materials": list(settings.materials),
         "reachSettings": reach_settings(settings, units),
+        "notices": job.notices,
         "map": tiles.description(),
     }
 

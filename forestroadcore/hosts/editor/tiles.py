@@ -127,7 +127,7 @@ def _shaded(heights: Floats, pixel: float) -> Floats:
     east = ndimage.convolve(heights, [[0.5, -0.5], [0.5, -0.5]])[:-1, :-1] / pixel
     north = ndimage.convolve(heights, [[0.5, 0.5], [-0.5, -0.5]])[:-1, :-1] / pixel
     light = (1 + (east - north) / math.sqrt(2)) / np.sqrt(2 * (1 + east**2 + north**2))
-    tone = np.clip(0.82 + 0.8 * (np.nan_to_num(light) - math.sqrt(0.5)), 0.0, 1.0)
+    tone = np.clip(0.76 + 0.95 * (np.nan_to_num(light) - math.sqrt(0.5)), 0.0, 1.0)
     colours = _SHADOW + tone[..., None] * (_LIGHT - _SHADOW)
     return np.dstack([colours, 255 * np.isfinite(light)])
 

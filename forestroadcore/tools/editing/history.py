@@ -36,7 +36,7 @@ class History:
         self.position = -1
         self.saved: Step | None = None  # That is in the output folder
         self.saved_checksum = ""  # Of its design.json
-        self.saved_cost: float | None = None  # Or that of the design that was opened
+        self.saved_cost: float | None = None  # Or that of the road that editing began with
         self.alternatives: list[Step] = []  # Roads between the same points
         for number, record in enumerate(journal.records[1:], 2):
             try:
@@ -80,6 +80,7 @@ class History:
         self._record({"alternatives": []})
 
     def note_saved(self, checksum: str, cost: float) -> None:
+        """With no checksum, only the cost to compare with is noted."""
         self._record({"saved": checksum, "cost": cost})
 
     def _content(self, draft: Draft | None) -> Record | None:

@@ -65,12 +65,12 @@ class Optimise(_Search):
     start: typed.Number = 0.0
     end: typed.Number | None = None  # By default the whole road
     hold_plan: bool = False
-    mends: typed.Text | None = None  # A rule that is broken from `start` to `end`
+    mends: bool = False  # A rule is broken from `start` to `end`
 
     def better_road(
         self, job: EditorJob, package: RoadPackage, task: Task, seed: int
     ) -> tuple[Draft | None, Outcome]:
-        """To mend a rule, more and more of the road round it is searched, until it is kept."""
+        """To mend a rule, ever more of the road round it is searched, until all of that is sound."""
         draft, length = Draft.of(package), package.road.length
         job = job.for_draft(replace(draft, settings=self._with_effort(draft.settings)), task)
         job.options, job.on_road = {**job.options, "seed": seed}, task.watching(draft.frame)
@@ -84,20 +84,17 @@ class Optimise(_Search):
                 draft.name, draft.frame, draft.design, hold_plan=self.hold_plan, only=only
             )
             best = found if _is_better(found, best) else best
-            if task.is_cancelled or only is None or not self._is_still_broken(best, package):
+            # A cut that lies on the broken part can only move the fault somewhere else.
+            is_sound = not _broken_within(best, start, end + best.road.length - length)
+            if task.is_cancelled or only is None or is_sound:
                 break
         if best is package:
             return None, Outcome(_why_unchanged(found, task))
-        still = " This rule is still broken." * self._is_still_broken(best, package)
-        return _with_search_of(draft.settings, Draft.of(best)), Outcome(
-            _gain(package, best) + still
-        )
+        return _with_search_of(draft.settings, Draft.of(best)), Outcome(_gain(package, best))
 
-    def _is_still_broken(self, found: RoadPackage, before: RoadPackage) -> bool:
-        near = _ROOM_TO_MEND[0] / 2 + abs(found.road.length - before.road.length)
-        first, last = self.start - near, (self.end or self.start) + near
-        own = (check for check in found.road.violations if check.rule == self.mends)
-        return any(check.from_station < last and check.to_station > first for check in own)
+
+def _broken_within(package: RoadPackage, start: float, end: float) -> bool:
+    return any(c.from_station <= end and c.to_station >= start for c in package.road.violations)
 
 
 def _is_better(found: RoadPackage, before: RoadPackage) -> bool:
@@ -123,8 +120,10 @@ def _gain(before: RoadPackage, after: RoadPackage) -> str:
     change = after.road.total_cost - before.road.total_cost
     cost = f"{abs(change):,.0f} {after.settings.rates.currency} {'more' if change > 0 else 'less'}"
     mended = len(before.road.violations) - len(after.road.violations)
+    left = f", and left {len(after.road.violations)}" * bool(after.road.violations)
     if mended > 0:
-        return f"The search mended {mended} broken rule{'s' * (mended > 1)}. The road costs {cost}."
+        rules = f"{mended} broken rule{'s' * (mended > 1)}"
+        return f"The search mended {rules}{left}. The road costs {cost}."
     return f"The search found a road that costs {cost}."
 
 

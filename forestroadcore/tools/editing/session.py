@@ -77,7 +77,7 @@ class Session:
                 self.history.drop_alternatives()
                 self._changed(self._package)
             elif 0 <= index < len(self.history.alternatives):
-                self._add(f"choose road {index + 1}", self.history.alternatives[index].draft)
+                self._begin_with(f"choose road {index + 1}", self.history.alternatives[index].draft)
             else:
                 raise InputError(f"there is no road {index + 1} to choose")
 
@@ -85,7 +85,7 @@ class Session:
         def work(task: Task) -> Outcome:
             roads, outcome = request.roads(self.job, task)
             if roads:
-                self._add("find a road", roads[0][0], roads if len(roads) > 1 else [])
+                self._begin_with("find a road", roads[0][0], roads if len(roads) > 1 else [])
             return outcome
 
         return self._start("route", work)
@@ -146,6 +146,15 @@ class Session:
             package = self.job.priced(draft) if draft else None
             self.history.add(label, draft, others)
             self._changed(package)
+
+    def _begin_with(
+        self, label: str, draft: Draft | None, others: list[Alternative] | None = None
+    ) -> None:
+        """Until the first save, changes of cost are counted from this road."""
+        with self.lock:
+            self._add(label, draft, others)
+            if self.history.saved is None:
+                self.history.note_saved("", self._road().road.total_cost)
 
     def _changed(self, package: RoadPackage | None) -> None:
         self._package, self.revision, self.is_recovered = package, self.revision + 1, False

@@ -148,9 +148,9 @@ export function optimise(holdsPlan) {
   return change("optimise", { search: { ...span, hold_plan: holdsPlan, effort: store.effort } });
 }
 
-/** Searches the road round a broken rule. @param {Span & {rule: string}} broken */
-export function mend({ start, end, rule }) {
-  const search = { start, end, mends: rule, effort: store.effort };
+/** Searches the road round a broken rule. @param {Span} broken */
+export function mend({ start, end }) {
+  const search = { start, end, mends: true, effort: store.effort };
   return change("optimise", { search });
 }
 

@@ -10,7 +10,7 @@ import { startSummary } from "./panels/summary.js";
 import { startToolbar } from "./panels/toolbar.js";
 import { call } from "./server.js";
 import { store, update, watch } from "./store.js";
-import { frameAll, measurePlan } from "./views/camera.js";
+import { frameAll, frameAround, measurePlan } from "./views/camera.js";
 import { clamp } from "./views/line.js";
 import { startPlan } from "./views/plan.js";
 import { startProfile } from "./views/profile.js";
@@ -29,11 +29,17 @@ function startLayout() {
     const height = byId("profile").getBoundingClientRect().bottom - event.clientY;
     byId("profile").style.height = `${clamp(height, 130, innerHeight - 240)}px`;
   });
-  // A road that comes where there was none is brought into view.
-  watch(
-    () => [!store.state.road],
-    () => store.state.road && frameAll(),
-  );
+  // The map has the whole window until there is a road, which is then brought into view.
+  watch(() => [!store.state.road, store.task?.kind === "route"], arrange);
+}
+
+function arrange() {
+  const [road, isRouting] = [store.state.road, store.task?.kind === "route"];
+  document.body.className = road ? "" : isRouting ? "no-road" : "no-road no-profile";
+  measurePlan();
+  if (road) update({ cursor: road.length / 2 });
+  if (road || !store.camera.x) frameAll();
+  else if (isRouting && store.picks.length) frameAround(store.picks);
 }
 
 try {
@@ -43,8 +49,7 @@ try {
   const starts = [startLayout, startToolbar, startPlan, startProfile, startSection, startSummary];
   for (const start of [...starts, startLists, startChoices, startInspector, startStatus, startKeys])
     start();
-  frameAll();
-  update({ cursor: (store.state.road?.length ?? 0) / 2 });
+  update({});
   if (store.state.isRecovered)
     say("Your unsaved edits were recovered. Undo steps back through them.");
 } catch (error) {

@@ -34,6 +34,18 @@ export const store = {
 /** @type {{parts: () => unknown[], draw: () => void, drawn: unknown[] | null}[]} */
 const views = [];
 let isDue = false;
+let isPressed = false;
+
+// A control that was redrawn between the press and the release would lose the click.
+addEventListener("pointerdown", ({ target }) => {
+  isPressed = target instanceof Element && target.closest("button, input") !== null;
+});
+for (const name of ["pointerup", "pointercancel", "contextmenu", "blur"]) {
+  addEventListener(name, () => {
+    isPressed = false;
+    update({});
+  });
+}
 
 /** @param {Partial<typeof store>} changes */
 export function update(changes) {
@@ -49,6 +61,7 @@ export function watch(parts, draw) {
 
 function redraw() {
   isDue = false;
+  if (isPressed) return;
   for (const view of views) {
     const [now, drawn] = [view.parts(), view.drawn];
     if (drawn && now.every((part, n) => Object.is(part, drawn[n]))) continue;

@@ -87,7 +87,7 @@
 /**
  * @typedef {{dem: string, out: string, standard: string, currency: string, effort: string,
  *   isUs: boolean, metresPerLength: number, metresPerMapUnit: number, materials: string[],
- *   reachSettings: Setting[], map: MapSetup}} Setup
+ *   reachSettings: Setting[], notices: string[], map: MapSetup}} Setup
  */
 /**
  * @typedef {{relief: string | null, isUnread: boolean, shapes: {kind: string, lines: number[][]}[],

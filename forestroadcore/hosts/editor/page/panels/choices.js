@@ -51,6 +51,7 @@ function pointsCard() {
       button("Clear", () => update({ picks: [], reasons: [] }), { disabled: !picks.length }),
     ),
     ...reasons.map(reason),
+    ...store.setup.notices.map(note),
   ];
 }
 

@@ -12,22 +12,12 @@ const changeClass = (change) => classes(change >= 0.5 && "dearer", change <= -0.
 
 function draw() {
   const [road, { savedCost, wasSaved, isSaved, road: standing }] = [shownRoad(), store.state];
-  if (!road || !standing) {
-    return fill(
-      byId("summary"),
-      html("p", { class: "note" }, "The cost and the rules appear here once there is a road."),
-    );
-  }
+  if (!road || !standing) return;
   const change = road.cost - (savedCost ?? road.cost);
-  const since = wasSaved ? "since the last save" : "since it was opened";
+  const since = wasSaved ? "since the last save" : "since editing began";
   const isSame = Math.abs(change) < 0.5;
   const moved = `${format.signed(change)} (${format.signed((100 * change) / (savedCost || 1), 1)}%)`;
-  const still =
-    savedCost === null
-      ? "Not saved yet"
-      : isSaved && isSame
-        ? "Saved"
-        : `No change in cost ${since}`;
+  const still = isSaved ? "Saved" : wasSaved ? `No change in cost ${since}` : "Not saved yet";
   const dragged = road.cost - standing.cost;
   /** @param {string} name @param {string} value */
   const figure = (name, value) => html("div", {}, html("dt", {}, name), html("dd", {}, value));

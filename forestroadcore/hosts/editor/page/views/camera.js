@@ -80,7 +80,22 @@ export function frameAll() {
       ],
       12,
     );
-  frame([road.line, ...alternatives].flatMap((line) => placesBetween(line)));
+  // A hairpin's intersection point can lie far from the road.
+  const near = road.points.filter(({ turn }) => Math.abs(turn) < 150);
+  const lines = [road.line, ...alternatives].flatMap((line) => placesBetween(line));
+  frame([...lines, ...near.map((point) => point.place)], 44);
+}
+
+/** With the room that a road between them may need. @param {Place[]} places */
+export function frameAround(places) {
+  const [first, last] = [places[0], places[places.length - 1]];
+  const room = Math.hypot(last[0] - first[0], last[1] - first[1]) / 3;
+  frame(
+    places.flatMap(([x, y]) => [
+      [x - room, y - room],
+      [x + room, y + room],
+    ]),
+  );
 }
 
 /** @param {Span} span @param {number} cursor */

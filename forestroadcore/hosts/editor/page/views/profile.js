@@ -109,7 +109,6 @@ function gradeDrag(road, index, from, fixed, keepsStation) {
 function drawMarks() {
   axes = profileAxes();
   const road = shownRoad();
-  byId("profile").classList.toggle("empty", !axes);
   if (!road || !axes) return fill(byId("profile-marks"));
   const labels = new Labels();
   const times = `Heights × ${format.plain(axes.up / axes.across, 1)}`;

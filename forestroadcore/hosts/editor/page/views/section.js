@@ -23,11 +23,7 @@ export function startSection() {
 
 function draw() {
   const section = store.section;
-  if (!section) {
-    fill(byId("section-title"), html("h2", {}, "Section"));
-    fill(byId("section-drawing"));
-    return fill(byId("section-figures"));
-  }
+  if (!section) return;
   const depth = section.groundHeight === null ? null : section.groundHeight - section.height;
   const stake =
     depth === null
