@@ -72,14 +72,14 @@ def forestroad(*arguments):
 
 
 def job(folder, size, length):
-    """A DEM, and the folder of a road that was designed on it at quick effort."""
+    """A DEM, and the folder of a road that was designed on it in at most a minute."""
     dem, road = folder / f"{size}.tif", folder / f"{size}-{length}"
     if not (road / "design.json").exists():
         write_dem(dem, size)
         middle, half = np.array([WEST + size / 2, NORTH - size / 2]), length / math.sqrt(8)
         ends = ["{:.0f},{:.0f}".format(*(middle + way * half)) for way in (-1, 1)]
         options = ["--standard", "haul-road", "--set", "search.effort=quick", "--no-report"]
-        forestroad("optimize", dem, *ends, "--out", road, *options)
+        forestroad("optimize", dem, *ends, "--out", road, *options, "--time-limit", 60)
     return dem, road
 
 

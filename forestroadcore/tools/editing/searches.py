@@ -42,8 +42,9 @@ class Route(_Search):
             raise InputError("click a start and an end first")
         job.dem.check_covers(self.points, "the road")
         own = job.settings
-        # The decisions of another road mean nothing on this one.
-        settings = self._with_effort(with_changes(own, reach=[], structure=[]))
+        if "design" in job.inputs:  # Its held points and decisions mean nothing on another road
+            own = with_changes(own, hold={}, reach=[], structure=[])
+        settings = self._with_effort(own)
         job = replace(job, settings=settings, notices=[], monitor=task, start_station=0.0)
         request = read_request(job, self.points, None)
         job.kept, job.on_road = KeptSite(), task.watching(request.frame)

@@ -174,7 +174,9 @@ class Session:
             job = self.job.for_draft(draft, task)
             site = site_of_design(job, draft.frame, draft.design, draft.search)
             package = job.package(draft.name, draft.frame, site, draft.design)
-            self._package = package = replace(package, search=draft.search, seed=draft.seed)
+            package = replace(package, search=draft.search, seed=draft.seed)
+            # The page cuts its sections from a road of its own while the report is drawn.
+            self._package = self.job.priced(draft)
         is_ours = design_checksum(self.out) == self.history.saved_checksum != ""
         job.options = {**job.options, "overwrite": job.options["overwrite"] or is_ours}
         try:
@@ -191,7 +193,7 @@ class Session:
     def _note_saved(self, package: RoadPackage) -> None:
         with self.lock:
             self.history.note_saved(design_checksum(self.out), package.road.total_cost)
-            self._changed(package)
+            self._changed(self._package)
 
 
 def design_checksum(folder: Path) -> str:

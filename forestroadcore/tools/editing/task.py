@@ -30,7 +30,7 @@ class Task(Monitor):
         self.best_cost: float | None = None
         self.best_road: tuple[Frame, Design] | None = None
         self.outcome: Outcome | None = None  # Until it ends
-        self._thread = threading.Thread(target=self._run, args=(work,))
+        self._thread = threading.Thread(target=self._run, args=(work,), daemon=True)
 
     def start(self) -> None:
         self._thread.start()

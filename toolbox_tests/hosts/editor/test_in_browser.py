@@ -67,13 +67,14 @@ def save(page):
 
 def test_from_two_clicks_to_a_saved_road_by_way_of_a_killed_server(page, dem, tmp_path):
     out = tmp_path / "out"
-    command = (dem, "--out", out, "--set", "geometry.min_radius=25", "--no-report", *QUICK_FLAGS)
+    rules = ("--set", "geometry.min_radius=25", "--set", "drainage.cross_drain_spacing=[[0,80]]")
+    command = (dem, "--out", out, "--no-report", *rules, *QUICK_FLAGS)
     with Editor(*command) as editor:
         page.goto(editor.address)
         expect(page.locator("#scale")).to_contain_text("Contours")
         x, y = middle_of(page.locator("#plan"))
         page.mouse.click(x + 100, y)
-        page.mouse.click(x + 180, y - 6)
+        page.mouse.click(x + 220, y - 8)
         page.get_by_label("Roads").select_option("1")
         run(page, "Find the road", "Found 1 road")
         expect(page.locator("#list")).to_have_text("The road keeps every rule.")
@@ -111,7 +112,7 @@ def test_from_two_clicks_to_a_saved_road_by_way_of_a_killed_server(page, dem, tm
         before = next(
             s for s in editor.call("state")["road"]["structures"] if s["family"] == "pipe"
         )
-        drag(page, pipe, 60 if before["station"] < 100 else -60, 0)
+        drag(page, pipe, 60, 0)
         made(page, "move a")
         (moved,) = (s for s in editor.call("state")["road"]["structures"] if s["decision"] == 0)
         assert 8 < abs(moved["station"] - before["station"]) < 30

@@ -176,6 +176,15 @@ def test_a_clicked_waypoint_holds_the_road_until_it_is_released(opened):
     assert len(session.package.site.held_points) == 0
 
 
+def test_a_new_road_is_not_held_to_the_points_of_the_design_that_was_opened(opened):
+    session = opened(overrides={"hold.start_elevation": 300.0})
+    session.clear()
+    session.route(Route(points=np.add(ORIGIN, [(0, 100), (120, 110)]).tolist())).wait()
+    assert session.package.road.design.grade_heights[0] == pytest.approx(320, abs=0.05)
+    session.undo(2)
+    assert session.package.settings.hold.start_elevation == 300
+
+
 def test_a_point_off_the_dem_gives_no_road(opened):
     session = opened(None, overrides=QUICK)
     outcome = session.route(Route(points=[(0, 0), tuple(ORIGIN)])).wait()

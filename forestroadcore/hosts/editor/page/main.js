@@ -39,7 +39,7 @@ function arrange() {
   measurePlan();
   if (road) update({ cursor: road.length / 2 });
   if (road || !store.camera.x) frameAll();
-  else if (isRouting && store.picks.length) frameAround(store.picks);
+  else if (store.picks.length) frameAround(store.picks);
 }
 
 try {

@@ -19,10 +19,11 @@ export function drawProfileLines() {
   const [context, axes, road] = [pen("profile-lines"), profileAxes(), shownRoad()];
   if (!axes) return;
   drawGrid(context, axes, road?.startStation ?? 0);
+  context.save();
   context.beginPath();
   context.rect(axes.left, 0, axes.right - axes.left, axes.rows);
   context.clip();
-  if (road) drawDepths(context, axes, road.line);
+  const deepest = road && drawDepths(context, axes, road.line);
   if (road) drawCurves(context, axes, road);
   context.beginPath();
   context.rect(0, 0, axes.right, axes.bottom);
@@ -30,6 +31,10 @@ export function drawProfileLines() {
   if (road) drawRoad(context, axes, road);
   if (store.task?.bestRoad)
     stroke(context, pixelsOf(axes, store.task.bestRoad), colour("search"), 2.5);
+  context.restore();
+  context.textAlign = "right";
+  context.fillText("Cut, fill", axes.left - 8, axes.bottom + 9);
+  if (deepest) context.fillText(`±${format.length(deepest, 1)}`, axes.left - 8, axes.bottom + 22);
 }
 
 /** @param {CanvasRenderingContext2D} context @param {Axes} axes @param {number} startStation */
@@ -75,7 +80,6 @@ function drawGrid(context, axes, startStation) {
     colour("rule"),
     1,
   );
-  context.fillText("Cut, fill", left - 8, bottom + DEPTHS / 2);
   for (const station of format.ticks(axes.first, axes.last, 70 / axes.across, startStation)) {
     const x = Math.round(axes.x(station)) + 0.5;
     stroke(
@@ -129,6 +133,7 @@ function drawRoad(context, axes, road) {
 
 /**
  * The depth on the centreline, at a scale of its own: in the chart it is too slight to see.
+ * Returns the depth that fills the strip.
  * @param {CanvasRenderingContext2D} context @param {Axes} axes @param {Line} line
  */
 function drawDepths(context, axes, line) {
@@ -147,15 +152,7 @@ function drawDepths(context, axes, line) {
     context.fillStyle = colour(name);
     context.fill();
   }
-  const scale = `±${format.length(most, 1)}`;
-  Object.assign(context, {
-    fillStyle: colour("muted"),
-    strokeStyle: "#fff",
-    lineWidth: 3,
-    textAlign: "left",
-  });
-  context.strokeText(scale, axes.left + 2, axes.bottom + 8);
-  context.fillText(scale, axes.left + 2, axes.bottom + 8);
+  return most;
 }
 
 /**
