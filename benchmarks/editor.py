@@ -72,7 +72,7 @@ def forestroad(*arguments):
 
 
 def job(folder, size, length):
-    """A DEM, and the folder of a road that was designed on it in at most a minute."""
+    """A DEM, and the folder of a road that was designed on it with a minute's search."""
     dem, road = folder / f"{size}.tif", folder / f"{size}-{length}"
     if not (road / "design.json").exists():
         write_dem(dem, size)
@@ -174,7 +174,7 @@ def long_road(browser, folder, out, size):
         page = opened(browser, editor)
         seconds, length = time.perf_counter() - started, editor.call("state")["road"]["length"]
         tell(f"A road of {length:,.0f} m on {size:,} x {size:,} cells opens in {seconds:.1f} s")
-        for name, keys in (("The whole DEM", "-" * 6), ("A close view", "f" + "+" * 7)):
+        for name, keys in (("The whole DEM", "-" * 6), ("A close view", "f" + "+" * 5)):
             started = time.perf_counter()
             for key in keys:
                 page.keyboard.press(key)

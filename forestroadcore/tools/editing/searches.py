@@ -71,7 +71,7 @@ class Optimise(_Search):
     def better_road(
         self, job: EditorJob, package: RoadPackage, task: Task, seed: int
     ) -> tuple[Draft | None, Outcome]:
-        """To mend a rule, ever more of the road round it is searched, until all of that is sound."""
+        """To mend a rule, ever more of the road round it is searched, until that is sound."""
         draft, length = Draft.of(package), package.road.length
         job = job.for_draft(replace(draft, settings=self._with_effort(draft.settings)), task)
         job.options, job.on_road = {**job.options, "seed": seed}, task.watching(draft.frame)

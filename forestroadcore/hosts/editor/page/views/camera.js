@@ -1,7 +1,7 @@
 // Which ground the plan shows. The profile follows it.
 import { byId } from "../dom.js";
 import { store, update } from "../store.js";
-import { clamp, placesBetween } from "./line.js";
+import { clamp, placeAt, placesBetween } from "./line.js";
 /** @import {Place, Span} from "../types.js" */
 
 const CARD = 290; // Pixels that a card covers, at the left
@@ -50,8 +50,14 @@ export function look(x, y, scale) {
   update({ range: seen.length === line.station.length ? null : [first, last] });
 }
 
+/** The section, if it is in view, or else the middle. */
+function focus() {
+  const at = store.state.road && toPixels(placeAt(store.state.road.line, store.cursor));
+  return at && isInView(at, 0) ? at : [size[0] / 2, size[1] / 2];
+}
+
 /** @param {number} factor @param {number[]} about The pixel that stays still */
-export function zoom(factor, about = [size[0] / 2, size[1] / 2]) {
+export function zoom(factor, about = focus()) {
   const { camera } = store;
   const [[x, y], scale] = [toMap(about), allowed(camera.scale * factor)];
   const share = scale / camera.scale;
