@@ -181,7 +181,9 @@ def _count_culverts(
     profile = road.profile[: road.totals[0].grade_points]
     count = place_culverts(drainage.spacing, profile, before, after, culverts)
     if count >= 0 and drainage.terms.is_decided:
-        count = decide_culverts(drainage, road.decisions, profile, before, after, culverts, count)
+        count = decide_culverts(
+            drainage, road.decisions, profile, before, after, road.turnouts, culverts, count
+        )
     if count > 0 and len(streams):
         count = drop_shared_drains(drainage.terms.shared_within, streams, culverts[:count])
     return count

@@ -84,8 +84,9 @@ def add_dips(
     """False if they do not fit their table."""
     profile, pipes = road.profile[: totals.grade_points], work.culverts[: int(totals.culverts)]
     before, after, n = model.run_before, model.run_after, 0
+    turnouts = road.turnouts[: totals.turnouts]
     count = space_drains(
-        model.drainage, road.decisions, profile, DIP, before, after, pipes, work.dips, 0
+        model.drainage, road.decisions, profile, DIP, before, after, pipes, turnouts, work.dips, 0
     )
     for d in range(count):
         n = stretch_at(stretches, work.dips[d].station, n)

@@ -6,6 +6,7 @@ from forestroadcore.compiled import inner_kernel, kernel
 from forestroadcore.drainage.cross_drains import Culvert, spacing_on, start_culvert
 from forestroadcore.drainage.stream_crossings import Crossing
 from forestroadcore.drainage.terms import Drainage
+from forestroadcore.earthwork.turnouts import Turnout
 from forestroadcore.geometry.checks import LogEntry, Rule, at_most
 from forestroadcore.geometry.decisions import (
     DIP,
@@ -21,7 +22,8 @@ from forestroadcore.geometry.profile import ProfilePoint, grade_index
 from forestroadcore.tables import Table
 
 SAME_PIPE = 4.0  # A pipe this near a low point drains it
-_OFF_A_PIPE = 8.0  # A dip any nearer would take the pipe's cover
+_DIP_REACH = 18.0  # From its trough. Any nearer, it would take a pipe's cover or warp a turnout
+_APART = 16.0  # The least from the last drain, for one that has to give way
 _HAIR = 1e-6
 _UNDRAINED_WEIGHT = 5.0
 
@@ -45,7 +47,7 @@ def is_outsloped(drainage: Drainage, decisions: Table[Decided], station: float) 
 @kernel
 def decide_culverts(
     drainage: Drainage, decisions: Table[Decided], profile: Table[ProfilePoint], run_before: float,
-    run_after: float, culverts: Table[Culvert], count: int,
+    run_after: float, turnouts: Table[Turnout], culverts: Table[Culvert], count: int,
 ) -> int:  # fmt: skip
     """Keep the low points of the `count` listed, and space the cross drains afresh."""
     kept = 0
@@ -59,16 +61,18 @@ def decide_culverts(
         else:
             culverts[kept], kept = culverts[c], kept + 1
     return space_drains(
-        drainage, decisions, profile, PIPE, run_before, run_after, culverts[:0], culverts, kept
-    )
+        drainage, decisions, profile, PIPE, run_before, run_after, culverts[:0], turnouts[:0],
+        culverts, kept,
+    )  # fmt: skip
 
 
 @kernel
 def space_drains(
     drainage: Drainage, decisions: Table[Decided], profile: Table[ProfilePoint], kind: int,
-    run_before: float, run_after: float, pipes: Table[Culvert], drains: Table[Culvert], count: int,
+    run_before: float, run_after: float, pipes: Table[Culvert], turnouts: Table[Turnout],
+    drains: Table[Culvert], count: int,
 ) -> int:  # fmt: skip
-    """Add dips where the road is outsloped, or pipes where it is not, keeping clear of `pipes`.
+    """Add dips where the road is outsloped, or else pipes, clear of `pipes` and `turnouts`.
 
     List them by station and return their number, or -1 if they do not fit the table.
     """
@@ -83,10 +87,13 @@ def space_drains(
         if is_outsloped(drainage, decisions, (start + end) / 2.0) == (kind == DIP):
             before, after = run_before * (start == 0.0), run_after * (end == length)
             count = _space_run(
-                drainage, decisions, profile, kind, start, end, before, after, pipes, drains, count
-            )
+                drainage, decisions, profile, kind, start, end, before, after, pipes, turnouts,
+                drains, count,
+            )  # fmt: skip
         elif kind == DIP and count < len(drains) - 1:
-            count = _dip_below_ditch(drainage, decisions, profile, start, end, pipes, drains, count)
+            count = _dip_below_ditch(
+                drainage, decisions, profile, start, end, pipes, turnouts, drains, count
+            )
         if count < 0:
             return -1
         start = end
@@ -148,10 +155,18 @@ def _follow(
 
 
 @inner_kernel
-def _is_free(decisions: Table[Decided], kind: int, pipes: Table[Culvert], station: float) -> bool:
+def _is_free(
+    decisions: Table[Decided],
+    kind: int,
+    pipes: Table[Culvert],
+    turnouts: Table[Turnout],
+    station: float,
+) -> bool:
     is_free = ban_over(decisions, kind, station, 0.0) < 0
     for p in range(len(pipes)):
-        is_free &= abs(pipes[p].station - station) >= _OFF_A_PIPE
+        is_free &= abs(pipes[p].station - station) >= _DIP_REACH
+    for t in range(len(turnouts)):
+        is_free &= abs(turnouts[t].station - station) >= _DIP_REACH + turnouts[t].length / 2
     return is_free
 
 
@@ -159,7 +174,7 @@ def _is_free(decisions: Table[Decided], kind: int, pipes: Table[Culvert], statio
 def _space_run(
     drainage: Drainage, decisions: Table[Decided], profile: Table[ProfilePoint], kind: int,
     start: float, end: float, before: float, after: float, pipes: Table[Culvert],
-    drains: Table[Culvert], count: int,
+    turnouts: Table[Turnout], drains: Table[Culvert], count: int,
 ) -> int:  # fmt: skip
     """Evenly. One that cannot lie at its place goes to the nearest before it, or else after."""
     left = before + _follow(drainage, decisions, profile, start, end, math.inf)[1] + after
@@ -167,10 +182,10 @@ def _space_run(
         share = left / math.ceil(left - 1e-9)
         wanted = _follow(drainage, decisions, profile, start, end, max(share - before, 0.01))[0]
         station = wanted
-        while station > start + 2 * _OFF_A_PIPE and not _is_free(decisions, kind, pipes, station):
+        while station > start + _APART and not _is_free(decisions, kind, pipes, turnouts, station):
             station -= 1.0
-        station = station if _is_free(decisions, kind, pipes, station) else wanted
-        while station < end and not _is_free(decisions, kind, pipes, station):
+        station = station if _is_free(decisions, kind, pipes, turnouts, station) else wanted
+        while station < end and not _is_free(decisions, kind, pipes, turnouts, station):
             station += 1.0
         if station >= end:
             break
@@ -185,7 +200,7 @@ def _space_run(
 @kernel
 def _dip_below_ditch(
     drainage: Drainage, decisions: Table[Decided], profile: Table[ProfilePoint], start: float,
-    end: float, pipes: Table[Culvert], dips: Table[Culvert], count: int,
+    end: float, pipes: Table[Culvert], turnouts: Table[Turnout], dips: Table[Culvert], count: int,
 ) -> int:  # fmt: skip
     """Where a ditch runs down into an outsloped reach, a dip takes its water across the road."""
     rises = profile[grade_index(profile, (start + end) / 2.0, 0)].grade > 0.0
@@ -193,8 +208,8 @@ def _dip_below_ditch(
     is_needed = (
         0.0 < station < profile[len(profile) - 1].station
         and is_outsloped(drainage, decisions, station)
-        and _is_free(decisions, DIP, pipes, station)
-        and placed_near(decisions, DIP, station, 2 * _OFF_A_PIPE) < 0
+        and _is_free(decisions, DIP, pipes, turnouts, station)
+        and placed_near(decisions, DIP, station, _DIP_REACH) < 0
     )
     start_culvert(dips[count], station, False)
     return count + is_needed

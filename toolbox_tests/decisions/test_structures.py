@@ -212,3 +212,11 @@ def test_a_decision_off_the_road_is_named_with_the_roads_own_stations(layer, wor
     with pytest.raises(InputError, match=r"runs from station 0 to 1000\.0 m") as error:
         price_road(CLIMB, Site(HILLSIDE), combine(layer))
     assert words in str(error.value)
+
+
+def test_a_dip_gives_way_to_a_pipe_and_to_a_turnout():
+    decided = [{"kind": "culvert", "station": 100}, {"kind": "turnout", "station": 350}]
+    road, _ = built(decided, EVERY_100_M, NO_WIDENING, {"section": {"shape": "outsloped"}})
+    dips = stations(road, "rolling dip")
+    assert np.abs(dips - 100).min() >= 18 and np.abs(dips - 350).min() >= 18 + 15 / 2
+    assert gaps(road, "rolling dip").max() <= 100 + 1e-6
