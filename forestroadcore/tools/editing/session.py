@@ -77,7 +77,7 @@ class Session:
                 self.history.drop_alternatives()
                 self._changed(self._package)
             elif 0 <= index < len(self.history.alternatives):
-                self._add(f"choose road {index + 1}", self.history.alternatives[index].draft)
+                self._begin_with(f"choose road {index + 1}", self.history.alternatives[index].draft)
             else:
                 raise InputError(f"there is no road {index + 1} to choose")
 
@@ -85,7 +85,7 @@ class Session:
         def work(task: Task) -> Outcome:
             roads, outcome = request.roads(self.job, task)
             if roads:
-                self._add("find a road", roads[0][0], roads if len(roads) > 1 else [])
+                self._begin_with("find a road", roads[0][0], roads if len(roads) > 1 else [])
             return outcome
 
         return self._start("route", work)
@@ -147,6 +147,15 @@ class Session:
             self.history.add(label, draft, others)
             self._changed(package)
 
+    def _begin_with(
+        self, label: str, draft: Draft | None, others: list[Alternative] | None = None
+    ) -> None:
+        """Until the first save, changes of cost are counted from this road."""
+        with self.lock:
+            self._add(label, draft, others)
+            if self.history.saved is None:
+                self.history.note_saved("", self._road().road.total_cost)
+
     def _changed(self, package: RoadPackage | None) -> None:
         self._package, self.revision, self.is_recovered = package, self.revision + 1, False
 
@@ -165,7 +174,9 @@ class Session:
             job = self.job.for_draft(draft, task)
             site = site_of_design(job, draft.frame, draft.design, draft.search)
             package = job.package(draft.name, draft.frame, site, draft.design)
-            self._package = package = replace(package, search=draft.search, seed=draft.seed)
+            package = replace(package, search=draft.search, seed=draft.seed)
+            # The page cuts its sections from a road of its own while the report is drawn.
+            self._package = self.job.priced(draft)
         is_ours = design_checksum(self.out) == self.history.saved_checksum != ""
         job.options = {**job.options, "overwrite": job.options["overwrite"] or is_ours}
         try:
@@ -182,7 +193,7 @@ class Session:
     def _note_saved(self, package: RoadPackage) -> None:
         with self.lock:
             self.history.note_saved(design_checksum(self.out), package.road.total_cost)
-            self._changed(package)
+            self._changed(self._package)
 
 
 def design_checksum(folder: Path) -> str:
