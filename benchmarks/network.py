@@ -21,7 +21,9 @@ from forestroadcore.tools.steps.stored_roads import load_road
 def read_case(case):
     path = data_folder() / f"cases/{case}-network.gpkg"
     with fiona.open(path, layer="roads") as roads, fiona.open(path, layer="landings") as landings:
-        lines, points = ([shapely.geometry.shape(f.geometry) for f in one] for one in (roads, landings))
+        lines, points = (
+            [shapely.geometry.shape(f.geometry) for f in one] for one in (roads, landings)
+        )
         return data_folder() / f"terrain/{case}.tif", path, lines, points, roads.crs
 
 
@@ -30,7 +32,9 @@ def turnaround_cost(dem, folder):
     package = load_road(dem, folder, {})[1]
     section = package.settings.section.model_copy(update={"dead_end": None})
     bare = package.settings.model_copy(update={"section": section})
-    return max(package.road.total_cost - price_road(package.road.design, package.site, bare).total_cost, 0)
+    return max(
+        package.road.total_cost - price_road(package.road.design, package.site, bare).total_cost, 0
+    )
 
 
 def one_at_a_time(case, options, order=None):
@@ -76,12 +80,19 @@ def main():
     asked = parser.parse_args()
     for case in asked.cases:
         count = len(read_case(case)[3])
-        common = {"standard": "haul-road", "overrides": {"search.effort": asked.effort}, "report": False}
+        common = {
+            "standard": "haul-road",
+            "overrides": {"search.effort": asked.effort},
+            "report": False,
+        }
         for seed in range(asked.seeds):
             options = common | {"seed": seed}
             cost, turning, reached, seconds = one_at_a_time(case, options)
-            print(f"{case} seed {seed}: nearest first reaches {reached} of {count} for {cost:,.0f}, "
-                  f"{turning:,.0f} of it turnarounds, in {seconds:.0f} s", flush=True)
+            print(
+                f"{case} seed {seed}: nearest first reaches {reached} of {count} for {cost:,.0f}, "
+                f"{turning:,.0f} of it turnarounds, in {seconds:.0f} s",
+                flush=True,
+            )
             with tempfile.TemporaryDirectory() as scratch:
                 out = Path(asked.keep or scratch, f"{case}-{seed}")
                 summary, taken = whole_network(case, options, out)
@@ -98,7 +109,10 @@ def main():
         for _ in range(asked.orders):
             order = random.permutation(count).tolist()
             cost, turning, reached, _ = one_at_a_time(case, common | {"seed": 0}, order)
-            print(f"{case} order {order}: reaches {reached} for {cost:,.0f}, {turning:,.0f} of it turnarounds", flush=True)
+            print(
+                f"{case} order {order}: reaches {reached} for {cost:,.0f}, {turning:,.0f} of it turnarounds",
+                flush=True,
+            )
 
 
 if __name__ == "__main__":

@@ -20,12 +20,13 @@ from forestroadcore.tables import Floats
 from forestroadcore.terrain.ground import Ground
 from forestroadcore.terrain.site_layers import Zone
 
-_TRIED_EVERY, _MOST_PLACES = 8.0, 2_000  # Metres
+_TRIED_EVERY, _MOST_PLACES = 8.0, 1_000  # Metres
 _MOUTH = 10.0  # Of trunk on each side of a junction
 _BEND_REACH, _MOST_BEND = 20.0, math.radians(60)
 _EYE_BACK, _OPENED = 2.4, 6.0  # Behind the trunk's edge; and along it, the branch's own cut
 _GENTLE = 6.0  # Percent, where the standard sets no limit for a road's ends
 _GRADED_TOGETHER = 40.0  # Round a junction, the slopes of the two roads may meet
+_SPARE_ANGLE = math.radians(0.5)
 _STORED_EVERY = 2
 
 
@@ -36,6 +37,7 @@ class Starts:
     headings: Floats
     flares: Floats  # The m2 that each one's turning curve adds
     ways_out: Floats  # Metres of new road that its timber then travels
+    grades: Floats
 
 
 def junction_starts(
@@ -49,12 +51,15 @@ def junction_starts(
     """Every place and heading for a junction. Unless `strict`, the trunk may be steep or blind."""
     trunks = [trunk.on(ground) for trunk in trunks]
     length = sum(np.isfinite(trunk.line[:, 2]).sum() * trunk.step for trunk in trunks)
-    spacing, found = max(_TRIED_EVERY, length / _MOST_PLACES), [np.zeros((0, 6))]
+    spacing = max(_TRIED_EVERY, length / _MOST_PLACES)
+    found: list[tuple[float, ...]] = []
     for own in trunks:
         for trunk in (own, own.reversed()) if own.is_built else (own,):
             found += _starts_on(trunk, ground, settings, towards, spacing, strict)
-    table = np.vstack(found)
-    table = table[np.isfinite(table).all(axis=1) & np.isfinite(ground.sample(*table[:, :2].T))]
+    table = np.reshape(found, (-1, 7))
+    table = table[
+        np.isfinite(table[:, :6]).all(axis=1) & np.isfinite(ground.sample(*table[:, :2].T))
+    ]
     return Starts(table[:, :2].copy(), *table[:, 2:].T)
 
 
@@ -65,41 +70,47 @@ def _starts_on(
     towards: Floats,
     spacing: float,
     strict: bool,
-) -> Iterator[Floats]:
+) -> Iterator[tuple[float, ...]]:
+    """Each with its lowest and its highest grade."""
+    radius, line, index = settings.junction.turning_radius, trunk.line, np.arange(len(trunk.line))
+    headings, grades = trunk.chords(CHORD)
+    ways_out = (trunk.way_out + trunk.step * index) * (not trunk.is_built)
+    for at, angle in _angles_on(trunk, ground, settings, towards, spacing, strict):
+        allowed = start_grades(angle, grades[at], settings) / 100
+        flare = radius**2 * (math.tan(abs(angle) / 2) - abs(angle) / 2)
+        for grade in {allowed.min(), allowed.max()} if len(allowed) else [math.nan] * (not strict):
+            yield *line[at], headings[at] + angle, flare, ways_out[at], grade
+
+
+def _angles_on(
+    trunk: TrunkRoad,
+    ground: Ground,
+    settings: Settings,
+    towards: Floats,
+    spacing: float,
+    strict: bool,
+) -> Iterator[tuple[int, float]]:
+    """The index of each point that is tried, with each angle that a branch may leave it at."""
     junction, line, step = settings.junction, trunk.line, trunk.step
     (headings, grades), index = trunk.chords(CHORD), np.arange(len(line))
-    ways_out = (trunk.way_out + step * index) * (not trunk.is_built)
-    if trunk.is_open[1] and start_grade(0.0, grades[-1], grades[-1], settings, extends=True):
-        yield np.array([[*line[-1], headings[-1], 0.0, ways_out[-1]]])
-    is_tried = (index % round(spacing / step) == 0) | (index == trunk.nearest(towards)[0])
+    if trunk.is_open[1]:
+        yield len(line) - 1, 0.0
+    is_tried = (index % max(round(spacing / step), 1) == 0) | (index == trunk.nearest(towards)[0])
     is_tried &= np.isfinite(grades) & (index > 0) & (index < index[-1])
     if strict:
         reach = round(_BEND_REACH / step)
-        bends = (
-            headings[np.minimum(index + reach, index[-1])] - headings[np.maximum(index - reach, 0)]
-        )
-        is_tried &= trunk.is_free & (np.abs(bends) <= _MOST_BEND)
+        ahead, behind = np.minimum(index + reach, index[-1]), np.maximum(index - reach, 0)
+        is_tried &= trunk.is_free & (np.abs(headings[ahead] - headings[behind]) <= _MOST_BEND)
         is_tried &= np.minimum(index, index[::-1]) * step >= _MOUTH
         is_tried &= 100 * np.abs(trunk.chords(_MOUTH)[1]) <= junction.max_trunk_grade + 1e-3
-    least, tried = math.radians(junction.min_angle), np.flatnonzero(is_tried)
+    least, tried = math.radians(junction.min_angle) + _SPARE_ANGLE, np.flatnonzero(is_tried)
+    usual = np.linspace(least, math.pi / 2 - _SPARE_ANGLE, 3).tolist()
     for side in (1, -1):
-        own = tried[_has_sight(trunk, tried, side, ground, settings)] if strict else tried
-        east, north = (towards - line[own, :2]).T
-        aimed = side * ((np.arctan2(north, east) - headings[own] + math.pi) % math.tau - math.pi)
-        for wanted in (*np.unique(np.linspace(least, math.pi / 2, 3)), aimed):
-            angles = np.broadcast_to(wanted, own.shape)
-            flares = junction.turning_radius**2 * (np.tan(angles / 2) - angles / 2)
-            is_usable = (angles >= least) & (angles <= math.pi / 2 + 1e-9)
-            if strict:
-                gentle = (
-                    start_grade(a, g, 0.0, settings)
-                    for a, g in zip(angles, grades[own], strict=True)
-                )
-                is_usable &= np.array([grade is not None for grade in gentle], bool)
-            table = np.column_stack(
-                [line[own], headings[own] + side * angles, flares, ways_out[own]]
-            )
-            yield table[is_usable]
+        for at in tried[_has_sight(trunk, tried, side, ground, settings)] if strict else tried:
+            east, north = towards - line[at, :2]
+            aimed = side * math.remainder(math.atan2(north, east) - headings[at], math.tau)
+            for angle in usual + [aimed] * (usual[0] < aimed < usual[-1]):
+                yield int(at), side * angle
 
 
 def _has_sight(
@@ -129,22 +140,20 @@ def _has_sight(
     return is_seen
 
 
-def start_grade(
-    angle: float, trunk_grade: float, wanted: float, settings: Settings, *, extends: bool = False
-) -> float | None:
-    """The percent nearest to `wanted` that drains, is gentle, and lies on the trunk; or None.
+def start_grades(angle: float, trunk_grade: float, settings: Settings) -> Floats:
+    """The round percents that drain, are gentle, and lie on the trunk.
 
-    The trunk's lane on that side may be rolled from its own cross fall to that of the other.
+    Its lane on that side may be rolled from its own cross fall to that of the other. An angle of 0
+    carries on from its end, with no more than a break of grade.
     """
     geometry, step = settings.geometry, settings.setting_out.grade_step or 0.1
     play = (
-        geometry.max_grade_break if extends else settings.section.cross_slope * abs(math.sin(angle))
+        settings.section.cross_slope * abs(math.sin(angle)) if angle else geometry.max_grade_break
     )
-    most = min(geometry.max_end_grade or _GENTLE, geometry.adverse_limit)
-    grades = step * np.arange(-math.floor(most / step + 1e-9), math.floor(most / step + 1e-9) + 1)
+    most = math.floor(min(geometry.max_end_grade or _GENTLE, geometry.adverse_limit) / step + 1e-9)
+    grades = np.round(step * np.arange(-most, most + 1), 6)
     is_on_trunk = np.abs(grades - 100 * trunk_grade * math.cos(angle)) <= play + step / 2
-    grades = grades[is_on_trunk & (np.abs(grades) >= max(geometry.min_grade - 1e-9, step / 2))]
-    return round(float(grades[np.abs(grades - 100 * wanted).argmin()]), 6) if len(grades) else None
+    return grades[is_on_trunk & (np.abs(grades) >= max(geometry.min_grade, step / 2))]
 
 
 def trunk_of(line: Design, trunks: Sequence[TrunkRoad]) -> TrunkRoad:
@@ -171,12 +180,13 @@ def with_junction(settings: Settings, line: Design, trunk: TrunkRoad, ground: Gr
         junction_shape(own),
         float(np.diff(line.grade_heights)[0] / line.grade_stations[1]),
     )
+    allowed = start_grades(
+        shape.angle * (not shape.is_extension), shape.trunk_grade, settings
+    ).tolist()
     hold = {
         "start_elevation": float(trunk.line[at, 2]),
         "start_bearing": (90 - math.degrees(heading)) % 360,
-        "start_grade": start_grade(
-            shape.angle, shape.trunk_grade, wanted, settings, extends=shape.is_extension
-        ),
+        "start_grade": min(allowed, key=lambda grade: abs(grade - 100 * wanted), default=None),
     }
     return combine(settings.model_dump(), {"junction": junction, "hold": hold})
 

@@ -28,7 +28,7 @@ class Course:
     starts: Floats  # (n, 2): one start, or every place where a junction could be
     end: tuple[float, float]
     waypoints: tuple[Waypoint, ...] = ()
-    # Of junctions, for each start: the height, the heading and the cost of leaving there
+    # Of junctions, for each start: the height, the heading, the grade and the cost of leaving there
     leaving: Floats | None = None
 
     @property

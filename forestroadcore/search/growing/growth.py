@@ -228,6 +228,8 @@ def _try_move(
             max(least, node.grade - limits.max_crest),
             min(most, node.grade + limits.max_sag),
         )
+    elif not math.isnan(node.grade):  # A junction's
+        least = most = node.grade
     elif not math.isnan(rules.start_grade):
         if move.turn != 0.0 and not least <= rules.start_grade <= most:
             return

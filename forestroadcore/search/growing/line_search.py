@@ -121,8 +121,8 @@ class LineSearch:
             rules = changed(rules, max_start_grade=math.inf, max_end_grade=math.inf)
         leaving, arriving = self.start_breaches, self.end_breaches
         if backwards and course.leaving is not None:
-            height, heading, _ = course.leaving[course.nearest_start]
-            rules = changed(rules, start_height=height, start_heading=heading)
+            height, heading, grade, _ = course.leaving[course.nearest_start]
+            rules = changed(rules, start_height=height, start_heading=heading, start_grade=grade)
         if backwards:
             course, rules = course.backwards(), rules_backwards(rules)
             leaving, arriving = arriving, leaving
@@ -210,19 +210,17 @@ def _plant(growth: Growth, course: Course, breaches: Floats) -> None:
     headings = headings + np.arange(0, BEARINGS, 1 if len(x) == 1 else 3) * math.tau / BEARINGS
     if not math.isnan(rules.start_heading):
         headings = np.full((len(x), 1), rules.start_heading)
-    charges = np.zeros(len(x))
+    grades, charges = np.full(len(x), np.nan), np.zeros(len(x))
     if course.leaving is not None:
-        heights, headings, charges = (
-            course.leaving[:, 0],
-            course.leaving[:, 1:2],
-            course.leaving[:, 2],
-        )
+        heights, headings, grades, charges = course.leaving.T
+        headings = headings[:, None]
     count, each = headings.size, headings.shape[1]
     nodes = growth.nodes[:count]
     nodes.x, nodes.y = np.repeat(course.starts, each, axis=0).T
     nodes.middle_x, nodes.middle_y = nodes.x, nodes.y
     nodes.height, nodes.heading = np.repeat(heights, each), headings.ravel()
-    nodes.grade, nodes.parent, nodes.jump = np.nan, np.arange(count), np.arange(count)
+    nodes.grade, nodes.parent = np.repeat(grades, each), np.arange(count)
+    nodes.jump = np.arange(count)
     bearings = np.rint(nodes.heading * BEARINGS / math.tau).astype(int) % BEARINGS
     nodes.cost = _BREACH_CHARGE * growth.estimator.section.per_metre * breaches[bearings]
     nodes.cost += np.repeat(charges, each)
