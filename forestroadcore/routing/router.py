@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from copy import copy
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -39,6 +40,7 @@ _RIVAL_COST, _SAME_CORRIDOR = 1.2, 0.8  # Times that cost, and a share of a line
 _CORRIDOR, _TROUBLE_REACH = 70.0, 25.0
 _BREACH_PRICE = 5.0  # Metres of road: about what the tabu search pays to mend a unit of breach
 _WARY_BREACH_PRICE = 100.0  # Once it has failed to
+_OTHER_JUNCTION = 20.0
 _BALANCED = 0.85  # Of the cost of borrow and waste
 _TIME_SHARE = 0.4  # Of a time limit, for bettering a line
 
@@ -78,6 +80,20 @@ class Router:
         router = copy(self)
         router.search = self.search.gentler(share)
         return router.first_line(control)
+
+    def other_junctions(self, control: Control, line: Design, count: int) -> list[Design]:
+        """Up to `count` more lines, each from a junction that is well away from the others'."""
+        runner, toll, course = self._runner(control), np.ones(self._places.shape[:2]), self.course
+        router, lines = copy(self), [line]
+        while course.leaving is not None and len(lines) <= count:
+            is_far = np.hypot(*(course.starts - lines[-1].points[0]).T) > _OTHER_JUNCTION
+            course = replace(course, starts=course.starts[is_far], leaving=course.leaving[is_far])
+            router.search = copy(self.search)
+            router.search.course = course
+            if not (is_far.any() and (found := router._lines(runner, _COARSE, toll))):
+                break
+            lines.append(self._ranked(found)[0][1])
+        return lines[1:]
 
     def lax_line(self, control: Control) -> Design | None:
         """Where there is no first line: one that breaks rules, but that may yet be mended."""
@@ -177,9 +193,9 @@ class Router:
         return [] if priced(self.model, line).breach else [line]
 
     def _ranked(self, lines: list[Design]) -> list[tuple[float, Design]]:
-        return sorted(((self._promise(line), line) for line in lines), key=lambda entry: entry[0])
+        return sorted(((self.promise(line), line) for line in lines), key=lambda entry: entry[0])
 
-    def _promise(self, line: Design) -> float:
+    def promise(self, line: Design) -> float:
         """Its cost once the tabu search has mended it and balanced its earth."""
         road, costs = priced(self.model, line), self.model.costs
         imbalance = max(costs.waste * road.surplus, -costs.borrow * road.surplus, 0.0)

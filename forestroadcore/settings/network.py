@@ -59,4 +59,5 @@ class Network(Group):
         default=None,
         gt=0,
     )
-    layouts: int = setting("How many of the best layouts to design in full", default=2, ge=1, le=8)
+    sketches: int = setting("How many layouts the router draws lines for", default=5, ge=1, le=50)
+    layouts: int = setting("How many of the best of those to design in full", default=1, ge=1, le=8)

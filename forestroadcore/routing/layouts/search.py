@@ -11,7 +11,7 @@ from forestroadcore.tables import Floats
 
 _ROUNDS_A_LANDING, _FEWEST_ROUNDS, _MOST_TAKEN_OUT = 8, 80, 5
 _TOLERANCE = 0.05  # Of a landing's mean cost: a tree this much dearer is still walked on from
-_RIVAL = 1.06  # Times the cost of the best
+_RIVAL = 1.15  # Times the cost of the best
 _NO_USE = 70.0  # Metres: a waypoint this near an end of its road would only cramp it
 
 
@@ -114,6 +114,23 @@ def roads_of(tree: Tree) -> list[PlannedRoad]:
                 float(along[-1]),
             )
         )
+    return roads
+
+
+def nearest_first(tree: Tree) -> list[PlannedRoad]:
+    """Each in turn from all that is there by then, as one would plan it by hand."""
+    estimates, roads = tree.estimates, []
+    left = {node: tree.place[node] for node in range(len(estimates.landings))}
+    nearest, after = {n: float(estimates.lengths[EXISTING, at]) for n, at in left.items()}, EXISTING
+    while left:
+        landing = min(left, key=nearest.__getitem__)
+        at, volume = left.pop(landing), float(estimates.volumes.sum())
+        end = estimates.places[at]
+        roads.append(
+            PlannedRoad(landing, end, after, np.zeros((0, 2)), volume / 4, volume, nearest[landing])
+        )
+        nearest = {n: min(nearest[n], float(estimates.lengths[at, own])) for n, own in left.items()}
+        after = landing
     return roads
 
 

@@ -13,13 +13,13 @@ from forestroadcore.errors import InputError
 from forestroadcore.io.staging import check_output, staged_output
 from forestroadcore.road.describing import road_of
 from forestroadcore.road.network import Network
-from forestroadcore.routing.layouts.search import best_trees, roads_of
 from forestroadcore.tools.many_roads.batch_folder import MERGED_NAMES, BatchFolder
 from forestroadcore.tools.many_roads.task import travelling_job
 from forestroadcore.tools.many_roads.workers import Workers
 from forestroadcore.tools.networks.building import Layout, road_name
+from forestroadcore.tools.networks.choosing import best_layout
 from forestroadcore.tools.networks.folder import NETWORK_NAMES, write_network
-from forestroadcore.tools.networks.harvest import Harvest, estimates_for
+from forestroadcore.tools.networks.harvest import Harvest
 from forestroadcore.tools.networks.tasks import FolderTask
 from forestroadcore.tools.networks.trials import TRIALS_FOLDER, StoppedError, Trials
 from forestroadcore.tools.options import PathLike
@@ -49,7 +49,8 @@ def design_network(job: Job, harvest: Harvest, out: PathLike | None) -> Result:
     try:
         with Workers(job) as workers:
             trials = Trials(batch.out / TRIALS_FOLDER, run, workers)
-            layout, costs = _best_layout(job, own, harvest, trials)
+            job.monitor.progress("Choosing the layout", 0.0)
+            layout, costs = best_layout(own, harvest, trials)
             _write_roads(job, own, layout, batch, folders, finished, workers)
     except (StoppedError, KeyboardInterrupt):
         return Result(violations=(_STOPPED,), notices=tuple(job.notices), verdict="Not finished")
@@ -92,30 +93,6 @@ def _fingerprint(job: Job, harvest: Harvest) -> str:
         hashlib.sha256(ground.heights.tobytes()).hexdigest(),
     ]
     return hashlib.sha256(json.dumps(facts, sort_keys=True, default=str).encode()).hexdigest()
-
-
-def _best_layout(
-    job: Job, own: Job, harvest: Harvest, trials: Trials
-) -> tuple[Layout, list[float]]:
-    """And the cost of each that reaches as many landings."""
-    if not harvest.pads:
-        return Layout(own, harvest, []), []
-    job.monitor.progress("Choosing the layout", 0.0)
-    trees = best_trees(estimates_for(harvest, job.settings), job.settings.network.layouts)
-    layouts = [Layout(own, harvest, roads_of(tree)) for tree in trees]
-    while attempts := [(layout, a) for layout in layouts for a in layout.next_attempts()]:
-        tasks = [layout.task_for(attempt) for layout, attempt in attempts]
-        done = sum(len(layout.branches) for layout in layouts) / len(layouts) / len(harvest.pads)
-        found = trials.of(tasks, "Designing the roads", done)
-        for (layout, attempt), task, trial in zip(attempts, tasks, found, strict=True):
-            layout.take(attempt, task, trial)
-    best = min(layouts, key=lambda layout: layout.rank)
-    costs = [one.rank[2] for one in layouts if len(one.branches) == len(best.branches)]
-    slides = best.slides()
-    tasks = [best.task_for(attempt) for attempt in slides]
-    for one in zip(slides, tasks, trials.of(tasks, "Sliding the junctions", 0.0), strict=True):
-        best.take_if_better(*one)
-    return best, costs
 
 
 def _write_roads(

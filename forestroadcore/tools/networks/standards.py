@@ -5,7 +5,7 @@ from typing import Any
 from forestroadcore.settings.layers import GROUPS, combine
 from forestroadcore.settings.model import Settings
 
-_SPUR = "spur"
+SPUR = "spur"
 _AT_THE_END = 0.1  # A reach this short puts the pad as near to the end as it fits
 
 
@@ -31,7 +31,7 @@ def spur_settings(settings: Settings) -> Settings:
         group: {key: value for key, value in given[group].items() if value != usual[group][key]}
         for group in GROUPS
     }
-    return combine({"standard": _SPUR, "materials": given["materials"]}, changes)
+    return combine({"standard": SPUR, "materials": given["materials"]}, changes)
 
 
 def with_timber(settings: Settings, volume: float) -> Settings:

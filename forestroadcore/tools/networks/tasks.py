@@ -3,6 +3,7 @@
 import hashlib
 import json
 from dataclasses import asdict, dataclass, field, replace
+from enum import StrEnum, auto
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +11,7 @@ import numpy as np
 import shapely
 
 from forestroadcore import __version__
-from forestroadcore.cost.priced_road import price_road
+from forestroadcore.cost.priced_road import PricedRoad, price_road
 from forestroadcore.errors import InputError
 from forestroadcore.geometry.design import Design
 from forestroadcore.geometry.junction import junction_shape
@@ -19,11 +20,11 @@ from forestroadcore.io.designs.placing import place_design
 from forestroadcore.io.lines.existing_roads import ExistingRoads
 from forestroadcore.road.frame import Frame
 from forestroadcore.road.network import Branch, Junction, Landing
-from forestroadcore.road.package import RoadPackage
 from forestroadcore.routing.junctions import trunk_of
 from forestroadcore.routing.trunks import TrunkRoad
 from forestroadcore.search.growing.course import Course, Waypoint
 from forestroadcore.settings.layers import combine
+from forestroadcore.settings.model import Settings
 from forestroadcore.terrain.site_layers import Zone
 from forestroadcore.tools.networks.standards import with_timber
 from forestroadcore.tools.routes.designer import RouteDesigner
@@ -36,11 +37,19 @@ _WAYPOINT_TOLERANCE = 40.0
 _ROOM_FOR_A_CURVE = 15.0  # Between a junction and a pad
 
 
+class Way(StrEnum):
+    SKETCH = auto()  # The router's line alone
+    BEST_JUNCTION = auto()
+    SECOND_JUNCTION = auto()
+    THOROUGH = auto()  # With all the retries of `route`
+
+
 @dataclass(frozen=True, eq=False)
 class BranchTask:
     """The job has this road's own settings and seed. All is in the network's frame."""
 
     job: Job
+    way: Way
     name: str
     frame: Frame
     end: tuple[float, float]
@@ -51,8 +60,19 @@ class BranchTask:
     version: str = field(default_factory=lambda: __version__)
 
     def fingerprint(self, run: str) -> str:
-        trunks = [(trunk.name, trunk.way_out, trunk.line.tolist()) for trunk in self.designed]
-        facts: list[Any] = [run, self.name, self.end, self.waypoints, trunks, self.other_landings]
+        trunks = [
+            (trunk.name, trunk.way_out, trunk.is_open, trunk.line.tolist())
+            for trunk in self.designed
+        ]
+        facts: list[Any] = [
+            run,
+            self.way,
+            self.name,
+            self.end,
+            self.waypoints,
+            trunks,
+            self.other_landings,
+        ]
         facts += [self.job.settings.model_dump(mode="json"), self.job.options["seed"]]
         return hashlib.sha256(json.dumps(facts).encode()).hexdigest()[:24]
 
@@ -60,18 +80,48 @@ class BranchTask:
         """A valid road, or the reasons why there is none."""
         try:
             designer = RouteDesigner(job, self._request(job))
-            roads = designer.roads()
+            found = (
+                self._sketched(designer)
+                if self.way is Way.SKETCH
+                else self._designed(designer, folder)
+            )
+            found = found or {"reasons": [reason.message for reason in designer.reasons]}
         except InputError as error:
-            return write_json(
-                {"reasons": [f"{str(error)[0].upper()}{str(error)[1:]}."]}, folder / BRANCH_NAME
-            )
+            found = {"reasons": [f"{str(error)[0].upper()}{str(error)[1:]}."]}
+        write_json(found, folder / BRANCH_NAME)
+
+    def _sketched(self, designer: RouteDesigner) -> dict[str, Any] | None:
+        if (sketch := designer.sketch()) is None:
+            return None
+        road, settings, promise = sketch
+        return self._described(road, settings) | {"cost": promise - road.transport_cost}
+
+    def _designed(self, designer: RouteDesigner, folder: Path) -> dict[str, Any] | None:
+        is_thorough = self.way is Way.THOROUGH
+        roads = (
+            designer.roads()
+            if is_thorough
+            else designer.one_road(int(self.way is Way.SECOND_JUNCTION))
+        )
         if not (roads and roads[0].road.is_feasible):
-            return write_json(
-                {"reasons": [r.message for r in designer.reasons]}, folder / BRANCH_NAME
-            )
-        write_design(replace(roads[0], search=None), folder / DESIGN_NAME)
-        notices = [notice for notice in roads[0].notices if notice.startswith("No place on")]
-        return write_json(self._described(roads[0]) | {"notices": notices}, folder / BRANCH_NAME)
+            return None
+        package, road, settings = roads[0], roads[0].road, roads[0].settings
+        write_design(replace(package, search=None), folder / DESIGN_NAME)
+        pads = [found for found in road.structures if found.kind == "turnaround"]
+        if not pads:
+            return {"reasons": ["The best road found is too short to hold a pad."]}
+        ends = road.sections_at(pads[0].station + pads[0].length * np.linspace(-0.5, 0.5, 9))
+        outline = [*ends.places(-ends.left.edge), *ends.places(ends.right.edge)[::-1]]
+        section = settings.section.model_copy(update={"dead_end": None})
+        bare = price_road(
+            road.design, package.site, settings.model_copy(update={"section": section})
+        )
+        return self._described(road, settings) | {
+            "pad": shapely.Polygon(outline).wkb_hex,
+            "pad_cost": max(road.total_cost - bare.total_cost, 0.0),
+            "warnings": len(package.warnings),
+            "notices": designer.junction_notices,
+        }
 
     def _request(self, job: Job) -> RouteRequest:
         section, frame = job.settings.section, self.frame
@@ -93,15 +143,8 @@ class BranchTask:
             self.name, frame, course, self.existing, self.designed, clear, pad + _ROOM_FOR_A_CURVE
         )
 
-    def _described(self, package: RoadPackage) -> dict[str, Any]:
-        road, settings = package.road, package.settings
+    def _described(self, road: PricedRoad, settings: Settings) -> dict[str, Any]:
         own, section = TrunkRoad.designed(self.name, road, settings), settings.section
-        (pad,) = (found for found in road.structures if found.kind == "turnaround")
-        bare = settings.model_copy(
-            update={"section": section.model_copy(update={"dead_end": None})}
-        )
-        ends = road.sections_at(pad.station + pad.length * np.linspace(-0.5, 0.5, 9))
-        outline = [*ends.places(-ends.left.edge), *ends.places(ends.right.edge)[::-1]]
         return {
             "road": {
                 "line": own.line.tolist(),
@@ -110,22 +153,19 @@ class BranchTask:
                 "roadbed": own.roadbed.wkb_hex,
                 "footprint": own.footprint.wkb_hex,
             },
-            "junction": asdict(self._junction(package)),
+            "junction": asdict(self._junction(road, settings)),
             "standard": settings.standard,
             "length": road.length,
-            "pad": shapely.Polygon(outline).wkb_hex,
+            "pad": shapely.Polygon().wkb_hex,
             "pad_size": (section.turnaround_width, section.turnaround_length),
-            "pad_cost": max(
-                road.total_cost - price_road(road.design, package.site, bare).total_cost, 0.0
-            ),
+            "pad_cost": 0.0,
             "cost": road.total_cost - road.transport_cost,
             "haul_cost": road.transport_cost / (settings.transport.timber_volume or 1.0),
-            "warnings": len(package.warnings),
+            "warnings": 0,
         }
 
-    def _junction(self, package: RoadPackage) -> Junction:
-        road, shape = package.road, junction_shape(package.settings)
-        is_existing = package.settings.junction.trunk_is_built
+    def _junction(self, road: PricedRoad, settings: Settings) -> Junction:
+        shape, is_existing = junction_shape(settings), settings.junction.trunk_is_built
         trunk = None if is_existing else trunk_of(road.design, self.designed)
         return Junction(
             trunk.name if trunk else None,

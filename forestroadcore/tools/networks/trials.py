@@ -23,6 +23,10 @@ class Trial:
     described: dict[str, Any]  # With `reasons` alone where there is no road
     design: str = ""
 
+    @property
+    def is_road(self) -> bool:
+        return "reasons" not in self.described
+
 
 class Trials:
     """The same task always gives the same road, so a second run only reads what the first did."""

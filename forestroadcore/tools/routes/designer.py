@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from forestroadcore.cost.priced_road import PricedRoad, price_road
 from forestroadcore.errors import InputError
 from forestroadcore.geometry.design import Design
 from forestroadcore.road.package import RoadPackage
@@ -18,6 +19,7 @@ from forestroadcore.routing.router import Router
 from forestroadcore.routing.trunks import TrunkRoad
 from forestroadcore.search.control import Control
 from forestroadcore.settings.layers import combine
+from forestroadcore.settings.model import Settings
 from forestroadcore.tables import Floats
 from forestroadcore.tabu.first_run import load_kernels
 from forestroadcore.tabu.solve import solve
@@ -28,6 +30,7 @@ from forestroadcore.tools.steps.job import Job, centreline
 from forestroadcore.tools.steps.site_inputs import check_clear
 
 _RETRIES = 2  # Fresh lines, where the search cannot make one keep the rules
+_RIVAL = 1.25  # Times the promise of the best line
 _GENTLER = 0.85  # Of the grade limits, at each
 _MORE_ALIKE = (
     "To accept roads that are more alike, lower route.separation or raise route.max_shared."
@@ -41,7 +44,7 @@ class RouteDesigner:
         self.job, self.request, self.count = job, request, count
         self.reasons: list[Reason] = []  # Why there is no road
         self._trunks: list[TrunkRoad] = []
-        self._junction_notices: list[str] = []
+        self.junction_notices: list[str] = []
         self._is_stopped, self._roads_left = False, count
         self._seconds_left: float | None = job.options.get("time_limit")
         self._started = time.perf_counter()
@@ -69,6 +72,31 @@ class RouteDesigner:
             notice += "The search was stopped early." if self._is_stopped else _MORE_ALIKE
             roads = [self._noting(road, notice) for road in roads]
         return sorted(roads, key=lambda package: package.road.total_cost)
+
+    def one_road(self, choice: int) -> list[RoadPackage]:
+        """With no second try: from the best junction, or from the next best if that is any good."""
+        diagnosis, line = self.first_line()
+        if line is None:
+            return []
+        router = diagnosis.router
+        with self._control() as control:
+            other = [line, *router.other_junctions(control, line, choice)][-1]
+        road = self._designed(
+            other if router.promise(other) <= _RIVAL * router.promise(line) else line
+        )
+        self.reasons = list(diagnosis.broken_rules(road.road))
+        return [road]
+
+    def sketch(self) -> tuple[PricedRoad, Settings, float] | None:
+        """The first line as it stands, with its settings, and what it should cost once searched."""
+        diagnosis, line = self.first_line()
+        if line is None:
+            return None
+        router = diagnosis.router
+        trunk = trunk_of(line, self._trunks)
+        settings = with_junction(router.settings, line, trunk, router.site.ground)
+        settings = combine(settings.model_dump(), {"stations": {"section_spacing": 4}})
+        return price_road(line, router.site, settings), settings, router.promise(line)
 
     def first_line(self) -> tuple[Diagnosis, Design | None]:
         """The line before the tabu search, and what found it. Without one, sets `reasons`."""
@@ -140,7 +168,7 @@ class RouteDesigner:
         cell = cell_size(corners, job.dem.cell_size)
         ground = job.dem.read(frame, points, margin, cell_size_m=cell).ground
         site = job.site_on(frame, ground)
-        course, self._junction_notices = self.request.course_on(site, job.settings)
+        course, self.junction_notices = self.request.course_on(site, job.settings)
         self._trunks = self.request.trunks_on(ground, job.settings)
         ends = {"the road's end": points[-1]}
         if not self.request.existing:
@@ -212,7 +240,7 @@ class RouteDesigner:
         if not self._trunks:
             return package
         junction = f"The road leaves {trunk.name} at {request.shown(line.points[0])}."
-        return self._noting(package, *self._junction_notices, junction)
+        return self._noting(package, *self.junction_notices, junction)
 
     def _noting(self, package: RoadPackage, *notices: str) -> RoadPackage:
         return replace(package, notices=(*package.notices, *notices))
