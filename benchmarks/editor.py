@@ -3,9 +3,10 @@
     python -m benchmarks.editor [short] [long] [--size CELLS] [--keep FOLDER]
 
 A drag is timed in the page, from the pointer's move to the first frame after the one with the new
-cost and rules. The ground is invented hills, under the standard haul-road. The long road runs
-diagonally, which is the worst case for memory. Its DEM is a real file of 1.6 GB with no overviews,
-in the temporary folder unless --keep names one to use again. Needs Linux, for /proc.
+cost and rules. The ground is invented hills, under the standard haul-road. The long road is not
+optimised, and runs diagonally, which is the worst case for memory. Its DEM is a real file of 1.6 GB
+with no overviews, in the temporary folder unless --keep names one to use again. Needs Linux, for
+/proc.
 """
 
 import argparse
@@ -15,6 +16,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from dataclasses import replace
 from pathlib import Path
 from statistics import median
 
@@ -24,6 +26,14 @@ from playwright.sync_api import expect
 from rasterio.transform import Affine
 from scipy.ndimage import gaussian_filter
 
+from forestroadcore.cost.priced_road import price_road
+from forestroadcore.geometry.design import Design
+from forestroadcore.geometry.plan import plan_table
+from forestroadcore.geometry.stationing import places_at
+from forestroadcore.io.designs.design_file import write_design
+from forestroadcore.road.package import RoadPackage
+from forestroadcore.terrain.site import Site
+from forestroadcore.tools.steps.job import Job
 from toolbox_tests.hosts.editor.running import Editor, chromium, middle_of
 
 WEST, NORTH, PERIOD = 440_000, 4_960_000, 1000
@@ -72,14 +82,25 @@ def forestroad(*arguments):
 
 
 def job(folder, size, length):
-    """A DEM, and the folder of a road that was designed on it with a minute's search."""
-    dem, road = folder / f"{size}.tif", folder / f"{size}-{length}"
-    if not (road / "design.json").exists():
+    """A DEM, and a design on it that bends every 80 m and has a grade point every 40 m."""
+    dem, road = folder / f"{size}.tif", folder / f"{size}-{length}.json"
+    if not dem.exists():
         write_dem(dem, size)
-        middle, half = np.array([WEST + size / 2, NORTH - size / 2]), length / math.sqrt(8)
-        ends = ["{:.0f},{:.0f}".format(*(middle + way * half)) for way in (-1, 1)]
-        options = ["--standard", "haul-road", "--set", "search.effort=quick", "--no-report"]
-        forestroad("optimize", dem, *ends, "--out", road, *options, "--time-limit", 60)
+    along = np.arange(0, length + 1, 80)
+    aside = 25 * np.sin(along / 70)
+    points = np.column_stack([along - aside, along + aside]) / math.sqrt(2)
+    radii = np.pad(np.full(len(points) - 2, 70.0), 1)
+    end = plan_table(points, radii)[-1].end
+    stations = np.linspace(0, end, round(end / 40))
+    design = Design(points, radii, stations, 0 * stations, np.full(len(stations), 20.0))
+    own = Job.open(dem, {"standard": "haul-road"})
+    corner = (size - length / math.sqrt(2)) / 2
+    frame = own.dem.frame_at(WEST + corner, NORTH - size + corner)
+    ground = own.dem.read(frame, points, 150.0).ground
+    design = replace(design, grade_heights=ground.sample(*places_at(design, stations).T))
+    site = Site(ground)
+    priced = price_road(design, site, own.settings)
+    write_design(RoadPackage("road", frame, site, own.settings, priced), road)
     return dem, road
 
 
@@ -131,7 +152,9 @@ def search_seconds(editor, **span):
 
 
 def short_road(browser, folder, out):
-    dem, road = job(folder, 3000, 2000)
+    (dem, line), road = job(folder, 3000, 2000), folder / "optimised"
+    if not road.exists():
+        forestroad("optimize", dem, line, "--out", road, "--set", "search.effort=quick")
     whole, bare = (
         median(
             forestroad("evaluate", dem, road, "--out", out / "e", "--overwrite", *more)
