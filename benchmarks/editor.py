@@ -221,6 +221,8 @@ def main():
     with tempfile.TemporaryDirectory() as name, chromium() as browser:
         out, folder = Path(name), given.keep or Path(name)
         folder.mkdir(exist_ok=True)
+        # Fills the kernel cache
+        forestroad("demo", "--out", out / "demo", "--set", "search.effort=quick", "--no-report")
         if "short" in given.parts:
             met.append(short_road(browser, folder, out))
         if "long" in given.parts:

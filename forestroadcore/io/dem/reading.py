@@ -69,9 +69,26 @@ class Dem:
 
         With `cell_size_m`, cells are averaged in whole blocks of at most that size.
         """
+        step = self._step(cell_size_m)
+        rows, columns, corners, outline = self._window(frame, local_points, margin_m, step)
+        repairs = Repairs()
+        heights = self.grid.read_blocks(rows, columns, step, repairs)[::-1]
+        if 0 in repairs.blanks:  # A piece of nothing but zeros could not tell
+            heights[heights == 0] = np.nan
+        notices = self._window_notices(heights, repairs, corners)
+        return DemWindow(Ground.of(heights, *outline[1:]), tuple(notices))
+
+    def outline(self, frame: Frame, local_points: ArrayLike, margin_m: float) -> Ground:
+        """The grid that `read` would give, with no heights and so no memory."""
+        return self._window(frame, local_points, margin_m, self._step(None))[3]
+
+    def _window(
+        self, frame: Frame, local_points: ArrayLike, margin_m: float, step: int
+    ) -> tuple[range, range, NDArray[np.float64], Ground]:
+        """Its rows and columns of blocks, its corners on the map, and its outline."""
         points = np.asarray(local_points, float).reshape(-1, 2)
         corners = frame.to_map([points.min(axis=0) - margin_m, points.max(axis=0) + margin_m])
-        grid, step = self.grid, self._step(cell_size_m)
+        grid = self.grid
         width, height = grid.cell_width * step, grid.cell_height * step
         columns = _span((corners[:, 0] - grid.west) / width, math.ceil(grid.columns / step))
         rows = _span((grid.north - corners[::-1, 1]) / height, math.ceil(grid.rows / step))
@@ -82,16 +99,12 @@ class Dem:
                 f"this road needs {len(columns):,} by {len(rows):,} cells of {self.name}, over the "
                 f"limit of {MAX_WINDOW_CELLS:,}; design it in parts, or use coarser cells"
             )
-        repairs = Repairs()
-        heights = grid.read_blocks(rows, columns, step, repairs)[::-1]
-        if 0 in repairs.blanks:  # A piece of nothing but zeros could not tell
-            heights[heights == 0] = np.nan
         west, south = frame.to_local(
             (grid.west + (columns.start + 0.5) * width, grid.north - (rows.stop - 0.5) * height)
         )
         sides = (width * self.metres_per_unit, height * self.metres_per_unit)
-        notices = self._window_notices(heights, repairs, corners)
-        return DemWindow(Ground.of(heights, west, south, *sides), tuple(notices))
+        blank = np.broadcast_to(np.float32(np.nan), (len(rows), len(columns)))
+        return rows, columns, corners, Ground(blank, float(west), float(south), *sides)
 
     def read_backdrop(self, frame: Frame, corners: ArrayLike, cell_size_m: float) -> Ground | None:
         """Coarse ground for a map to show; None if there is none, or it would be slow to read."""

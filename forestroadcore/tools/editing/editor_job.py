@@ -24,11 +24,13 @@ class KeptSite:
     site: Site | None = None
     key: tuple[object, ...] = ()  # The frame and the settings that it was read with
     notices: tuple[str, ...] = ()
+    extent: tuple[object, ...] = ()
 
 
 @dataclass
 class EditorJob(Job):
     kept: KeptSite = field(default_factory=KeptSite)  # Its copies share it
+    is_exact: bool = False  # It takes only the very window that any other tool would read
 
     @classmethod
     def of(cls, job: Job) -> "EditorJob":
@@ -47,11 +49,15 @@ class EditorJob(Job):
     def read_site(self, frame: Frame, points: Floats) -> Site:
         kept = self.kept
         key = (frame.origin, *(getattr(self.settings, group) for group in _READ_WITH))
-        if kept.site is None or kept.key != key or not self._covers(kept.site, frame, points):
+        outline = self.dem.outline(frame, points, margin_of(self.settings))
+        extent = (outline[1:], outline.heights.shape, points[[0, -1]].round(3).tolist())
+        is_other = kept.key != key or (self.is_exact and kept.extent != extent)
+        if kept.site is None or is_other or not self._covers(kept.site, frame, points):
             kept.site = None  # A long road's ground is too large to hold twice
             reader = replace(self, notices=[], monitor=Monitor())
             site = Job.read_site(reader, frame, points)
             kept.site, kept.key, kept.notices = site, key, tuple(reader.notices)
+            kept.extent = extent
         self.notify(*kept.notices)
         held = held_points(self.settings.hold, frame)
         return kept.site._replace(held_points=held, start_station=self.start_station)

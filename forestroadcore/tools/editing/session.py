@@ -168,10 +168,8 @@ class Session:
     def _save(self, task: Task) -> Outcome:
         with self.lock:
             draft, shown = Draft.of(self._road()), self._road().road.total_cost
-            # The ground is read afresh, just as any other tool will read it for this design.
             task.progress("Reading the ground", 0.0)
-            self._package = self.job.kept.site = None
-            job = self.job.for_draft(draft, task)
+            self._package, job = None, replace(self.job.for_draft(draft, task), is_exact=True)
             site = site_of_design(job, draft.frame, draft.design, draft.search)
             package = job.package(draft.name, draft.frame, site, draft.design)
             package = replace(package, search=draft.search, seed=draft.seed)

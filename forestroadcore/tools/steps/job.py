@@ -37,6 +37,7 @@ from forestroadcore.settings.model import Settings
 from forestroadcore.tables import Floats
 from forestroadcore.tabu.result import SearchResult
 from forestroadcore.tabu.solve import solve
+from forestroadcore.terrain.flow import NO_FLOW
 from forestroadcore.terrain.ground import Ground
 from forestroadcore.terrain.site import Site
 from forestroadcore.tools.monitor import Monitor
@@ -131,13 +132,14 @@ class Job:
 
         The first and the last of them are the road's ends.
         """
-        window = self.dem.read(frame, points, margin_of(self.settings))
+        margin, flow = margin_of(self.settings), NO_FLOW
+        if self.settings.drainage.follow_water:
+            # Before the fine ground is in memory, since tracing takes more than it keeps.
+            ends, reach = np.asarray(points)[[0, -1]], self.settings.streams.catchment_reach
+            flow = read_flow(self.dem, frame, ends, self.dem.outline(frame, points, margin), reach)
+        window = self.dem.read(frame, points, margin)
         self.notify(*window.notices)
-        site = self.site_on(frame, window.ground)
-        if not self.settings.drainage.follow_water:
-            return site
-        ends, reach = np.asarray(points)[[0, -1]], self.settings.streams.catchment_reach
-        return site._replace(flow=read_flow(self.dem, frame, ends, site.ground, reach))
+        return self.site_on(frame, window.ground)._replace(flow=flow)
 
     def site_on(self, frame: Frame, ground: Ground) -> Site:
         """The site layers and held points on ground that has been read."""

@@ -93,6 +93,15 @@ def test_a_save_writes_what_evaluate_would_and_may_be_repeated(opened, dem, tmp_
     assert {path.name for path in session.out.iterdir()} == {path.name for path in result.files}
 
 
+def test_a_save_reads_the_ground_again_only_if_evaluate_would_read_another_window(session):
+    ground = session.package.site.ground
+    bend(session, 20)
+    assert saved(session).package.site.ground is ground
+    bend(session, 60, index=4, east=380)
+    assert session.package.site.ground is ground
+    assert saved(session).package.site.ground.north > ground.north
+
+
 def test_a_failed_save_leaves_the_last_one_whole(session, monkeypatch):
     before = files(saved(session).out)
     bend(session, 30)
