@@ -15,7 +15,7 @@ sys.path.insert(0, str(ROOT))
 from forestroadcore.cli import metavar, option_help  # noqa: E402
 from forestroadcore.hosts.arcgis.layer_files import style_files  # noqa: E402
 from forestroadcore.hosts.arcgis.pyt_file import PYT_NAME, regenerated  # noqa: E402
-from forestroadcore.io.writers.layer_fields import GEOPACKAGE_LAYERS  # noqa: E402
+from forestroadcore.io.writers.layer_fields import GEOPACKAGE_LAYERS, NETWORK_LAYERS, Layer  # noqa: E402
 from forestroadcore.settings.fields import unit_of  # noqa: E402
 from forestroadcore.settings.layers import BASE_STANDARD, GROUPS, combine, standard_names  # noqa: E402
 from forestroadcore.settings.printing import toml_value  # noqa: E402
@@ -28,10 +28,11 @@ _BLOCK = re.compile(r"(<!-- generated: (\w+) -->\n).*?(<!-- end -->)", re.DOTALL
 def generated_files() -> dict[Path, str]:
     """What each file should hold."""
     blocks = {"commands": _commands(), "options": _options(), "settings": _settings()}
-    blocks["layers"] = _layers()
+    blocks |= {"layers": _layers(GEOPACKAGE_LAYERS), "network_layers": _layers(NETWORK_LAYERS)}
     files = {ROOT / PYT_NAME: regenerated(_read(ROOT / PYT_NAME))}
     files |= {ROOT / "templates" / "arcgis" / name: text for name, text in style_files().items()}
-    for page in (ROOT / "docs" / f"{name}.md" for name in ("commands", "settings", "outputs")):
+    names = ("commands", "settings", "outputs", "network-outputs")
+    for page in (ROOT / "docs" / f"{name}.md" for name in names):
         files[page] = _BLOCK.sub(lambda block: block[1] + blocks[block[2]] + block[3], _read(page))
     return files
 
@@ -76,9 +77,9 @@ def _options() -> str:
     return _table(["Option", "In Python", "Meaning", "Commands"], rows)
 
 
-def _layers() -> str:
+def _layers(layers: Sequence[Layer]) -> str:
     sections = []
-    for layer in GEOPACKAGE_LAYERS:
+    for layer in layers:
         own = [field for field in layer.fields if field.name not in ("name", "unit", "z_unit")]
         table = _table(["Field", "Holds"], [(f"`{field.name}`", field.meaning) for field in own])
         shape = layer.shape + " with heights" * layer.has_z

@@ -6,7 +6,7 @@ A spec's `role` says how to read the parameter or what to set it to, and `holds`
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from forestroadcore.io.writers.layer_fields import LAYERS
+from forestroadcore.io.writers.layer_fields import LAYERS, NETWORK_LAYERS
 from forestroadcore.settings.fields import unit_of
 from forestroadcore.settings.layers import GROUPS
 from forestroadcore.tools.declaration import REQUIRED, Kind, Makes, Parameter, Tool, all_tools
@@ -48,6 +48,7 @@ COMMON_SETTINGS = {
     "search.effort": ("Search effort", SEARCH),
     "report.units": ("Report units", MORE),
 }
+_SET_BY_A_NETWORK = ("geometry.haul_direction", "transport.timber_volume")  # For each road
 
 _LINES = {"role": "features", "holds": "sketch", "shapes": ["Polyline", "Point"]}
 _CONTROLS: dict[Kind, Spec] = {
@@ -55,6 +56,7 @@ _CONTROLS: dict[Kind, Spec] = {
     Kind.LINE_OR_DESIGN: _LINES,
     Kind.LINES: _LINES,
     Kind.POINTS: _LINES | {"shapes": ["Point", "Multipoint"]},
+    Kind.POINTS_OR_AREAS: _LINES | {"shapes": ["Point", "Multipoint", "Polygon"]},
     Kind.FEATURES: {"role": "features", "holds": "features"},
     Kind.FEATURES_OR_RASTER: {"role": "features_or_raster", "holds": "features_or_raster"},
     Kind.TABLE: {"role": "rows", "holds": "rows"},
@@ -75,6 +77,11 @@ _FOLDED = {"settings": MORE, "alternatives": SEARCH, "hold_plan": SEARCH} | dict
 _DESIGN = ("out_design", "Design file", "file", "design.json")
 _REPORT = ("out_report", "Report", "file", "report.pdf")
 _SUMMARY = ("out_summary", "Summary", "file", "summary.json")
+_FILES_MADE = {
+    Makes.ROAD: [_DESIGN, _REPORT, _SUMMARY],
+    Makes.ROADS: [_SUMMARY],
+    Makes.NETWORK: [_REPORT, _SUMMARY],
+}
 _FILES_TO_CHAIN = {
     "export": [
         ("out_landxml", "LandXML alignment", "file", "alignment.xml"),
@@ -127,8 +134,8 @@ def _input_specs(tool: Tool, parameter: Parameter) -> Iterator[Spec]:
         spec["multiple"] = True
         spec["help"] = about.help.replace("The word dem", '"Find streams from the DEM"')
     if kind is Kind.FIELD:
-        lines = (Kind.LINE_OR_DESIGN, Kind.LINES)
-        spec["of"] = next(p.name for p in tool.parameters if p.about.kind in lines)
+        named = (Kind.LINE_OR_DESIGN, Kind.LINES, Kind.POINTS_OR_AREAS)
+        spec["of"] = next(p.name for p in tool.parameters if p.about.kind in named)
     if parameter.default is REQUIRED and spec["role"] == "features":
         spec["needed"] = True  # Pro lets an empty sketch pass
     if kind is not Kind.LINE_OR_DESIGN and (parameter.default is REQUIRED or kind is Kind.OUT_FILE):
@@ -192,6 +199,8 @@ def _common_settings(tool: Tool) -> Iterator[Spec]:
         group, name = key.split(".")
         if group == "search" and not searches:
             continue
+        if tool.makes is Makes.NETWORK and key in _SET_BY_A_NETWORK:
+            continue
         field = GROUPS[group].model_fields[name]
         words = [
             word for word in getattr(field.annotation, "__args__", ()) if isinstance(word, str)
@@ -214,14 +223,13 @@ def _common_settings(tool: Tool) -> Iterator[Spec]:
 def _output_specs(tool: Tool) -> Iterator[Spec]:
     if all(parameter.about.kind is not Kind.OUT_FOLDER for parameter in tool.parameters):
         return
-    files = {Makes.ROAD: [_DESIGN, _REPORT, _SUMMARY], Makes.ROADS: [_SUMMARY]}.get(tool.makes)
     yield _result_file("out_folder", "Output folder", "folder", "")
-    for file in files or _FILES_TO_CHAIN.get(tool.command, []):
+    for file in _FILES_MADE.get(tool.makes) or _FILES_TO_CHAIN.get(tool.command, []):
         # A second run of many roads goes on where the first stopped.
         yield _result_file(*file) | ({"guarded": True} if tool.makes is Makes.ROAD else {})
     if tool.makes is Makes.FILES:
         return
-    for layer in LAYERS:
+    for layer in (*LAYERS, *NETWORK_LAYERS) if tool.makes is Makes.NETWORK else LAYERS:
         yield {
             "name": f"out_{layer.name}",
             "label": layer.name.replace("_", " ").capitalize(),

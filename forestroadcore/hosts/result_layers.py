@@ -1,16 +1,17 @@
 """A result's layers in a GeoPackage, since ArcGIS Pro reads a null in a shapefile as 0."""
 
+from collections.abc import Collection
 from pathlib import Path
 
 import fiona
 
 from forestroadcore.io.writers.layer_features import schema_of
-from forestroadcore.io.writers.layer_fields import LAYERS
+from forestroadcore.io.writers.layer_fields import LAYERS, NETWORK_LAYERS
 
 
-def copy_to_geopackage(folder: Path, geopackage: Path) -> list[str]:
-    """Returns the names of the layers that the folder holds."""
-    present = [layer for layer in LAYERS if (folder / f"{layer.name}.shp").is_file()]
+def copy_to_geopackage(folder: Path, written: Collection[Path], geopackage: Path) -> list[str]:
+    """Returns the names of the layers. The folder may also hold landings of the user's own."""
+    present = [one for one in (*LAYERS, *NETWORK_LAYERS) if folder / f"{one.name}.shp" in written]
     for layer in present:
         with fiona.open(folder / f"{layer.name}.shp") as source:
             # Pro keeps a declared width, and takes text without one as unlimited.

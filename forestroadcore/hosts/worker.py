@@ -129,11 +129,13 @@ def _run(request: Request, scratch: Path, events: _Events) -> Request:
     if result.files and request.get("geopackage"):
         from forestroadcore.hosts.result_layers import copy_to_geopackage
 
-        layers = copy_to_geopackage(Path(request["arguments"]["out"]), Path(request["geopackage"]))
+        out, copies = Path(request["arguments"]["out"]), Path(request["geopackage"])
+        layers = copy_to_geopackage(out, result.files, copies)
     return {
         "layers": layers,
         "files": [str(file) for file in result.files],
         "violations": list(map(events.worded, result.explanation or result.violations)),
+        "verdict": result.verdict,
         "total_cost": result.summary.get("total_cost"),
         "is_valid": result.is_feasible,
         # A GIS's message pane does not keep columns aligned.

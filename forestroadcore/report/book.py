@@ -12,12 +12,12 @@ from reportlab import rl_config
 from reportlab.pdfgen.canvas import Canvas
 
 from forestroadcore import __version__
-from forestroadcore.io.writers.plain_text import warning_of
 from forestroadcore.report.drawing.flow import Flow, SetFlow, Sheet
 from forestroadcore.report.drawing.georeference import show_page
 from forestroadcore.report.drawing.lettering import printable
 from forestroadcore.report.drawing.pen import Pen
-from forestroadcore.report.drawing_set import Backdrop, DrawingSet
+from forestroadcore.report.drawing_set import DrawingSet
+from forestroadcore.report.sheet_set import Backdrop, SheetSet
 from forestroadcore.report.sheets.costs import cost_sheets
 from forestroadcore.report.sheets.cover import cover_sheets
 from forestroadcore.report.sheets.criteria import criteria_sheets
@@ -70,17 +70,28 @@ def write_sheets(
     title: str = "design report",
 ) -> list[str]:
     """Any sheets, under the package's title block, paper and units."""
+    drawings = DrawingSet(package, backdrop)
+
+    def parts() -> list[Part]:
+        if found := [part for make in makers for part in make(drawings)]:
+            return found
+        drawings.warnings.append("report.sheets names nothing to print; printed the cover.")
+        return list(cover_sheets(drawings))
+
+    return write_set(drawings, parts, path, title)
+
+
+def write_set(
+    drawings: SheetSet, parts: Callable[[], list[Part]], path: str | os.PathLike[str], title: str
+) -> list[str]:
+    """Return warnings, as `write_report` does."""
     with _ONE_AT_A_TIME, _binary_streams():
-        drawings = DrawingSet(package, backdrop)
-        parts = [part for make in makers for part in make(drawings)]
-        if not parts:
-            drawings.warnings.append("report.sheets names nothing to print; printed the cover.")
-        drawings.sheets = _paginate(drawings, parts or list(cover_sheets(drawings)))
+        drawings.sheets = _paginate(drawings, parts())
         Path(path).write_bytes(_draw(drawings, title))
     return drawings.warnings + drawings.lettering.warnings()
 
 
-def _paginate(drawings: DrawingSet, parts: list[Part]) -> list[Sheet]:
+def _paginate(drawings: SheetSet, parts: list[Part]) -> list[Sheet]:
     sheets: list[Sheet] = []
     while parts:
         part = parts.pop(0)
@@ -98,15 +109,15 @@ def _paginate(drawings: DrawingSet, parts: list[Part]) -> list[Sheet]:
     return sheets
 
 
-def _draw(drawings: DrawingSet, title: str) -> bytes:
+def _draw(drawings: SheetSet, title: str) -> bytes:
     paper, report = drawings.paper, drawings.settings.report
     canvas = Canvas(
         None, paper.size, pageCompression=1, initialFontName=drawings.lettering.font_name, lang="en"
     )
-    canvas.setTitle(printable(f"{drawings.package.name}: {title}"))
+    canvas.setTitle(printable(f"{drawings.name}: {title}"))
     canvas.setSubject(printable(report.project))
     canvas.setAuthor(printable(report.designer or report.organisation))
-    canvas.setKeywords(warning_of(drawings.package))
+    canvas.setKeywords(drawings.keywords)
     canvas.setCreator(f"Road Optimizer {__version__}")
     canvas.setViewerPreference("PrintScaling", "None")  # Shrinking to fit would falsify the scales
     title_block = TitleBlock(drawings)
@@ -122,7 +133,7 @@ def _draw(drawings: DrawingSet, title: str) -> bytes:
     return bytes(canvas.getpdfdata())
 
 
-def _add_bookmarks(canvas: Canvas, drawings: DrawingSet) -> None:
+def _add_bookmarks(canvas: Canvas, drawings: SheetSet) -> None:
     for title, group in groupby(enumerate(drawings.sheets, 1), key=lambda entry: entry[1].title):
         numbered = list(group)
         canvas.addOutlineEntry(title, f"first{numbered[0][0]}", closed=True)

@@ -1,7 +1,5 @@
-"""What the sheets of one report share."""
+"""What the sheets of one road's report share."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -9,25 +7,15 @@ import numpy as np
 
 from forestroadcore.cost.priced_road import PricedRoad
 from forestroadcore.earthwork.measured_sections import Sections
-from forestroadcore.report.drawing.flow import Sheet
-from forestroadcore.report.drawing.lettering import Lettering
-from forestroadcore.report.drawing.paper import PAPERS, Box, Paper
+from forestroadcore.io.writers.plain_text import warning_of
 from forestroadcore.report.drawing.pen import LABEL_SIZE
-from forestroadcore.report.map_projection import MapProjection
-from forestroadcore.report.printed_units import PrintedUnits, number
+from forestroadcore.report.sheet_set import Backdrop, SheetSet
 from forestroadcore.road.package import RoadPackage
-from forestroadcore.road.stakes import Stake, stakes, units_of
-from forestroadcore.settings.model import Settings
+from forestroadcore.road.stakes import Stake, stakes
 from forestroadcore.tables import Floats
-from forestroadcore.terrain.ground import Ground
 
-TITLE_BLOCK_HEIGHT, WARNING_HEIGHT = 38.0, 15.0
 CRITERIA_TITLE, PLAN_TITLE = "Design criteria", "Plan and profile"  # Other sheets refer to them
 DECISIONS_TITLE = "Engineer's decisions"
-_MARGIN = 8.0
-
-# Gives the ground between some local corners, in cells of at most a size
-Backdrop = Callable[[Floats, float], Ground | None]
 
 
 class Outlines(NamedTuple):
@@ -41,55 +29,34 @@ class Outlines(NamedTuple):
     clearing: Floats
 
 
-@dataclass(eq=False)
-class DrawingSet:
-    package: RoadPackage
-    backdrop: Backdrop | None = None  # For maps that reach past the ground that the design read
-    sheets: list[Sheet] = field(default_factory=list)  # All of them, before any is drawn
-    warnings: list[str] = field(default_factory=list)
+class DrawingSet(SheetSet):
+    subject = "Road"
+
+    def __init__(self, package: RoadPackage, backdrop: Backdrop | None = None) -> None:
+        own = package.name, package.frame, package.site, package.settings
+        super().__init__(*own, backdrop, package.start_station)
+        self.package = package
 
     @property
     def road(self) -> PricedRoad:
         return self.package.road
 
     @property
-    def settings(self) -> Settings:
-        return self.package.settings
+    def alert(self) -> str:
+        if self.road.is_feasible:
+            return ""
+        violations = self.road.violations
+        rules = list(dict.fromkeys(check.description for check in violations))
+        counted = "a rule" if len(rules) == 1 else f"{len(rules)} rules"
+        places = "one place" if len(violations) == 1 else f"{len(violations)} places"
+        listed_on = self.sheet_number(CRITERIA_TITLE)
+        see = f" (sheet {listed_on})" if listed_on else ""
+        text = f"NOT FOR CONSTRUCTION. This design breaks {counted} in {places}{see}: "
+        return text + "; ".join(rules[:3]) + ("; and others." if len(rules) > 3 else ".")
 
     @property
-    def shows_prices(self) -> bool:
-        return not self.settings.report.blank_prices
-
-    @cached_property
-    def units(self) -> PrintedUnits:
-        chosen = units_of(self.package)
-        return PrintedUnits(chosen.is_us, chosen.metres_per_length, chosen.start_station)
-
-    @cached_property
-    def paper(self) -> Paper:
-        usual = "11x17" if self.units.is_us else "a3"
-        return PAPERS.get(self.settings.report.paper, PAPERS[usual])
-
-    @cached_property
-    def lettering(self) -> Lettering:
-        return Lettering(self.settings.report.font)
-
-    @cached_property
-    def projection(self) -> MapProjection | None:
-        frame = self.package.frame
-        if not (found := MapProjection.of(frame)):
-            self.warnings.append(
-                f"{frame.crs.name} gives the road no latitude and longitude, so a tablet cannot "
-                "show its place on the maps; check the DEM's coordinate system."
-            )
-        return found
-
-    @cached_property
-    def page(self) -> Box:
-        """What the border, the title block and any warning leave to draw in."""
-        taken = TITLE_BLOCK_HEIGHT + (0 if self.road.is_feasible else WARNING_HEIGHT)
-        border = self.paper.border
-        return border._replace(bottom=border.bottom + taken).inset(_MARGIN)
+    def keywords(self) -> str:
+        return warning_of(self.package)
 
     @cached_property
     def station_width(self) -> float:
@@ -114,22 +81,6 @@ class DrawingSet:
             sections.places(0.0),
             *(np.array([sections.places(-o[:, 0]), sections.places(o[:, 1])]) for o in offsets),
         )
-
-    def money(self, amount: float) -> str:
-        return f"{number(amount)} {self.settings.rates.currency}".strip()
-
-    def coordinates(self, point: Floats | tuple[float, float]) -> list[str]:
-        """Easting and northing, in the DEM's CRS and units."""
-        return [number(value, 2, grouped=False) for value in self.package.frame.to_map(point)]
-
-    @property
-    def coordinate_unit(self) -> str:
-        axis = self.package.frame.crs.axis_info[0].unit_name
-        return {"metre": "m", "foot": "ft", "US survey foot": "US ft"}.get(axis, axis)
-
-    def sheet_number(self, title: str) -> int | None:
-        """Of the first sheet with a title, if the report has one."""
-        return next((n for n, sheet in enumerate(self.sheets, 1) if sheet.title == title), None)
 
     def violation_marks(
         self, start: float, end: float, per_metre: float
@@ -166,8 +117,3 @@ class DrawingSet:
             if sheet.title == PLAN_TITLE and start <= station <= end:
                 return index
         return None
-
-    def scale_to_fit(self, size: Floats | tuple[float, float], box: Box) -> float:
-        """The largest customary scale at which a width and height in metres fit a box."""
-        needed = max(size[0] / box.width, size[1] / box.height)
-        return self.units.scale_at_least(self.paper.per_metre(1.0) * needed)

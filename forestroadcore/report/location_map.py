@@ -9,8 +9,9 @@ from forestroadcore.report.drawing.flow import Sheet
 from forestroadcore.report.drawing.map_view import MapView
 from forestroadcore.report.drawing.paper import Box
 from forestroadcore.report.drawing.pen import Pen
-from forestroadcore.report.drawing_set import Backdrop, DrawingSet
+from forestroadcore.report.drawing_set import DrawingSet
 from forestroadcore.report.maps import ground_map, overview
+from forestroadcore.report.sheet_set import Backdrop
 from forestroadcore.report.sheets.plan import draw_whole_plan
 from forestroadcore.report.sheets.plan_profile import key_height, plan_key
 from forestroadcore.road.package import RoadPackage

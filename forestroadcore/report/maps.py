@@ -25,8 +25,8 @@ from forestroadcore.report.drawing.pen import (
     corners,
 )
 from forestroadcore.report.drawing.relief import Relief, contour_interval
-from forestroadcore.report.drawing_set import DrawingSet
 from forestroadcore.report.printed_units import number, short_number
+from forestroadcore.report.sheet_set import SheetSet
 from forestroadcore.report.site_map import draw_site, label_site
 from forestroadcore.tables import Floats
 from forestroadcore.terrain.ground import Ground
@@ -38,13 +38,13 @@ _GRID_SPACING = 130.0  # At least, in page units
 _GRID_LABEL = Look(SMALL_SIZE, colour=GREY)
 
 
-def overview(drawings: DrawingSet, points: Floats, box: Box) -> tuple[MapView, float]:
+def overview(drawings: SheetSet, points: Floats, box: Box) -> tuple[MapView, float]:
     """North up, at the largest customary scale that shows the points; and that scale."""
     size = np.maximum(extent(points, 0.0), _LEAST_OVERVIEW)
     scale = drawings.scale_to_fit(size, box.inset(*_OVERVIEW_MARGIN))
     view = MapView.centred_on(points, box, drawings.paper.per_metre(scale))
     # Any room to spare goes to the side that has ground to show.
-    ground, half = drawings.package.site.ground, np.array([box.width, box.height]) / 2
+    ground, half = drawings.site.ground, np.array([box.width, box.height]) / 2
     low, high = np.array([(ground.west, ground.south), (ground.east, ground.north)])
     reach = np.minimum(half / view.per_metre, (high - low) / 2)
     slack = np.maximum((half - _OVERVIEW_MARGIN) / view.per_metre - size / 2, 0)
@@ -55,7 +55,7 @@ def overview(drawings: DrawingSet, points: Floats, box: Box) -> tuple[MapView, f
 
 @contextmanager
 def ground_map(
-    drawings: DrawingSet,
+    drawings: SheetSet,
     pen: Pen,
     view: MapView,
     scale: float,
@@ -91,15 +91,15 @@ def ground_map(
         pen.maps.append(drawings.projection.locate(view))
 
 
-def _ground_in(drawings: DrawingSet, view: MapView) -> Ground:
-    own, shown = drawings.package.site.ground, view.to_ground(corners(view.box))
+def _ground_in(drawings: SheetSet, view: MapView) -> Ground:
+    own, shown = drawings.site.ground, view.to_ground(corners(view.box))
     is_covered = ((shown >= (own.west, own.south)) & (shown <= (own.east, own.north))).all()
     if is_covered or not drawings.backdrop:
         return own
     return drawings.backdrop(shown, 1 / view.per_metre) or own
 
 
-def draw_scale_bar(drawings: DrawingSet, pen: Pen, box: Box, scale: float, caption: str) -> None:
+def draw_scale_bar(drawings: SheetSet, pen: Pen, box: Box, scale: float, caption: str) -> None:
     per_unit = drawings.paper.per_metre(scale) * drawings.units.metres_per_length
     longest = (box.width - 20) / per_unit
     step = round_step(longest / 5)
@@ -135,9 +135,9 @@ def _emptiest_corner(box: Box, subject: Floats) -> Box:
     return max(panels, key=lambda panel: min(shapely.box(*panel).distance(points), 60.0))
 
 
-def _draw_grid(drawings: DrawingSet, pen: Pen, view: MapView, labels: Labels) -> None:
+def _draw_grid(drawings: SheetSet, pen: Pen, view: MapView, labels: Labels) -> None:
     """Crosses on round coordinates, each line of them labelled once."""
-    frame = drawings.package.frame
+    frame = drawings.frame
     step = round_step(_GRID_SPACING / view.per_metre / frame.metres_per_unit)
     limits = frame.to_map(view.to_ground(corners(view.box)))
     eastings, northings = (multiples(step, axis.min(), axis.max()) for axis in limits.T)

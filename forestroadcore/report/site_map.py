@@ -14,8 +14,8 @@ from forestroadcore.report.drawing.labels import Labels, Look, around
 from forestroadcore.report.drawing.map_view import MapView
 from forestroadcore.report.drawing.paper import Box
 from forestroadcore.report.drawing.pen import BLACK, SMALL_SIZE, WHITE, Pen, Point, Stroke, corners
-from forestroadcore.report.drawing_set import DrawingSet
 from forestroadcore.report.printed_units import sentence, short_number
+from forestroadcore.report.sheet_set import SheetSet
 from forestroadcore.tables import Floats
 from forestroadcore.terrain.ground import Ground
 from forestroadcore.terrain.site_layers import Grid, SiteLayers, SoilArea
@@ -29,14 +29,14 @@ ROCK_LINE = Stroke(0.7, _EARTH, (1.5, 1.2))
 _MOST_LABELS = 25
 
 
-def draw_site(drawings: DrawingSet, pen: Pen, view: MapView) -> None:
-    if not (layers := drawings.package.site.layers):
+def draw_site(drawings: SheetSet, pen: Pen, view: MapView) -> None:
+    if not (layers := drawings.site.layers):
         return
 
     def lines(shape: shapely.Geometry) -> list[Floats]:
         return [view.to_page(line.coords) for line in _lines(_shown(shape, view, -10))]
 
-    for area in _soils(layers, drawings.package.site.ground):
+    for area in _soils(layers, drawings.site.ground):
         pen.lines(lines(area.shape), SOIL_EDGE)
     for zone in layers.zones:
         (_draw_forbidden if zone.is_forbidden else _draw_priced)(pen, lines(zone.shape))
@@ -49,16 +49,16 @@ def draw_site(drawings: DrawingSet, pen: Pen, view: MapView) -> None:
             (_draw_pit if pit.is_borrow else _draw_waste_site)(pen, place)
 
 
-def label_site(drawings: DrawingSet, view: MapView, labels: Labels) -> None:
+def label_site(drawings: SheetSet, view: MapView, labels: Labels) -> None:
     """After the road's own labels, and only where there is room."""
-    if not (layers := drawings.package.site.layers):
+    if not (layers := drawings.site.layers):
         return
     named = [(pit.name, shapely.Point(pit.x, pit.y), BLACK) for pit in layers.pits]
     named += [(zone.name, zone.shape, _PURPLE) for zone in layers.zones]
     for name in dict.fromkeys(stream.name for stream in layers.streams if stream.name):
         lines = [stream.line for stream in layers.streams if stream.name == name]
         named.append((name, shapely.MultiLineString(lines), _WATER))
-    for area in _soils(layers, drawings.package.site.ground):
+    for area in _soils(layers, drawings.site.ground):
         depth = f", rock at {drawings.units.amount(area.rock_depth, 'm', 1)}"
         name = sentence(area.material) if area.rock_depth != 0 else "Rock at the surface"
         named.append((name + depth * (0 < area.rock_depth < 20), area.shape, _EARTH))
@@ -76,8 +76,8 @@ def label_site(drawings: DrawingSet, view: MapView, labels: Labels) -> None:
         labels.place(text, spots, Look(SMALL_SIZE, colour=colour))
 
 
-def site_key(drawings: DrawingSet) -> list[KeyEntry]:
-    layers, width = drawings.package.site.layers, drawings.settings.streams.riparian_width
+def site_key(drawings: SheetSet) -> list[KeyEntry]:
+    layers, width = drawings.site.layers, drawings.settings.streams.riparian_width
     if not layers:
         return []
     from_dem = {stream.is_from_dem for stream in layers.streams}

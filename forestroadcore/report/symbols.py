@@ -39,6 +39,7 @@ LOCKED_REACH = Stroke(2.4, PURPLE)
 BAN = Stroke(1.8, PURPLE, (1.2, 1.6))
 DECISION_END = Stroke(0.7, PURPLE)
 SURFACING = (0.42, 0.42, 0.42)
+TRUNK = (0.8, 0.8, 0.8)  # The running surface of the road that a branch leaves
 
 BOLD = Look(bold=True)
 BOXED = Look(bold=True, outline=FINE)

@@ -1,4 +1,4 @@
-"""The border, the title block, and the warning that a design breaks a rule."""
+"""The border, the title block, and the warning that every sheet must carry."""
 
 import datetime
 import io
@@ -8,18 +8,13 @@ from PIL import Image, ImageOps
 
 from forestroadcore.report.drawing.paper import Box
 from forestroadcore.report.drawing.pen import GREY, MEDIUM, RED, THIN, WHITE, Pen
-from forestroadcore.report.drawing_set import (
-    CRITERIA_TITLE,
-    TITLE_BLOCK_HEIGHT,
-    WARNING_HEIGHT,
-    DrawingSet,
-)
+from forestroadcore.report.sheet_set import TITLE_BLOCK_HEIGHT, WARNING_HEIGHT, SheetSet
 
 _LOGO_PIXELS = 900
 
 
 class TitleBlock:
-    def __init__(self, drawings: DrawingSet) -> None:
+    def __init__(self, drawings: SheetSet) -> None:
         self._drawings, self._report = drawings, drawings.settings.report
         self._date = self._report.date or datetime.date.today().isoformat()
         self._logo = self._read_logo(Path(self._report.logo)) if self._report.logo else None
@@ -28,7 +23,7 @@ class TitleBlock:
         drawings, report = self._drawings, self._report
         sheet, border = drawings.sheets[sheet_number - 1], drawings.paper.border
         strip = border._replace(top=border.bottom + TITLE_BLOCK_HEIGHT)
-        if not drawings.road.is_feasible:
+        if drawings.alert:
             self._warn(pen, strip._replace(bottom=strip.top, top=strip.top + WARNING_HEIGHT))
         pen.rectangle(border, None, MEDIUM)
         pen.rectangle(strip, None, MEDIUM)
@@ -36,7 +31,7 @@ class TitleBlock:
         scale_caption = f"Scale, on {drawings.paper.name} printed at 100%"
         columns = [
             (0.17, [("Organisation", report.organisation)]),
-            (0.24, [("Project", report.project), ("Road", drawings.package.name)]),
+            (0.24, [("Project", report.project), (drawings.subject, drawings.name)]),
             (0.20, [("Drawing", f"{sheet.title}, {shown}" if shown else sheet.title),
                     (scale_caption, sheet.scale or "No scale")]),
             (0.15, [("Designed by", report.designer), ("Reviewed by", "")]),
@@ -56,18 +51,11 @@ class TitleBlock:
                     pen.rectangle(cell, None, THIN)
                 heading, body = cell.inset(4, 1).split_top(6.5)
                 pen.text_in(heading, caption, 5.5, colour=GREY)
-                is_bold = caption in ("Organisation", "Road", "Drawing", "Sheet")
+                is_bold = caption in ("Organisation", drawings.subject, "Drawing", "Sheet")
                 pen.text_in(body, text, 14 if caption == "Sheet" else 8.5, bold=is_bold)
 
     def _warn(self, pen: Pen, box: Box) -> None:
-        violations = self._drawings.road.violations
-        rules = list(dict.fromkeys(check.description for check in violations))
-        counted = "a rule" if len(rules) == 1 else f"{len(rules)} rules"
-        places = "one place" if len(violations) == 1 else f"{len(violations)} places"
-        listed_on = self._drawings.sheet_number(CRITERIA_TITLE)
-        see = f" (sheet {listed_on})" if listed_on else ""
-        text = f"NOT FOR CONSTRUCTION. This design breaks {counted} in {places}{see}: "
-        text += "; ".join(rules[:3]) + ("; and others." if len(rules) > 3 else ".")
+        text = self._drawings.alert
         pen.rectangle(box, RED)
         pen.text_in(box.inset(6, 2), text, 9, align="centre", bold=True, colour=WHITE)
 

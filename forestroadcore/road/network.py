@@ -12,6 +12,7 @@ import shapely
 from forestroadcore.road.frame import Frame
 from forestroadcore.routing.trunks import TrunkRoad
 from forestroadcore.settings.model import Settings
+from forestroadcore.tables import Floats
 
 
 @dataclass(frozen=True)
@@ -19,6 +20,10 @@ class Landing:
     name: str
     shape: shapely.Geometry  # A point, or the polygon that its pad may go in; in local metres
     volume: float = 0.0  # Of timber, in m3
+
+    @property
+    def place(self) -> Floats:
+        return shapely.get_coordinates(self.shape.representative_point())[0]
 
 
 @dataclass(frozen=True)
@@ -32,6 +37,11 @@ class Junction:
     grade: float  # Of the branch, as it leaves
     turning_radius: float  # 0 where it carries on from an end
     has_pipe: bool  # For the trunk's ditch
+
+    @property
+    def side(self) -> str:
+        """As seen driving in along the trunk."""
+        return "ahead" if not self.turning_radius else "left" if self.angle > 0 else "right"
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +68,12 @@ class Branch:
     def volume(self) -> float:
         """From its own landing."""
         return sum(landing.volume for landing in self.landings)
+
+    @property
+    def pad_middle(self) -> Floats:
+        """(x, y, height), with the height of the centreline beside it."""
+        place = shapely.get_coordinates(self.pad.centroid)[0]
+        return np.append(place, self.road.line[self.road.nearest(place)[0], 2])
 
 
 @dataclass(frozen=True)
@@ -121,6 +137,25 @@ class Traffic:
 
 
 @dataclass(frozen=True)
+class LandingCost:
+    """What one landing's timber bears."""
+
+    landing: Landing
+    branch: Branch
+    haul_length: float  # Along new roads, to an existing one
+    road_cost: float  # Of the roads that it uses and of its pad, with their upkeep
+    haul_cost: float
+
+    @property
+    def total(self) -> float:
+        return self.road_cost + self.haul_cost
+
+    @property
+    def per_m3(self) -> float | None:
+        return self.total / self.landing.volume if self.landing.volume else None
+
+
+@dataclass(frozen=True)
 class Unreached:
     landing: Landing
     reasons: tuple[str, ...]
@@ -144,3 +179,53 @@ class Network:
     @cached_property
     def traffic(self) -> Traffic:
         return Traffic(self.branches)
+
+    @cached_property
+    def marks(self) -> dict[str, str]:
+        """By road, that of its junction."""
+        return {branch.name: f"J{number}" for number, branch in enumerate(self.branches, 1)}
+
+    @cached_property
+    def landing_costs(self) -> list[LandingCost]:
+        """Landings on one pad share its costs by their timber, or equally if they have none."""
+        shares, found = self.traffic.shares(), []
+        for branch in self.branches:
+            length = sum(station for _, station in self.traffic.way_out(branch))
+            roads, haul = shares[branch.name]
+            for one in branch.landings:
+                part = one.volume / branch.volume if branch.volume else 1 / len(branch.landings)
+                found.append(LandingCost(one, branch, length, part * roads, part * haul))
+        return found
+
+    @property
+    def landing_count(self) -> int:
+        return len(self.landing_costs) + len(self.roadside) + len(self.unreached)
+
+    @property
+    def invalid_roads(self) -> list[str]:
+        return [name for name, summary in self.summaries.items() if not summary["feasible"]]
+
+    @property
+    def all_notices(self) -> list[str]:
+        """With those that only a road's own folder has."""
+        own = [
+            f"{name}: {notice}"
+            for name, summary in self.summaries.items()
+            for notice in summary["notices"]
+            if notice not in self.notices
+        ]
+        return list(dict.fromkeys([*self.notices, *own]))
+
+    def total(self, key: str) -> float:
+        """Of a figure in the roads' summaries."""
+        return float(sum(summary[key] for summary in self.summaries.values()))
+
+    def places_within(self, corners: Floats) -> Floats:
+        """What a map of it must show. A landing far off the DEM would shrink the rest to a dot."""
+        others = [*self.roadside, *(lost.landing for lost in self.unreached)]
+        places = np.reshape([landing.place for landing in others], (-1, 2))
+        places = places[((places >= corners[0]) & (places <= corners[1])).all(axis=1)]
+        if self.branches:
+            return np.vstack([places, *(branch.road.line[:, :2] for branch in self.branches)])
+        ways = shapely.shortest_line(shapely.points(places), self.existing)
+        return shapely.get_coordinates(ways if len(places) else self.existing)

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from forestroadcore.cost.items import CostItem
+from forestroadcore.cost.structures import Structure
 from forestroadcore.earthwork.measured_sections import Sections
 from forestroadcore.road.frame import Frame
 from forestroadcore.road.package import RoadPackage
@@ -139,13 +140,29 @@ def stake_spacing(package: RoadPackage) -> float:
 
 
 def structure_names(package: RoadPackage) -> list[str]:
-    """For each of the road's structures, its kind and its number among that kind."""
+    """For each of the road's structures, its kind and its number among that kind.
+
+    A road has only one landing pad and one junction pipe, so those have no number.
+    """
     counts: dict[str, int] = defaultdict(int)
     names = []
     for structure in package.road.structures:
-        counts[structure.kind] += 1
-        names.append(f"{structure.kind} {counts[structure.kind]}")
+        if is_pad(structure, package.settings):
+            names.append("landing pad")
+        elif structure.is_in_trunk_ditch:
+            names.append("junction pipe")
+        else:
+            counts[structure.kind] += 1
+            names.append(f"{structure.kind} {counts[structure.kind]}")
     return names
+
+
+def is_pad(structure: Structure, settings: Settings) -> bool:
+    """A network's road ends in a turnaround that has the size of a landing."""
+    section, pad = settings.section, settings.landing
+    is_own = structure.kind == "turnaround" and structure.decision is None
+    size = section.turnaround_width, section.turnaround_length
+    return is_own and size == (pad.width, pad.length)
 
 
 def stakes(package: RoadPackage) -> list[Stake]:

@@ -27,10 +27,11 @@ class Kind(Enum):
     LINE_OR_DESIGN = auto()
     LINES = auto()
     POINTS = auto()
+    POINTS_OR_AREAS = auto()
     FEATURES = auto()  # Of any geometry
     FEATURES_OR_RASTER = auto()
     TABLE = auto()  # Rows, whose shapes if any do not matter
-    FIELD = auto()  # Of the tool's lines
+    FIELD = auto()  # Of the tool's lines or landings
     CRS = auto()
     FILE = auto()
     FILE_OR_FOLDER = auto()
@@ -50,6 +51,7 @@ class Makes(Enum):
 
     ROAD = auto()  # A design file, layers, a report, a cost and a verdict
     ROADS = auto()  # Merged layers, a cost and a verdict
+    NETWORK = auto()  # As ROADS, with one report and layers of its own
     FILES = auto()  # Only the file or folder that `out` names
 
 

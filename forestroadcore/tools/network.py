@@ -12,7 +12,7 @@ Landings = Annotated[
         "Landings",
         "Points, or polygons in which the pad may go anywhere. Fields called name and volume_m3 "
         "give each one's name and timber.",
-        Kind.FEATURES,
+        Kind.POINTS_OR_AREAS,
     ),
 ]
 FromRoads = Annotated[
@@ -21,7 +21,7 @@ FromRoads = Annotated[
 ]
 
 
-@tool("network", "Design Road Network", makes=Makes.ROADS)
+@tool("network", "Design Road Network", makes=Makes.NETWORK)
 def network(
     dem: DemPath,
     landings: Landings,

@@ -208,7 +208,8 @@ class _ManyRoads(TypedDict, total=False):
         str | None,
         Param(
             "Name field",
-            "The field that names the roads. By default one called road or name.",
+            "The field that names the roads, or a network's landings. By default one called name, "
+            "road or landing.",
             Kind.FIELD,
             group=MANY_ROADS,
         ),

@@ -176,7 +176,7 @@ class Algorithm(QgsProcessingAlgorithm):
         if not answer["files"]:
             raise QgsProcessingException(" ".join(answer["violations"]))
         for violation in answer["violations"]:
-            feedback.pushWarning(f"Not a valid design: {violation}")
+            feedback.pushWarning(f"{answer.get('verdict', 'Not a valid design')}: {violation}")
         results = self._results(answer)
         layers = [spec for spec in self._outputs if spec["role"] == "layer"]
         if layers and self.parameterAsBoolean(parameters, "load_layers", context):

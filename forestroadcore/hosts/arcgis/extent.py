@@ -25,7 +25,8 @@ from forestroadcore.tools.steps.job import margin_of, settings_of
 
 _SLACK = 50.0  # Metres, for the cells that a reader adds and for datum shifts
 _BLOCKS = 240  # Cells: a multiple of every usual block
-_ROAD_KINDS = (Kind.LINE_OR_DESIGN, Kind.LINES, Kind.POINTS)
+_ROUTED = (Kind.POINTS, Kind.POINTS_OR_AREAS)
+_ROAD_KINDS = (Kind.LINE_OR_DESIGN, Kind.LINES, *_ROUTED)
 
 
 def needed_extent(
@@ -55,7 +56,7 @@ def needed_extent(
     to_degrees = Transformer.from_crs(crs, "OGC:CRS84", always_xy=True)
     longitudes, latitudes = to_degrees.transform(*corners.T)
     earth, margin = Geod(ellps="WGS84"), margin_of(settings) + _SLACK
-    if road.about.kind is Kind.POINTS:
+    if road.about.kind in _ROUTED:
         margin += widest_margin(settings, math.inf)
     if settings.streams.from_dem or settings.drainage.follow_water:
         margin += settings.streams.catchment_reach + TRACING_TILE

@@ -8,7 +8,7 @@ from typing import Any
 import fiona
 
 from forestroadcore.io.writers import layer_styles
-from forestroadcore.io.writers.layer_fields import LAYERS
+from forestroadcore.io.writers.layer_fields import LAYERS, NETWORK_LAYERS
 from forestroadcore.io.writers.layer_styles import STYLES, WHITE, Colour, Label, Style
 
 Cim = dict[str, Any]  # Of Esri's Cartographic Information Model
@@ -28,7 +28,7 @@ def style_files() -> dict[str, str]:
     """The text of each layer's .lyrx, by file name."""
     return {
         f"{layer.name}.lyrx": _layer_file(layer.name, layer.name, layer.shape, STYLES[layer.name])
-        for layer in LAYERS
+        for layer in (*LAYERS, *NETWORK_LAYERS)
     }
 
 
@@ -73,7 +73,7 @@ def _layer_file(name: str, dataset: str, shape: str, style: Style) -> str:
         renderer=_cim("SimpleRenderer", patch="Default", symbol=_reference(_symbol(shape, style))),
     )
     if style.label:
-        layer |= {"labelVisibility": True, "labelClasses": [_label_class(style.label)]}
+        layer |= {"labelVisibility": True, "labelClasses": [_label_class(style.label, shape)]}
     document = _cim("LayerDocument", version="3.0.0", layers=[address], layerDefinitions=[layer])
     return json.dumps(document) + "\n"
 
@@ -103,7 +103,7 @@ def _symbol(shape: str, style: Style) -> Cim:
     return _cim("PointSymbol", symbolLayers=[marker])
 
 
-def _label_class(label: Label) -> Cim:
+def _label_class(label: Label, shape: str) -> Cim:
     text = _cim(
         "TextSymbol",
         fontFamilyName="Arial",
@@ -113,10 +113,13 @@ def _label_class(label: Label) -> Cim:
         haloSize=layer_styles.HALO_WIDTH,
         haloSymbol=_cim("PolygonSymbol", symbolLayers=[_fill(WHITE)]),
     )
+    way: Cim = {"pointPlacementMethod": "AroundPoint"}
+    if shape == "Polygon":  # A pad is too small to hold its name
+        way = {"polygonPlacementMethod": "HorizontalAroundPolygon"}
     placement = _cim(
         "MaplexLabelPlacementProperties",
-        featureType="Point",
-        pointPlacementMethod="AroundPoint",
+        featureType=shape,
+        **way,
         primaryOffset=4,
         primaryOffsetUnit="Point",
     )
@@ -128,7 +131,7 @@ def _label_class(label: Label) -> Cim:
         featuresToLabel="AllVisibleFeatures",
         maplexLabelPlacementProperties=placement,
         standardLabelPlacementProperties=_cim(
-            "StandardLabelPlacementProperties", featureType="Point"
+            "StandardLabelPlacementProperties", featureType=shape
         ),
         minimumScale=label.smallest_scale,
         priority=-1,

@@ -1,13 +1,14 @@
 """The features of each map layer, and the writing of a layer through GDAL."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 import fiona
 import numpy as np
 import shapely
+from pyproj import CRS
 from shapely.geometry import mapping
 
 from forestroadcore.errors import InputError
@@ -15,6 +16,7 @@ from forestroadcore.io.writers import layer_fields
 from forestroadcore.io.writers.layer_fields import Layer
 from forestroadcore.io.writers.plain_text import one_line
 from forestroadcore.road.decision_marks import decided_spans
+from forestroadcore.road.frame import Frame
 from forestroadcore.road.outlines import centerline, edges, footprint, on_map, section_on_map
 from forestroadcore.road.package import RoadPackage
 from forestroadcore.road.site_marks import SiteReach, pits_used, side_of, site_reaches
@@ -34,7 +36,22 @@ def write_layer(
     crs = packages[0].frame.crs
     if any(package.frame.crs != crs for package in packages):
         raise InputError("these roads are in different coordinate systems; write them apart")
-    records = [record for package in packages for record in _records(layer, package)]
+    records = [
+        record
+        for package in packages
+        for record in records_of(layer, package.frame, _FEATURES[layer.name](package), package.name)
+    ]
+    write_records(layer, records, crs, path, driver, **options)
+
+
+def write_records(
+    layer: Layer,
+    records: Sequence[fiona.Feature],
+    crs: CRS,
+    path: Path,
+    driver: str,
+    **options: str,
+) -> None:
     if layer.is_optional and not records:
         return
     schema = schema_of(layer)
@@ -51,13 +68,16 @@ def schema_of(layer: Layer) -> dict[str, Any]:
     }
 
 
-def _records(layer: Layer, package: RoadPackage) -> Iterator[fiona.Feature]:
+def records_of(
+    layer: Layer, frame: Frame, features: Iterable[Feature], name: str = ""
+) -> Iterator[fiona.Feature]:
+    """`name` is for the features that have none of their own."""
     common = {
-        "name": package.name,
-        "unit": grid_symbol(package.frame.metres_per_unit),
-        "z_unit": grid_symbol(package.frame.metres_per_height_unit),
+        "name": name,
+        "unit": grid_symbol(frame.metres_per_unit),
+        "z_unit": grid_symbol(frame.metres_per_height_unit),
     }
-    for geometry, own in _FEATURES[layer.name](package):
+    for geometry, own in features:
         values = common | own
         properties = {field.name: _stored(field.kind, values[field.name]) for field in layer.fields}
         yield fiona.Feature.from_dict(geometry=mapping(geometry), properties=properties)

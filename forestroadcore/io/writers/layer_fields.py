@@ -222,6 +222,64 @@ LAYERS = (
     *(SITE_REACHES, PITS_USED, DRAINAGE),
 )
 
+JUNCTIONS = Layer(
+    "junctions",
+    "Point",
+    True,
+    "Where each road of a network starts",
+    (
+        _NAME,
+        Field("label", "text", "Its mark in the report, as J2"),
+        Field("trunk", "text", "The new road that it leaves; empty for an existing road"),
+        Field("station", "number", "On that new road"),
+        _STATION_TEXT,
+        Field("side", "text", "Left, right or ahead, as seen driving in along the trunk"),
+        Field("angle", "number", "Degrees that the road turns from the trunk"),
+        Field("trunk_grd", "number", "The trunk's grade, driving in, in percent"),
+        Field("grade", "number", "The road's own as it leaves, in percent"),
+        Field("radius", "number", "Of the turning curve, if it has one"),
+        Field("pipe_len", "number", "Length of the pipe in the trunk's ditch, if it has one"),
+        Field("stage", "integer", "In the order of building"),
+        _UNIT,
+        _Z_UNIT,
+    ),
+)
+
+LANDINGS = Layer(
+    "landings",
+    "Polygon",
+    False,
+    "The pad at the end of each road of a network, at its full width",
+    (
+        _NAME,
+        Field("label", "text", "The landings that it serves"),
+        Field("volume_m3", "number", "Their timber"),
+        Field("width", "number", "Across the road"),
+        Field("length", "number", "Along it"),
+        Field("pad_z", "number", "Height of the finished surface at its middle"),
+        Field("pad_cost", "number", "What the pad adds to its road's cost"),
+        Field("share_cost", "number", "What its timber bears of the roads, the pad and the haul"),
+        Field("cost_m3", "number", "That share for each m3, if there is timber"),
+        _UNIT,
+        _Z_UNIT,
+    ),
+)
+
+UNREACHED = Layer(
+    "unreached",
+    "Point",
+    False,
+    "The landings that a network could not reach",
+    (
+        Field("name", "text", "The landing"),
+        Field("volume_m3", "number", "Its timber"),
+        Field("reason", "text", "Why it has no road; summary.json has a long reason whole"),
+    ),
+    is_optional=True,
+)
+
+NETWORK_LAYERS = (JUNCTIONS, LANDINGS, UNREACHED)  # Beside the merged layers of its roads
+
 CROSS_SECTIONS = Layer(
     "cross_sections",
     "Polyline",

@@ -1,7 +1,7 @@
 """How each map layer is drawn and labelled, for ArcGIS Pro and QGIS alike. Sizes are in points."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 Colour = tuple[int, int, int]
 
@@ -31,10 +31,13 @@ class Style:
     label: Label | None = None
 
 
-_WATER, _EARTH = (13, 71, 161), (140, 95, 40)
+_WATER, _EARTH, _ALERT = (13, 71, 161), (140, 95, 40), (185, 15, 15)
+_ON_A_KEY_MAP: dict[str, Any] = {"size": 9, "priority": 10, "smallest_scale": 100_000}
 
 # In the order of drawing, from the top
 STYLES = {
+    "unreached": Style(_ALERT, 11, "triangle", label=Label("name", _ALERT, **_ON_A_KEY_MAP)),
+    "junctions": Style(WHITE, 8, label=Label("label", **_ON_A_KEY_MAP)),
     "structures": Style((40, 120, 210), 8, "diamond", label=Label("label", _WATER, priority=9)),
     "pits_used": Style((115, 76, 38), 8, label=Label("label", _EARTH, priority=8)),
     "intersection_points": Style(
@@ -46,5 +49,6 @@ STYLES = {
     "site_reaches": Style((230, 120, 0), 5),
     "cross_sections": Style((110, 110, 110), 0.4),
     "edges": Style((70, 70, 70), 0.5),
+    "landings": Style((60, 160, 70), 1.0, label=Label("label", **_ON_A_KEY_MAP)),
     "footprint": Style((230, 190, 120), 0.7, outline=_EARTH),
 }

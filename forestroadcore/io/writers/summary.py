@@ -24,6 +24,16 @@ def summary_of(package: RoadPackage) -> dict[str, Any]:
         "topsoil_m3": road.topsoil,
         "borrow_m3": road.borrow,
         "waste_m3": road.waste,
+        "max_grade_percent": 100 * max(abs(p.grade_out) for p in road.alignment.grade_points),
+        "culverts": sum(structure.carries_water for structure in road.structures),
+        "junction_pipe": next(
+            (
+                {"diameter_m": found.size, "length_m": found.length}
+                for found in road.structures
+                if found.is_in_trunk_ditch
+            ),
+            None,
+        ),
         "currency": package.settings.rates.currency,
         "construction_cost": road.construction_cost,
         "maintenance_cost": road.maintenance_cost,

@@ -18,17 +18,18 @@ from forestroadcore.report.drawing.pen import BLACK, GREY, LABEL_SIZE, THIN, WHI
 from forestroadcore.report.drawing_set import PLAN_TITLE, DrawingSet
 from forestroadcore.report.maps import ground_map, overview
 from forestroadcore.report.printed_units import number, short_number
+from forestroadcore.report.sheet_set import SheetSet
 from forestroadcore.report.sheets.costs import GROUP_NAMES, rates_statement, rounded_costs
 from forestroadcore.road.field_checks.checking import in_brief
 
-_HEADING_HEIGHT = 52.0
+HEADING_HEIGHT = 52.0
 _ROAD = Stroke(2.0)
 
 
 def cover_sheets(drawings: DrawingSet) -> list[Sheet]:
     """The map goes beside the tables or above them, whichever draws the road larger."""
     page, points = drawings.page, drawings.outlines.centre
-    body = page.split_top(_HEADING_HEIGHT, 6)[1]
+    body = page.split_top(HEADING_HEIGHT, 6)[1]
     beside, tables = body.split_left(0.62 * body.width, GUTTER)
     above, strip = body.split_top(body.height - 210, 8)
     layouts = [(beside, [tables]), (above, strip.columns(3, GUTTER))]
@@ -41,21 +42,31 @@ def cover_sheets(drawings: DrawingSet) -> list[Sheet]:
 def _draw(
     drawings: DrawingSet, view: MapView, scale: float, columns: list[Box], pen: Pen, page: Box
 ) -> None:
-    name, subtitle = page.split_top(_HEADING_HEIGHT)[0].split_top(34)
-    pen.text_in(name, drawings.package.name, 28, bold=True)
-    lead = ["Forest road design", drawings.settings.report.project]
-    pen.text_in(subtitle, ": ".join(filter(None, lead)), 13, colour=GREY)
+    draw_heading(drawings, pen, page, "Forest road design")
     with ground_map(drawings, pen, view, scale, drawings.outlines.centre) as labels:
         _draw_road(drawings, pen, view, labels)
     groups: list[list[Block]] = [
         [_key_figures(drawings)],
-        [_location(drawings), Figure("Review", 68, _draw_review)],
-        [_contents(drawings)],
+        [_location(drawings), Figure("Review", 68, draw_review)],
+        [contents(drawings)],
     ]
     if len(columns) == 1:
         groups = [[*groups[0], groups[1][0], *groups[2], groups[1][1]]]
     for box, blocks in zip(columns, groups, strict=True):
         draw_stack(pen, box, blocks)
+
+
+def draw_heading(drawings: SheetSet, pen: Pen, page: Box, kind: str) -> None:
+    name, subtitle = page.split_top(HEADING_HEIGHT)[0].split_top(34)
+    pen.text_in(name, drawings.name, 28, bold=True)
+    lead = [kind, drawings.settings.report.project]
+    pen.text_in(subtitle, ": ".join(filter(None, lead)), 13, colour=GREY)
+
+
+def system_name(drawings: SheetSet) -> str:
+    crs = drawings.frame.crs
+    code = crs.to_authority(min_confidence=100)
+    return crs.name + (f" ({':'.join(code)})" if code else "")
 
 
 def _draw_road(drawings: DrawingSet, pen: Pen, view: MapView, labels: Labels) -> None:
@@ -148,8 +159,7 @@ def _key_figures(drawings: DrawingSet) -> Table:
 
 def _location(drawings: DrawingSet) -> Table:
     frame, road, units = drawings.package.frame, drawings.road, drawings.units
-    code = frame.crs.to_authority(min_confidence=100)
-    pairs = [("Coordinates", frame.crs.name + (f" ({':'.join(code)})" if code else ""))]
+    pairs = [("Coordinates", system_name(drawings))]
     for name, point, station in [
         ("Start (BOP)", road.design.points[0], 0.0),
         ("End (EOP)", road.design.points[-1], road.length),
@@ -177,7 +187,7 @@ def _location(drawings: DrawingSet) -> Table:
     return facts("Location", pairs)
 
 
-def _contents(drawings: DrawingSet) -> Table:
+def contents(drawings: SheetSet) -> Table:
     pairs = []
     for title, group in groupby(enumerate(drawings.sheets, 1), key=lambda entry: entry[1].title):
         numbers = [number for number, _ in group]
@@ -185,7 +195,7 @@ def _contents(drawings: DrawingSet) -> Table:
     return facts("Sheets", pairs)
 
 
-def _draw_review(pen: Pen, box: Box) -> None:
+def draw_review(pen: Pen, box: Box) -> None:
     pen.rectangle(box, None, THIN)
     statement, rest = box.inset(5, 3).split_top(20)
     text = (

@@ -7,6 +7,7 @@ from forestroadcore.report.contractor_text import for_contractor
 from forestroadcore.report.drawing.blocks import Column, Figure, Row, Table, facts, notes
 from forestroadcore.report.drawing.flow import Flow
 from forestroadcore.report.drawing_set import CRITERIA_TITLE, DrawingSet
+from forestroadcore.report.junctions.branch import branch_notes
 from forestroadcore.report.printed_units import number, short_number
 from forestroadcore.report.sheets.optimisation import inputs_table
 from forestroadcore.report.sheets.typical_sections import draw_typical_sections, section_notes
@@ -124,4 +125,6 @@ def _general_notes(drawings: DrawingSet) -> Table:
         "check it at the stakes before clearing. Slope stability is not assessed.",
         "; ".join(f"{mark} {meaning}" for mark, meaning in meanings.items()) + ".",
     ]
-    return notes("General notes", paragraphs + section_notes(drawings) + own)
+    return notes(
+        "General notes", paragraphs + section_notes(drawings) + branch_notes(drawings) + own
+    )

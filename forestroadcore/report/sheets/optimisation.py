@@ -1,5 +1,6 @@
 """How the design was found: the initial line against the final one, and the search's record."""
 
+from collections.abc import Mapping
 from functools import partial
 
 import numpy as np
@@ -35,14 +36,20 @@ def optimisation_sheets(drawings: DrawingSet) -> list[Sheet]:
     return [Sheet("Optimisation", draw, drawings.units.scale(scale))]
 
 
-def inputs_table(drawings: DrawingSet) -> Table:
-    package, pairs = drawings.package, []
-    for role, source in package.inputs.items():
+def input_pairs(inputs: Mapping[str, Mapping[str, str]]) -> list[tuple[str, str]]:
+    pairs = []
+    for role, source in inputs.items():
         method, _, digest = source.get("checksum", "").partition(":")
         checksum = f" ({method} {digest[:16]}…)" if digest else ""
         pairs.append(
             ("DEM" if role == "dem" else sentence(role), source.get("name", "") + checksum)
         )
+    return pairs
+
+
+def inputs_table(drawings: DrawingSet) -> Table:
+    package = drawings.package
+    pairs = input_pairs(package.inputs)
     if search := package.search:
         options = drawings.settings.search
         method = (

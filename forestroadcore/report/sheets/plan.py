@@ -22,12 +22,13 @@ from forestroadcore.report.drawing.labels import (
 from forestroadcore.report.drawing.map_view import MapView
 from forestroadcore.report.drawing.pen import GREY, THIN, WHITE, Pen, Stroke, true_runs
 from forestroadcore.report.drawing_set import DrawingSet, Outlines
+from forestroadcore.report.junctions.branch import draw_trunk, label_junction
 from forestroadcore.report.printed_units import sentence
 from forestroadcore.report.sheets.decisions.marks import draw_plan_brackets, side_of, spans_between
 from forestroadcore.report.sheets.reaches import Reach
 from forestroadcore.road.dips import dip_at
 from forestroadcore.road.outlines import ditch_outline
-from forestroadcore.road.stakes import stake_spacing, structure_names
+from forestroadcore.road.stakes import is_pad, stake_spacing, structure_names
 from forestroadcore.tables import Floats
 
 _ELSEWHERE = Stroke(0.45, GREY)
@@ -46,6 +47,7 @@ def draw_plan(
     plan.draw_decisions()
     # In order of their claim to the nearest places
     plan.label_ends()
+    label_junction(drawings, view, labels)
     plan.label_stations(tick)
     plan.label_curve_ends()
     plan.label_violations()
@@ -65,6 +67,7 @@ def draw_whole_plan(drawings: DrawingSet, pen: Pen, view: MapView, labels: Label
     plan.draw_culverts()
     plan.draw_decisions()
     plan.label_ends()
+    label_junction(drawings, view, labels)
     plan.label_stations(tick)
     plan.label_violations()
     plan.label_structures(is_brief=view.per_metre < _SMALL_SCALE)
@@ -149,6 +152,7 @@ class _Plan:
                 broken = np.column_stack(self.road.alignment.locate(stations)[:2])
                 pen.line(self.view.to_page(broken), symbols.BROKEN)
         pen.lines(lines.edge, THIN)
+        draw_trunk(self.drawings, pen, self.view, self.labels)
         pen.line(lines.centre, symbols.CENTRELINE)
         footprint = shapely.make_valid(shapely.polygons(_between(*lines.catch)))
         self.labels.avoid_shape(shapely.buffer(shapely.simplify(footprint, 0.3), 0.8, quad_segs=1))
@@ -291,7 +295,10 @@ class _Plan:
                     f"{sentence(name)}, {units.station(structure.station)}",
                     f"{size} × {units.amount(structure.length, 'm', 1)}",
                 ]
-                if structure.kind == "stream structure":
+                if is_pad(structure, self.drawings.settings):
+                    pad = self.drawings.settings.landing
+                    lines[1] = " × ".join(units.amount(n, "m", 1) for n in (pad.width, pad.length))
+                elif structure.kind == "stream structure":
                     lines[1] = "To be designed separately"
                 elif "preliminary" in structure.remark:
                     lines[1] += ", preliminary"

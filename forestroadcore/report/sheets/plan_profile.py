@@ -83,13 +83,17 @@ def _tick(drawings: DrawingSet, per_metre: float) -> float:
 
 
 def key_height(drawings: DrawingSet) -> float:
-    more = [site_key(drawings), decision_key(drawings) or _dip_key(drawings)]
+    more = [site_key(drawings), decision_key(drawings) or _dip_key(drawings) or drawings.road.trunk]
     return _KEY_HEIGHT * (1 + sum(map(bool, more)))
 
 
 def _dip_key(drawings: DrawingSet) -> list[KeyEntry]:
     has_dips = any(structure.kind == "rolling dip" for structure in drawings.road.structures)
     return [(symbols.DIP, "Rolling dip")] if has_dips else []
+
+
+def _draw_trunk_swatch(pen: Pen, box: Box) -> None:
+    pen.rectangle(box, symbols.TRUNK, FINE)
 
 
 def _boxes(drawings: DrawingSet, page: Box) -> tuple[Box, Box]:
@@ -125,6 +129,7 @@ def plan_key(drawings: DrawingSet, *, with_profile: bool = True) -> list[KeyEntr
         (symbols.CULVERT, "Culvert"),
         *[(symbols.OUTLET_DITCH, "Outlet ditch")] * bool(drawings.road.outlet_ditches),
         *_dip_key(drawings),
+        *[(_draw_trunk_swatch, "Trunk")] * bool(drawings.road.trunk),
     ]
     if with_profile:
         entries += [

@@ -2,6 +2,7 @@
 
 from forestroadcore.report.drawing.flow import Flow
 from forestroadcore.report.drawing_set import DrawingSet
+from forestroadcore.report.junctions.branch import junction_blocks
 from forestroadcore.report.sheets.curve_tables import curve_table, grade_table, traverse_table
 from forestroadcore.report.sheets.decisions.rolling_dips import dip_blocks
 from forestroadcore.report.sheets.stake_notes import stake_table
@@ -23,4 +24,5 @@ def setting_out_sheets(drawings: DrawingSet) -> list[Flow]:
     )
     tables = [make(drawings) for make in makers]
     listed = [table for table in tables if table.rows]
-    return [Flow("Setting out", [*listed, *dip_blocks(drawings), stake_table(drawings)])]
+    blocks = [*junction_blocks(drawings), *listed, *dip_blocks(drawings), stake_table(drawings)]
+    return [Flow("Setting out", blocks)]

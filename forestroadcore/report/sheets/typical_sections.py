@@ -17,7 +17,9 @@ from forestroadcore.report.drawing.paper import Box
 from forestroadcore.report.drawing.pen import FINE, MEDIUM, PALE, TEXT_SIZE, THIN, Pen
 from forestroadcore.report.drawing_set import DrawingSet
 from forestroadcore.report.printed_units import short_number, slope
+from forestroadcore.report.sheet_set import SheetSet
 from forestroadcore.road.reach_sections import SectionShape, own_sections
+from forestroadcore.road.stakes import is_pad
 from forestroadcore.tables import Floats
 
 _NOTE = Look(TEXT_SIZE)
@@ -50,14 +52,15 @@ def draw_typical_sections(drawings: DrawingSet, pen: Pen, box: Box) -> None:
             both, room = box.split_left(box.width * 0.75, 8)
             side_hill, others = both.split_left(both.width * 0.53, 8)
         half = float(drawings.road.sections_at(turn.station).templates[0].half_width)
-        _draw_widening(drawings, pen, room, "Turnaround", turn.length, turn.widths, half)
+        name = "Landing pad" if is_pad(turn, drawings.settings) else "Turnaround"
+        draw_widening(drawings, pen, room, name, turn.length, turn.widths, half)
     draw_on_side_hill(drawings, pen, side_hill, shape, title)
     section = drawings.settings.section
     has_turnouts = section.turnouts or any(own.kind == "turnout" for own in structures)
     if has_turnouts:
         others, turnout = others.split_top(others.height * (0.67 if is_tall else 0.5), 6)
         length, widths = section.turnout_length, (section.turnout_width, 0.0)
-        _draw_widening(drawings, pen, turnout, "Turnout", length, widths, shape.half_width)
+        draw_widening(drawings, pen, turnout, "Turnout", length, widths, shape.half_width)
     if is_tall or not has_turnouts:
         in_cut, on_fill = others.split_top(others.height / 2 - 3, 6)
     else:
@@ -93,11 +96,11 @@ def _half(template: SectionShape, way: int, ground_height: float, ground_slope: 
     return _Half(edge * mirror, shoulder * mirror, hinge * mirror, catch * mirror, is_cut)
 
 
-def _scale(drawings: DrawingSet, box: Box, size: Floats, room: tuple[float, float]) -> float:
+def fitting_scale(drawings: SheetSet, box: Box, size: Floats, room: tuple[float, float]) -> float:
     return drawings.scale_to_fit(size, box.split_top(TITLE_HEIGHT)[1].inset(*room))
 
 
-def _titled(drawings: DrawingSet, pen: Pen, box: Box, title: str, scale: float) -> Box:
+def titled(drawings: SheetSet, pen: Pen, box: Box, title: str, scale: float) -> Box:
     box = draw_title(pen, box, f"{title}, {drawings.units.scale(scale)}")
     pen.rectangle(box, None, FINE)
     return box
@@ -126,8 +129,8 @@ def _draw_section(
     ground = np.column_stack([reach, ground_height + ground_slope * reach])
     everything = np.vstack([earthwork, ground, (0, 0)])
     room = (16, 46) if in_full else (6, 19)
-    scale = max(_scale(drawings, box, np.ptp(everything, axis=0), room), no_larger_than)
-    box, per_metre = _titled(drawings, pen, box, title, scale), drawings.paper.per_metre(scale)
+    scale = max(fitting_scale(drawings, box, np.ptp(everything, axis=0), room), no_larger_than)
+    box, per_metre = titled(drawings, pen, box, title, scale), drawings.paper.per_metre(scale)
     origin = box.centre - (everything.min(axis=0) + everything.max(axis=0)) / 2 * per_metre
 
     def at(points: object) -> Floats:
@@ -193,8 +196,8 @@ def _draw_section(
     return scale
 
 
-def _draw_widening(
-    drawings: DrawingSet,
+def draw_widening(
+    drawings: SheetSet,
     pen: Pen,
     box: Box,
     name: str,
@@ -207,8 +210,10 @@ def _draw_widening(
     full = length / 2
     whole = full + section.turnout_taper
     ahead = np.array([-1.2 * whole, -whole, -full, full, whole, 1.2 * whole])
-    scale = _scale(drawings, box, np.array([np.ptp(ahead), 2 * half + sum(widths)]), (26, 22))
-    box = _titled(drawings, pen, box, f"{name} in plan", scale)
+    scale = fitting_scale(
+        drawings, box, np.array([np.ptp(ahead), 2 * half + sum(widths)]), (26, 22)
+    )
+    box = titled(drawings, pen, box, f"{name} in plan", scale)
     per_metre = drawings.paper.per_metre(scale)
     origin = np.array(box.centre) - (0, (widths[0] - widths[1]) / 2 * per_metre + 8)
     left, right = (

@@ -87,6 +87,10 @@ class BatchFolder:
     def summary_of(self, road: str) -> dict[str, Any]:
         return _read(self.folders[road] / SUMMARY_NAME)
 
+    def files_of(self, roads: Iterable[str]) -> list[Path]:
+        own = (sorted(self.folders[road] / name for name in _ROAD_NAMES) for road in roads)
+        return [path for paths in own for path in paths if path.exists()]
+
     def may_merge_again(self) -> bool:
         """Without --overwrite, only over untouched files that merge some of these same roads."""
         check_output(self.out, ())

@@ -121,11 +121,8 @@ def _merge(job: Job, rows: list[merging.Row], batch: BatchFolder) -> Result:
         write_json(summary, folder / SUMMARY_NAME)
         write_receipt(folder, roads=designed)
         files = sorted(batch.out / path.name for path in folder.iterdir())
-    for name in designed:
-        own = (batch.folders[name] / file for file in MERGED_NAMES)
-        files += sorted(filter(Path.exists, own))
     return Result(
-        files=tuple(files),
+        files=(*files, *batch.files_of(designed)),
         summary=summary,
         violations=tuple(f"{v['road']}: {v['message']}" for v in summary["violations"]),
         notices=tuple(job.notices),

@@ -55,12 +55,14 @@ def batch_summary(rows: Sequence[Row], currency: str) -> dict[str, Any]:
     }
 
 
-def write_table(rows: Sequence[Row], path: Path) -> None:
+def write_table(rows: Sequence[Row], path: Path, headings: Sequence[str] = ()) -> None:
+    """`headings` are for a table that may have no rows."""
+    headings = headings or list(rows[0])
     # Excel takes a file for UTF-8 only by its byte-order mark.
     with path.open("w", encoding="utf-8-sig", errors="replace", newline="") as stream:
         writer = csv.writer(stream)
-        writer.writerow(rows[0])
-        writer.writerows(map(_cell, row.values()) for row in rows)
+        writer.writerow(headings)
+        writer.writerows([_cell(row[key]) for key in headings] for row in rows)
 
 
 def merge_layers(sources: Sequence[Path], folder: Path) -> None:
@@ -90,5 +92,7 @@ def _read(path: Path) -> tuple[dict[str, Any], str, list[fiona.Feature]]:
 def _cell(value: Any) -> str:
     if isinstance(value, float):
         return f"{value:.2f}"
+    if isinstance(value, int):
+        return str(value)
     text = " | ".join(value) if isinstance(value, list) else value or ""
     return f"'{text}" if text.startswith(("=", "+", "-", "@")) else text  # Never a formula

@@ -1,54 +1,89 @@
 """The files of a whole network, beside its roads' own folders."""
 
-from typing import Any
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
 
+import numpy as np
+
+from forestroadcore.errors import InputError
 from forestroadcore.io.designs.design_file import write_json
 from forestroadcore.io.staging import staged_output
+from forestroadcore.io.writers.network_layers import write_network_layers
+from forestroadcore.io.writers.shapefiles import NETWORK_SHAPEFILE_NAMES
 from forestroadcore.io.writers.summary import SUMMARY_NAME
 from forestroadcore.road.network import Network
-from forestroadcore.tools.many_roads import merging
-from forestroadcore.tools.many_roads.batch_folder import (
-    MERGED_NAMES,
-    BatchFolder,
-    write_receipt,
+from forestroadcore.tools.many_roads.batch_folder import MERGED_NAMES, BatchFolder, write_receipt
+from forestroadcore.tools.many_roads.merging import merge_layers
+from forestroadcore.tools.monitor import Monitor
+from forestroadcore.tools.networks.summary import (
+    LANDINGS_TABLE_NAME,
+    network_summary,
+    terminal_table,
+    write_tables,
 )
 from forestroadcore.tools.result import Result
 from forestroadcore.tools.steps.job import Job
+from forestroadcore.tools.steps.road_folder import REPORT_NAME
 
-NETWORK_NAMES = MERGED_NAMES
+NETWORK_NAMES = (*MERGED_NAMES, *NETWORK_SHAPEFILE_NAMES, LANDINGS_TABLE_NAME)
+
+_LEAST_MARGIN = 200.0  # Metres of ground round the network, for its map
+_CELLS_ACROSS = 800  # More than a sheet can show
 
 
 def write_network(job: Job, network: Network, batch: BatchFolder) -> Result:
-    job.monitor.progress("Merging", 1.0)
-    names, summary = [branch.name for branch in network.branches], network_summary(network)
-    overwrite = batch.may_merge_again()
+    names, fault = [branch.name for branch in network.branches], None
     with staged_output(
-        batch.out, NETWORK_NAMES, overwrite=overwrite, inputs=job.input_paths
+        batch.out, NETWORK_NAMES, overwrite=batch.may_merge_again(), inputs=job.input_paths
     ) as folder:
-        merging.merge_layers([batch.folders[name] for name in names], folder) if names else None
+        try:
+            if job.options.get("report", True):
+                network = _with_report(job, network, folder / REPORT_NAME)
+        except (InputError, OSError):
+            raise
+        except Exception as error:  # A fault in a drawing must not lose a long search
+            (folder / REPORT_NAME).unlink(missing_ok=True)
+            fault = error
+        job.monitor.progress("Merging", 1.0)
+        summary = network_summary(network)
+        merge_layers([batch.folders[name] for name in names], folder)
+        write_network_layers(network, folder)
+        write_tables(summary, folder)
         write_json(summary, folder / SUMMARY_NAME)
         write_receipt(folder, roads=names)
         files = sorted(batch.out / path.name for path in folder.iterdir())
+    if fault:
+        message = f"the network is in {batch.out}, but its report failed: {fault!r}"
+        raise RuntimeError(message) from fault
     return Result(
-        files=tuple(files),
+        files=(*files, *batch.files_of(names)),
         summary=summary,
         violations=tuple(f"{v['road']}: {v['message']}" for v in summary["violations"]),
-        notices=tuple(job.notices),
+        notices=tuple(summary["notices"]),
         warnings=tuple(f"{w['road']}: {w['message']}" for w in summary["warnings"]),
+        table=terminal_table(network, summary),
+        verdict=_verdict(network),
     )
 
 
-def network_summary(network: Network) -> dict[str, Any]:
-    rows = [
-        merging.designed_row(b.name, network.folders[b.name], dict(network.summaries[b.name]))
-        for b in network.branches
-    ]
-    summary = merging.batch_summary(rows, network.settings.rates.currency)
-    unreached = [{"name": u.landing.name, "reason": " ".join(u.reasons)} for u in network.unreached]
-    summary["violations"] += [{"road": u["name"], "message": u["reason"]} for u in unreached]
-    return summary | {
-        "feasible": summary["feasible"] and not unreached,
-        "landing_cost": sum(branch.pad_cost for branch in network.branches),
-        "unreached": unreached,
-        "layout_costs": list(network.layout_costs),
-    }
+def _verdict(network: Network) -> str:
+    if network.invalid_roads or not network.unreached:
+        return Result.verdict
+    return f"No road to {len(network.unreached)} of the {network.landing_count} landings"
+
+
+def _with_report(job: Job, network: Network, path: Path) -> Network:
+    """The network returned has the report's warnings as notices."""
+    job.monitor.progress("Drawing the report", 1.0)
+    from forestroadcore.report.network.book import write_network_report
+
+    frame = network.frame
+    places = network.places_within(frame.to_local(np.reshape(job.dem.bounds, (2, 2))))
+    margin = max(0.75 * float(np.ptp(places, axis=0).max()), _LEAST_MARGIN)
+    ground = job.dem.read(frame, places, margin, cell_size_m=3 * margin / _CELLS_ACROSS).ground
+    # What the site layers have to say was said when they were read for the design.
+    site = replace(job, notices=[], monitor=Monitor()).site_on(frame, ground)
+    backdrop = partial(job.dem.read_backdrop, frame)
+    warnings = write_network_report(network, site, places, path, backdrop)
+    return replace(network, notices=(*network.notices, *warnings))

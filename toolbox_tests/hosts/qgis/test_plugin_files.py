@@ -12,7 +12,7 @@ import pytest
 import forestroadcore
 from forestroadcore import cli
 from forestroadcore.hosts.dialogs import toolbox_tools
-from forestroadcore.io.writers.layer_fields import GEOPACKAGE_LAYERS
+from forestroadcore.io.writers.layer_fields import GEOPACKAGE_LAYERS, NETWORK_LAYERS
 from forestroadcore.io.writers.layer_styles import STYLES
 
 
@@ -56,8 +56,8 @@ def test_by_default_it_goes_to_the_profile_that_qgis_opens(tmp_path, monkeypatch
 
 
 def test_every_layer_has_a_style_whose_label_is_one_of_its_fields():
-    assert set(STYLES) == {layer.name for layer in GEOPACKAGE_LAYERS}
-    for layer in GEOPACKAGE_LAYERS:
+    assert set(STYLES) == {layer.name for layer in (*GEOPACKAGE_LAYERS, *NETWORK_LAYERS)}
+    for layer in (*GEOPACKAGE_LAYERS, *NETWORK_LAYERS):
         label = STYLES[layer.name].label
         assert label is None or label.field in [field.name for field in layer.fields]
 

@@ -1,0 +1,1 @@
+"""Junctions on the sheets, of one road and of a network alike."""
