@@ -1,5 +1,6 @@
 """A finished network: its roads, junctions and landings, and who bears which cost."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -187,7 +188,7 @@ class Network:
 
     @cached_property
     def landing_costs(self) -> list[LandingCost]:
-        """Landings on one pad share its costs by their timber, or equally if they have none."""
+        """By name. Landings on one pad share its costs by their timber, or else equally."""
         shares, found = self.traffic.shares(), []
         for branch in self.branches:
             length = sum(station for _, station in self.traffic.way_out(branch))
@@ -195,7 +196,7 @@ class Network:
             for one in branch.landings:
                 part = one.volume / branch.volume if branch.volume else 1 / len(branch.landings)
                 found.append(LandingCost(one, branch, length, part * roads, part * haul))
-        return found
+        return sorted(found, key=lambda cost: _with_numbers_in_order(cost.landing.name))
 
     @property
     def landing_count(self) -> int:
@@ -229,3 +230,7 @@ class Network:
             return np.vstack([places, *(branch.road.line[:, :2] for branch in self.branches)])
         ways = shapely.shortest_line(shapely.points(places), self.existing)
         return shapely.get_coordinates(ways if len(places) else self.existing)
+
+
+def _with_numbers_in_order(name: str) -> str:
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(12), name.casefold())

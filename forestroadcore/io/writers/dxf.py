@@ -38,6 +38,7 @@ _COLOURS = {
     "MARK-TEXT": 7,
     "TANGENTS": 8,
     "CURVE-TEXT": 6,
+    "TRUNK": 8,
     "STREAM": 150,
     "FORBIDDEN-GROUND": 12,
     "PRICED-GROUND": 42,
@@ -55,6 +56,7 @@ def write_dxf(package: RoadPackage, path: Path) -> None:
     drawing.add_centreline()
     for edge in edges(package):
         drawing.space.add_polyline3d(edge.points, dxfattribs=drawing.on(edge.kind))
+    drawing.add_trunk()
     drawing.add_site()
     drawing.add_stakes()
     drawing.add_curves()
@@ -196,6 +198,14 @@ class _Drawing:
             text = f"{span.name}, {units.station(span.start)} to {units.station(span.end)}"
             text += f": {span.decision.note}" * bool(span.decision.note)
             self._label("decisions", text, (span.start + span.end) / 2, -1)
+
+    def add_trunk(self) -> None:
+        """The edges of the road that it leaves."""
+        if trunk := self.road.trunk:
+            line = shapely.LineString(trunk.line[:, :2])
+            for offset in (trunk.half_width, -trunk.half_width):
+                edge = shapely.get_coordinates(line.offset_curve(offset))
+                self._line("trunk", *(edge @ (1, 1j)))
 
     def add_site(self) -> None:
         for line in nearby_lines(self.package):

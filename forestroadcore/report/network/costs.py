@@ -74,17 +74,10 @@ def _order(drawings: NetworkSet) -> Table:
     for heading, values in parts.items():
         columns += [Column(heading), Column("Running\ntotal")]
         shown += [values, np.cumsum(values)]
-    rows = [
-        Row(
-            [
-                str(network.traffic.stage(b)),
-                b.name,
-                b.junction.trunk or NOT_KNOWN,
-                *map(number, own),
-            ]
-        )
-        for b, *own in zip(branches, *shown, strict=True)
-    ]
+    rows = []
+    for branch, *own in zip(branches, *shown, strict=True):
+        stage, after = str(network.traffic.stage(branch)), branch.junction.trunk or NOT_KNOWN
+        rows.append(Row([stage, branch.name, after, *map(number, own)]))
     note = (
         "A road can be built once the road that it leaves is. The roads of one stage can be built "
         "in any order, or at the same time."

@@ -136,9 +136,7 @@ def _draw_parts(
     for number, part in enumerate(parts, drawings.sheet_number(_PARTS_TITLE) or 0):
         box = Box(*view.to_page([part.places.min(axis=0), part.places.max(axis=0)]).ravel())
         pen.rectangle(box.inset(-4), None, _PART)
-        spots = chain(
-            [Spot(*box.centre)], (s._replace(leader_from=None) for s in anywhere(box.centre))
-        )
+        spots = (spot._replace(leader_from=None) for spot in anywhere(box.centre))
         labels.place(f"Sheet {number}", spots, symbols.DECISION._replace(size=9, outline=_PART))
 
 
@@ -148,12 +146,9 @@ def _label_road(drawings: NetworkSet, view: MapView, labels: Labels, branch: Bra
         math.atan2(*(line[last] - line[first])[::-1]) for first, last in ((0, 1), (-2, -1))
     )
     aside = math.pi / 2 if branch.junction.side == "ahead" else math.pi
-    labels.place(
-        drawings.network.marks[branch.name], _spots(line[0], leaving + aside), symbols.BOXED
-    )
-    name = _name(branch.landings[0]) + f" and {len(branch.landings) - 1} more" * (
-        len(branch.landings) > 1
-    )
+    mark, (first, *others) = drawings.network.marks[branch.name], branch.landings
+    labels.place(mark, _spots(line[0], leaving + aside), symbols.BOXED)
+    name = _name(first) + f" and {len(others)} more" * bool(others)
     lines = [name, *[units.amount(branch.volume, "m3", 0)] * bool(branch.volume)]
     labels.place(lines, _spots(view.to_page(_middle(branch)), arriving), Look(7.5, bold=True))
 

@@ -4,7 +4,7 @@ import math
 from functools import partial
 
 from forestroadcore.report.contractor_text import for_contractor
-from forestroadcore.report.drawing.blocks import Column, Figure, Row, Table, facts, notes
+from forestroadcore.report.drawing.blocks import Column, Figure, Row, Table, notes
 from forestroadcore.report.drawing.flow import GUTTER, Flow
 from forestroadcore.report.drawing.paper import Box
 from forestroadcore.report.drawing.pen import Pen
@@ -13,7 +13,14 @@ from forestroadcore.report.network.drawings import SCHEDULES_TITLE, NetworkSet
 from forestroadcore.report.printed_units import NOT_KNOWN, grade, number, rounded_parts, sentence
 from forestroadcore.report.sheets.optimisation import input_pairs
 from forestroadcore.report.sheets.typical_sections import draw_widening
+from forestroadcore.road.network import Branch
 from forestroadcore.units import grid_unit_name
+
+_COMPASS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
+_EITHER_WAY = (
+    "The design does not know which way trucks leave along an existing road. Check the scheduled "
+    "way out, since a truck that leaves the other way has no turning curve."
+)
 
 
 def road_sheets(drawings: NetworkSet) -> list[Flow]:
@@ -24,6 +31,7 @@ def road_sheets(drawings: NetworkSet) -> list[Flow]:
         _findings(drawings, "Warnings from the field checks", "warnings"),
         _roads(drawings),
         _landings(drawings),
+        *_notes(drawings),
     ]
     return [Flow(SCHEDULES_TITLE, [table for table in tables if table.rows], columns=1)]
 
@@ -56,19 +64,18 @@ def _unreached(drawings: NetworkSet) -> Table:
 def _roads(drawings: NetworkSet) -> Table:
     network, units = drawings.network, drawings.units
     summaries = [network.summaries[branch.name] for branch in network.branches]
-    sizes = {"length_m": units.metres_per_length} | dict.fromkeys(
-        ("cut_m3", "fill_m3"), units.per_volume
-    )
-    parts = [rounded_parts([own[key] / size for own in summaries]) for key, size in sizes.items()]
+    parts = [rounded_parts([own["length_m"] / units.metres_per_length for own in summaries], 1)]
+    for key in ("cut_m3", "fill_m3"):
+        parts.append(rounded_parts([own[key] / units.per_volume for own in summaries]))
     rows = []
     for branch, own, length, cut, fill in zip(network.branches, summaries, *parts, strict=True):
         cells = [branch.name, network.marks[branch.name], drawings.start_of(branch)]
-        cells += [branch.standard, number(length), f"{number(own['max_grade_percent'], 1)}%"]
+        cells += [branch.standard, number(length, 1), f"{number(own['max_grade_percent'], 1)}%"]
         cells += [units.volume(network.traffic.most_volume(branch)), number(cut), number(fill)]
         cells += [str(own["culverts"]), network.folders[branch.name]]
         rows.append(Row(cells, "plain" if own["feasible"] else "alert"))
     if rows:
-        length, cut, fill = (number(column.sum()) for column in parts)
+        length, cut, fill = (number(own.sum(), n) for own, n in zip(parts, (1, 0, 0), strict=True))
         pipes = f"{network.total('culverts'):.0f}"
         rows.append(Row(["Total", "", "", "", length, "", "", cut, fill, pipes, ""], "total"))
     volume = units.volume_name
@@ -86,20 +93,18 @@ def _roads(drawings: NetworkSet) -> Table:
 
 def _landings(drawings: NetworkSet) -> Table:
     network, units, rows = drawings.network, drawings.units, []
+    pad = drawings.settings.landing
     for cost in network.landing_costs:
         branch, landing = cost.branch, cost.landing
         middle, first = branch.pad_middle, branch.landings[0]
         station = branch.road.nearest(middle)[0] * branch.road.step
         size = " × ".join(units.length(side, 1) for side in branch.pad_size)
-        is_full = branch.pad_size == (
-            drawings.settings.landing.width,
-            drawings.settings.landing.length,
-        )
+
         remarks = [f"Shares the pad of {first.name}"] * (landing is not first)
-        remarks += ["The full pad does not fit"] * (not is_full)
+        remarks += ["The full pad does not fit"] * (branch.pad_size != (pad.width, pad.length))
         cells = [landing.name, units.volume(landing.volume), branch.name]
         cells += [units.station(station, 0), *drawings.coordinates(middle[:2])]
-        cells += [units.length(middle[2]), size, units.amount(cost.haul_length, "m", 0).split()[0]]
+        cells += [units.length(middle[2]), size, units.length(cost.haul_length, 0)]
         rows.append(Row([*cells, "; ".join(remarks)]))
     for landing in network.roadside:
         cells = [landing.name, units.volume(landing.volume), "Existing road", NOT_KNOWN]
@@ -112,7 +117,7 @@ def _landings(drawings: NetworkSet) -> Table:
     columns += [Column(f"Haul on new\nroads, {length}"), Column("Remarks", "left", True)]
     note = (
         "The place and the level are those of the pad's middle. Trucks turn on the pad, whose "
-        f"grade is at most {units.amount(drawings.settings.landing.max_slope, '%')}."
+        f"grade is at most {units.amount(pad.max_slope, '%')}."
     )
     return Table("Landings and pads", columns, rows, note * bool(network.branches))
 
@@ -121,6 +126,8 @@ def junction_sheets(drawings: NetworkSet) -> list[Flow]:
     if not (sides := {branch.junction.side for branch in drawings.network.branches}):
         return []
     said = junction_notes(drawings, carries_on="ahead" in sides, turns_off=sides != {"ahead"})
+    if any(b.junction.turning_radius and not b.junction.trunk for b in drawings.network.branches):
+        said.append(_EITHER_WAY)
     blocks = [_junctions(drawings), notes("Notes on junctions", said)]
     details = Figure("", 190, partial(_draw_details, drawings))
     return [Flow("Junctions", blocks, [details], columns=1, scale="As marked")]
@@ -137,20 +144,22 @@ def _junctions(drawings: NetworkSet) -> Table:
             size = f"{units.pipe(pipe['diameter_m'])} × {units.amount(pipe['length_m'], 'm', 1)}"
         cells = [network.marks[branch.name], branch.name, own.trunk or "Existing road"]
         cells += [units.station(own.station) if own.trunk else NOT_KNOWN]
-        cells += [*drawings.coordinates(start[:2]), units.length(start[2]), turn]
+        cells += [*drawings.coordinates(start[:2]), units.length(start[2]), _way_out(branch), turn]
         cells += [grade(own.trunk_grade / 100, 1), grade(own.grade / 100, 1), radius, size]
         rows.append(Row(cells))
     length = units.length_name
-    columns = [
-        Column("Mark", "left"),
-        Column("Branch", "left", True),
-        Column("Trunk", "left", True),
-    ]
+    columns = [Column("Mark", "left"), *(Column(one, "left", True) for one in ("Branch", "Trunk"))]
     columns += [Column("Trunk's\nstation"), *_place_columns(drawings), Column(f"Level\n{length}")]
-    columns += map(Column, ["Leaves", "Trunk's\ngrade", "Branch's\ngrade"])
+    columns += map(Column, ["Way out\nis to the", "Leaves", "Trunk's\ngrade", "Branch's\ngrade"])
     columns += [Column(f"Turning\nradius, {length}"), Column("Pipe in the\ntrunk's ditch")]
     note = "Sides and grades are as seen driving in from the way out."
     return Table("Schedule of junctions", columns, rows, note)
+
+
+def _way_out(branch: Branch) -> str:
+    east, north = branch.road.line[1, :2] - branch.road.line[0, :2]
+    bearing = math.degrees(math.atan2(east, north)) + branch.junction.angle + 180
+    return _COMPASS[round(bearing / 45) % 8]
 
 
 def _draw_details(drawings: NetworkSet, pen: Pen, box: Box) -> None:
@@ -171,7 +180,7 @@ def _draw_details(drawings: NetworkSet, pen: Pen, box: Box) -> None:
     draw_widening(drawings, pen, box, "Typical landing pad", pad.length, (extra, extra), width / 2)
 
 
-def note_sheets(drawings: NetworkSet) -> list[Flow]:
+def _notes(drawings: NetworkSet) -> list[Table]:
     network, units = drawings.network, drawings.units
     example = "34+56.2 is 3,456.2 ft" if units.is_us else "1+234.5 is 1,234.5 m"
     own = [line.strip() for line in drawings.settings.report.notes.splitlines() if line.strip()]
@@ -186,9 +195,8 @@ def note_sheets(drawings: NetworkSet) -> list[Flow]:
         "from their mapped lines. Check each junction's place, level and sight in the field. "
         "Slope stability, and whether the existing roads can bear the haul, are not assessed.",
     ]
-    tables = [
-        notes("General notes", [*general[-1 if not network.branches else 0 :], *own]),
+    return [
+        notes("General notes", general * bool(network.branches) + own),
         notes("Notices from the design run", for_contractor(network.all_notices)),
-        facts("Inputs", input_pairs(network.inputs)),
+        notes("Inputs", [f"{role}: {file}" for role, file in input_pairs(network.inputs)]),
     ]
-    return [Flow("Notes", [table for table in tables if table.rows])]

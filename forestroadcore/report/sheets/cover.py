@@ -16,6 +16,7 @@ from forestroadcore.report.drawing.map_view import MapView
 from forestroadcore.report.drawing.paper import Box
 from forestroadcore.report.drawing.pen import BLACK, GREY, LABEL_SIZE, THIN, WHITE, Pen, Stroke
 from forestroadcore.report.drawing_set import PLAN_TITLE, DrawingSet
+from forestroadcore.report.junctions.branch import draw_trunk
 from forestroadcore.report.maps import ground_map, overview
 from forestroadcore.report.printed_units import number, short_number
 from forestroadcore.report.sheet_set import SheetSet
@@ -73,6 +74,7 @@ def _draw_road(drawings: DrawingSet, pen: Pen, view: MapView, labels: Labels) ->
     road, units = drawings.road, drawings.units
     line = view.to_page(drawings.outlines.centre)
     line = np.vstack([line[:: max(int(1 / view.per_metre), 1)], line[-1]])
+    draw_trunk(drawings, pen, view, labels)
     pen.line(line, Stroke(3.6, WHITE))
     pen.line(line, _ROAD)
     labels.avoid([line], 2.5)

@@ -125,6 +125,5 @@ def _general_notes(drawings: DrawingSet) -> Table:
         "check it at the stakes before clearing. Slope stability is not assessed.",
         "; ".join(f"{mark} {meaning}" for mark, meaning in meanings.items()) + ".",
     ]
-    return notes(
-        "General notes", paragraphs + section_notes(drawings) + branch_notes(drawings) + own
-    )
+    paragraphs += section_notes(drawings) + branch_notes(drawings)
+    return notes("General notes", paragraphs + own)

@@ -123,6 +123,8 @@ def _figures(drawings: DrawingSet, found: Structure, pipe: Pipe) -> str:
         f"Inverts {units.length(pipe.inlet[2])} in and {units.length(pipe.outlet[2])} out; cover "
         f"{units.amount(pipe.cover, 'm')}.",
     ]
+    if found.is_in_trunk_ditch:
+        words.append("It lies along the trunk's ditch; deepen that to both inverts.")
     if pipe.basin > 0.05:
         words.append(f"Inlet basin {units.amount(pipe.basin, 'm', 1)} deep.")
     if ditch := pipe.ditch:

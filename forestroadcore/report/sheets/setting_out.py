@@ -25,4 +25,4 @@ def setting_out_sheets(drawings: DrawingSet) -> list[Flow]:
     tables = [make(drawings) for make in makers]
     listed = [table for table in tables if table.rows]
     blocks = [*junction_blocks(drawings), *listed, *dip_blocks(drawings), stake_table(drawings)]
-    return [Flow("Setting out", blocks)]
+    return [Flow("Setting out", blocks, scale="As marked" * bool(drawings.road.trunk))]

@@ -210,9 +210,8 @@ def draw_widening(
     full = length / 2
     whole = full + section.turnout_taper
     ahead = np.array([-1.2 * whole, -whole, -full, full, whole, 1.2 * whole])
-    scale = fitting_scale(
-        drawings, box, np.array([np.ptp(ahead), 2 * half + sum(widths)]), (26, 22)
-    )
+    size = np.array([np.ptp(ahead), 2 * half + sum(widths)])
+    scale = fitting_scale(drawings, box, size, (26, 22))
     box = titled(drawings, pen, box, f"{name} in plan", scale)
     per_metre = drawings.paper.per_metre(scale)
     origin = np.array(box.centre) - (0, (widths[0] - widths[1]) / 2 * per_metre + 8)

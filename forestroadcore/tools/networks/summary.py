@@ -63,18 +63,15 @@ def terminal_table(network: Network, summary: dict[str, Any]) -> tuple[tuple[str
 
     timber = f"Timber ({volume.replace('³', '3')})"
     return (
-        ("Road", "Leaves", f"Length ({length})", timber, f"Total cost ({summary['currency']})"),
+        ("Road", "Leaves", f"Length ({length})", timber, f"Cost ({summary['currency']})"),
         *(line(row, row["trunk"] or "existing road", row["volume_m3"]) for row in summary["roads"]),
         line(summary | {"name": "Total"}, "", sum(branch.volume for branch in network.branches)),
     )
 
 
 def _road(network: Network, branch: Branch) -> Row:
-    own, traffic, trunk = (
-        dict(network.summaries[branch.name]),
-        network.traffic,
-        branch.junction.trunk,
-    )
+    own, traffic = dict(network.summaries[branch.name]), network.traffic
+    trunk = branch.junction.trunk
     return merging.designed_row(branch.name, network.folders[branch.name], own) | {
         "junction": network.marks[branch.name],
         "trunk": trunk,

@@ -62,11 +62,17 @@ def jobs(dem, line, designed, tmp_path_factory):
     many = {"lines": geojson(folder / "roads.geojson", *roads), "name_field": "tag", "threads": 1}
     searching, design = {"dem": dem, **SEARCHING, **NO_REPORT}, {"dem": dem, "design": stored}
     files = ["stakeout.csv", "stakeout.gpx"]
+    landing = shapely.Point(np.add(ORIGIN, (-60, 30))), {"name": "A", "volume_m3": 900}
+    harvest = {"landings": geojson(folder / "landings.geojson", landing), "standard": "spur"}
+    harvest["from_roads"] = write_line(
+        folder / "main.shp", np.add(ORIGIN, [(-20, -12), (200, -12)])
+    )
     return {
         "optimize": (searching | {"line": line}, "out", ["design.json"]),
         "profile": (searching | {"line": stored}, "out", ["design.json"]),
         "route": (searching | {"points": ENDS}, "out", ["design.json"]),
         "batch": (searching | many, "out", ["roads/A0/design.json", "roads/A1/design.json"]),
+        "network": (searching | harvest, "out", ["roads/Road to A/design.json", "summary.csv"]),
         "evaluate": (design | NO_REPORT, "out", ["design.json"]),
         "report": (design, "out.pdf", [""]),
         "export": (design | {"formats": ["csv", "gpx"]}, "out", files),
