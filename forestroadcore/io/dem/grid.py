@@ -59,7 +59,8 @@ class DemGrid:
 
         `rows` and `columns` count blocks. Those beyond the grid repeat its edge.
         """
-        heights = np.empty((len(rows), len(columns)), np.float32)
+        # Stored from the south, as the ground is, so that a large window is never copied.
+        heights = np.empty((len(rows), len(columns)), np.float32)[::-1]
         side = max(1, math.isqrt(_CELLS_AT_ONCE) // step)
         for top in range(0, len(rows), side):
             for left in range(0, len(columns), side):

@@ -75,6 +75,7 @@ class Optimise(_Search):
         draft, length = Draft.of(package), package.road.length
         job = job.for_draft(replace(draft, settings=self._with_effort(draft.settings)), task)
         job.options, job.on_road = {**job.options, "seed": seed}, task.watching(draft.frame)
+        job.checks_field = False  # The page asks for them when it shows them
         last, best = length if self.end is None else self.end, package
         for room in _ROOM_TO_MEND if self.mends else (0.0,):
             start, end = max(self.start - room, 0.0), min(last + room, length)

@@ -72,6 +72,7 @@ class Job:
     has_standard: bool = True  # The user or a stored design named one
     start_station: float = 0.0  # Metres: that of the design that the run began from
     on_road: Callable[[Design], None] | None = None  # Given each better road that a search finds
+    checks_field: bool = True  # They take seconds for each kilometre
 
     @classmethod
     def open(
@@ -249,7 +250,7 @@ class Job:
         self.notify(*site_inputs.site_notices(road, settings, units_of(package)))
         self.notify(*decision_notices(road, settings, units_of(package)))
         self.notify(*sparse_ground_notices(self.dem, package))
-        warnings = field_checks(road, settings, units_of(package))
+        warnings = field_checks(road, settings, units_of(package)) if self.checks_field else ()
         return replace(package, notices=tuple(self.notices), warnings=warnings)
 
 
