@@ -1,0 +1,75 @@
+"""Where a branch may leave another road."""
+
+import numpy as np
+import pytest
+import shapely
+
+from forestroadcore.io.settings_file import load_settings
+from forestroadcore.routing.junctions import junction_starts, start_grades
+from forestroadcore.routing.trunks import TrunkRoad
+from toolbox_tests.reference.samples import graded, priced
+from toolbox_tests.routing.hills import ground_of
+
+HAUL_ROAD = load_settings("haul-road", None, {})
+ALONG_X = [(-280, 0), (280, 0)]
+
+
+def existing(points):
+    line = shapely.LineString(points)
+    return TrunkRoad.existing("Mainline", line, 4.0, shapely.STRtree([line]))
+
+
+def starts_on(trunk, height, strict=True):
+    """Without those that carry on from an end."""
+    towards = np.array([0.0, 150.0])
+    found = junction_starts([trunk], ground_of(height), HAUL_ROAD, towards, strict=strict)
+    is_branch = found.flares > 0
+    return found.places[is_branch], found.headings[is_branch]
+
+
+def test_a_branch_leaves_either_side_at_45_to_90_degrees():
+    _, headings = starts_on(existing(ALONG_X), lambda x, y: 0.03 * x)
+    angles = np.degrees(np.arcsin(np.sin(headings)))
+    assert 45 <= abs(angles).min() < 46 and abs(angles).max() > 89
+    assert angles.min() < 0 < angles.max()
+
+
+def test_no_branch_leaves_a_steep_trunk_unless_there_is_no_other_place():
+    def steep_in_the_east(x, y):
+        return np.where(x > 0, 0.14, 0.03) * x
+
+    assert -30 < starts_on(existing(ALONG_X), steep_in_the_east)[0][:, 0].max() < 10
+    assert starts_on(existing(ALONG_X), steep_in_the_east, strict=False)[0][:, 0].max() > 250
+
+
+def test_no_branch_leaves_a_hairpin():
+    turn = [(15 * np.cos(a), 15 * np.sin(a)) for a in np.linspace(-np.pi / 2, np.pi / 2, 20)]
+    places, _ = starts_on(existing([(-250, -15), *turn, (-250, 15)]), lambda x, y: 0.03 * x)
+    assert -30 < places[:, 0].max() < 0
+
+
+def test_no_branch_leaves_where_a_knoll_hides_the_trunk():
+    def with_knoll(x, y):
+        return 0.03 * x + 6.0 * ((abs(x) < 6) & (y > 1) & (y < 12))
+
+    places, headings = starts_on(existing(ALONG_X), with_knoll)
+    is_near = (abs(places[:, 0]) > 8) & (abs(places[:, 0]) < 18)
+    assert is_near.any() and (np.sin(headings[is_near]) < 0).all()
+
+
+def test_no_branch_leaves_a_pitch_or_a_pipe_of_a_new_road():
+    design = graded([(-280, 0), (280, 0)], grades=((0, 4.0), (200, 15.0), (290, 4.0)))
+    road = priced(design, settings=HAUL_ROAD)
+    is_free = TrunkRoad.designed("Trunk", road, HAUL_ROAD).is_free
+    pipes = [round(found.station) for found in road.structures if found.carries_water]
+    assert is_free.any() and pipes
+    assert not is_free[230:260].any() and not is_free[pipes].any()
+
+
+@pytest.mark.parametrize(("degrees", "trunk"), [(45, 0.08), (-60, -0.05), (89.5, 0.1)])
+def test_a_branch_starts_gently_and_in_the_plane_of_its_trunk(degrees, trunk):
+    angle = np.radians(degrees)
+    grades = start_grades(angle, trunk, HAUL_ROAD)
+    play = HAUL_ROAD.section.cross_slope * abs(np.sin(angle)) + 0.05
+    assert len(grades) and abs(grades).max() <= 6
+    assert abs(grades - 100 * trunk * np.cos(angle)).max() <= play
