@@ -1,11 +1,13 @@
 """What a junction adds to a branch: a pipe for the trunk's ditch, and a rule of its own."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from forestroadcore.cost.structures import Structure
-from forestroadcore.drainage.pipe_laying import bought_length
+from forestroadcore.drainage.junction_outlet import outlet_ditch
+from forestroadcore.drainage.pipe_laying import OUTLET_SIDE_SLOPE, bought_length
 from forestroadcore.drainage.pipes import Pipe
 from forestroadcore.earthwork.measured_sections import Sections
 from forestroadcore.earthwork.trunk import SHARED_LENGTH, Trunk
@@ -27,9 +29,14 @@ def ditch_pipe(
         return []
     ahead, sin = complex(first.cos, first.sin), math.sin(shape.angle)
     along = ahead * complex(math.cos(shape.angle), -sin)
-    station = trunk.ditch / max(abs(sin), 0.2)
+    # Set back, so that the trench spares the trunk's shoulder.
+    trench = drainage.pipe_cover + drainage.culvert_diameter
+    trench += float(template.surfacing_depth) * trunk.is_built
+    offset = trunk.shoulder + drainage.outlet_width / 2 + OUTLET_SIDE_SLOPE * trench
+    station = max(trunk.ditch, offset) / max(abs(sin), 0.2)
     crossing = complex(first.x, first.y) + station * ahead
-    bank = crossing + _BANK_AT * along * 1j * math.copysign(1, sin)
+    past_ditch = trunk.ditch + _BANK_AT - max(trunk.ditch, offset)
+    bank = crossing + past_ditch * along * 1j * math.copysign(1, sin)
     level = trunk.beside(np.array([[crossing.real, crossing.imag]]))[1][0]
     level -= 0.0 if trunk.is_built else template.surfacing_depth + template.ditch_depth
     if not trunk.ground.sample(bank.real, bank.imag) > level + _BANK:
@@ -61,6 +68,8 @@ def ditch_pipe(
         cover=drainage.pipe_cover,
         centre_invert=float(invert),
     )
+    if drainage.follow_water:
+        pipe = replace(pipe, ditch=outlet_ditch(trunk, pipe, math.copysign(1, sin), settings))
     size = drainage.culvert_diameter
     return [
         Structure("cross drain", station, float(length), size, pipe=pipe, is_in_trunk_ditch=True)

@@ -179,6 +179,8 @@ def price_road(design: Design, site: Site, settings: Settings) -> PricedRoad:
         )
         length_added = sum(pipe.length for pipe in pipes)
         measures = measures._replace(culvert_length=measures.culvert_length + length_added)
+        for ditch in (s.pipe.ditch for s in pipes if s.pipe and s.pipe.ditch):
+            stretches.surplus[0] += ditch.cut
         structures, checks = structures + pipes, [*checks, kept]
         violations = sorted(violations + [kept] * (not kept.passed), key=lambda c: c.station)
     if not model.layers.are_given:
@@ -207,7 +209,7 @@ def price_road(design: Design, site: Site, settings: Settings) -> PricedRoad:
         design,
         alignment,
         sections,
-        *_volumes_between(sections, stretches, culverts),
+        *_volumes_between(sections, stretches, structures),
         sorted(structures, key=lambda structure: structure.station),
         allocation,
         measures,
@@ -250,14 +252,16 @@ def _templates_at(model: Model, decisions: Table[Decided], stations: Floats) -> 
 
 
 def _volumes_between(
-    sections: Sections, stretches: Table[Stretch], culverts: Table[Culvert]
+    sections: Sections, stretches: Table[Stretch], structures: list[Structure]
 ) -> tuple[Floats, Floats]:
     """Equations 2 to 4, section by section; the evaluator keeps only each stretch's sum."""
     sides, steps = sections.sides, np.diff(sections.station)
     cut = sections.ends_of_steps(stretches, sides.cut_area, sides.cut_moment)
     fill = sections.ends_of_steps(stretches, sides.fill_area, sides.fill_moment)
-    at = np.clip(np.searchsorted(sections.station, culverts.station) - 1, 0, len(steps) - 1)
-    outlets = np.bincount(at, culverts.ditch_cut, len(steps))
+    dug = [(s.station, s.pipe.ditch.cut) for s in structures if s.pipe and s.pipe.ditch]
+    stations, volumes = np.reshape(dug, (-1, 2)).T
+    at = np.clip(np.searchsorted(sections.station, stations) - 1, 0, len(steps) - 1)
+    outlets = np.bincount(at, volumes, len(steps))
     return cut.sum(axis=(0, 2)) * steps / 2 + outlets, fill.sum(axis=(0, 2)) * steps / 2
 
 
@@ -265,13 +269,14 @@ def _with_pipes(
     measures: Measures, culverts: Table[Culvert], structures: list[Structure]
 ) -> Measures:
     """The earth of outlet ditches counts with the road's own."""
+    ditches = [s.pipe.ditch for s in structures if s.pipe and s.pipe.ditch]
     return measures._replace(
-        cut=measures.cut + float(culverts.ditch_cut.sum()),
-        topsoil=measures.topsoil + float(culverts.ditch_topsoil.sum()),
+        cut=measures.cut + sum(ditch.cut for ditch in ditches),
+        topsoil=measures.topsoil + sum(ditch.topsoil for ditch in ditches),
         cleared_area=measures.cleared_area + float(culverts.ditch_area.sum()),
         culverts=float(sum(s.carries_water and not s.is_designed_apart for s in structures)),
-        outlet_length=float(culverts.ditch_length.sum()),
-        soakaways=float(culverts.is_soakaway.sum()),
+        outlet_length=float(sum(ditch.length for ditch in ditches)),
+        soakaways=float(sum(ditch.is_soakaway for ditch in ditches)),
         roads=1.0,
     )
 

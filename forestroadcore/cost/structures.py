@@ -55,7 +55,7 @@ class Structure:
             cut_off = ", and the catchment leaves the DEM" * self.pipe.is_cut_off
             remarks.append(f"preliminary: size from the DEM{cut_off}")
         if self.is_in_trunk_ditch:
-            remarks.append("in the ditch of the road that is joined; deepen it to the inverts")
+            remarks.append("in the ditch of the road that is joined; lead that into its inlet")
         if self.pipe.ditch and self.pipe.ditch.is_soakaway:
             remarks.append("ends in a soakaway, unless a ditch beyond the road can take it")
         return "; ".join(remarks)

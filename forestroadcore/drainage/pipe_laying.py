@@ -16,7 +16,7 @@ _EMBEDDED = 0.1  # Such a pipe may lie this far below it
 _BURIED_RUN = 2.5  # A pipe is carried this far past the toe to reach daylight
 _STEP = 0.5
 _OUTLET_TURNS = (0.0, 0.7, -0.7, 1.15, -1.15)  # Radians from square
-_SOAKAWAY = 1.5  # Past the end of the pipe
+SOAKAWAY_LENGTH = 1.5  # Past the end of the pipe
 
 
 @kernel
@@ -214,7 +214,7 @@ def end_in_soakaway(drainage: Drainage, ground: Ground, water: WaterSection, pip
     hand = 1 - pipe.inlet
     x, y = beside(water, hand, water.foot[hand] + 1.0, 0.0)
     pipe.ditch_east, pipe.ditch_north = x - pipe.ditch_x, y - pipe.ditch_y
-    pipe.ditch_length = pipe.ditch_level_run + _SOAKAWAY
+    pipe.ditch_length = pipe.ditch_level_run + SOAKAWAY_LENGTH
     pipe.is_soakaway, pipe.gap = True, 0.0
     pipe.ditch_depth = water.catch_height[hand] - pipe.outlet_invert
     _measure_outlet(drainage, ground, water, hand, pipe)

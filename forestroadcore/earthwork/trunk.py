@@ -84,6 +84,17 @@ class Trunk:
         heights = np.where(beyond == 0.0, bed, heights)
         return np.where(beyond <= own.max_slope_reach, heights, np.nan), offsets
 
+    def levels(self, places: Floats) -> Floats:
+        """Those of its earthwork, and of the ground beyond it."""
+        heights = self.heights(places)[0]
+        return np.where(np.isnan(heights), self.ground.sample(*places.T), heights)
+
+    def ditch_line(self, side: float) -> Floats:
+        """Places along the ditch on its left, for 1, or on its right, for -1."""
+        centre = self._dense[0][:, :2]
+        east, north = np.gradient(centre, axis=0).T
+        return centre + side * self.ditch * (np.array([-north, east]) / np.hypot(east, north)).T
+
     def merged(self, places: Floats, branch: Floats, is_roadbed: np.ndarray) -> Floats:
         """The one surface of both. `branch` has the heights that it would leave on its own.
 

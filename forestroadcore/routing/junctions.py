@@ -134,8 +134,7 @@ def _has_sight(
         seen = line[np.clip(tried + way * round(distance / trunk.step), 0, len(line) - 1)]
         seen = seen + np.array([0, 0, max(rules.object_height, settings.section.sight_line_height)])
         looks = (eyes + shares[:, None, None] * (seen - eyes)).reshape(-1, 3)
-        heights = surface.heights(looks[:, :2])[0]
-        heights = np.where(np.isnan(heights), ground.sample(*looks[:, :2].T), heights)
+        heights = surface.levels(looks[:, :2])
         is_seen &= ~(heights > looks[:, 2]).reshape(len(shares), -1).any(axis=0)
     return is_seen
 

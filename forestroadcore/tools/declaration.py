@@ -51,8 +51,8 @@ class Makes(Enum):
 
     ROAD = auto()  # A design file, layers, a report, a cost and a verdict
     ROADS = auto()  # Merged layers, a cost and a verdict
-    NETWORK = auto()  # As ROADS, with one report and layers of its own
     FILES = auto()  # Only the file or folder that `out` names
+    NETWORK = auto()  # As ROADS, with one report and layers of its own
 
 
 @dataclass(frozen=True)

@@ -102,7 +102,7 @@ def test_a_plan_just_inside_the_corridor_is_not_mended(monkeypatch):
         assert priced(walks.model, best).breach > 0
         return replace(priced(walks.model, best), breach=0.0)  # As if between its sections
 
-    monkeypatch.setattr("forestroadcore.tabu.solve.best_road", in_the_margin)
+    monkeypatch.setattr("forestroadcore.tabu.stages.best_road", in_the_margin)
     snug = settings_with(search={"corridor": farthest(best, ZIGZAG) + 0.05})
     assert np.array_equal(search(ZIGZAG, settings=snug)[0].design.points, best.points)
 

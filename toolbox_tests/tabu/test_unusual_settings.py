@@ -57,7 +57,7 @@ def test_a_breach_of_millimetres_is_mended_for_next_to_nothing(rule, monkeypatch
     assert price_road(found.design, Site(hills()), settings).violations
     for stage in ("best_profile", "best_road"):
         monkeypatch.setattr(
-            f"forestroadcore.tabu.solve.{stage}",
+            f"forestroadcore.tabu.stages.{stage}",
             lambda walks, *_: priced(walks.model, found.design),
         )
     mended = price_road(
@@ -74,6 +74,6 @@ def test_a_grade_a_hair_over_its_limit_is_mended_by_a_longer_plan(monkeypatch):
     assert price_road(steep, site, settings).violations
     for stage in ("best_profile", "best_road"):
         monkeypatch.setattr(
-            f"forestroadcore.tabu.solve.{stage}", lambda walks, *_: priced(walks.model, steep)
+            f"forestroadcore.tabu.stages.{stage}", lambda walks, *_: priced(walks.model, steep)
         )
     assert search(line, site, settings)[1].length < 205

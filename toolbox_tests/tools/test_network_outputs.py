@@ -223,13 +223,13 @@ def test_a_fault_in_the_report_keeps_the_rest(built, tmp_path, monkeypatch):
 
 def test_with_no_road_the_report_says_why_and_no_old_layer_is_left(dem, built, read, tmp_path):
     shutil.copytree(built.out, tmp_path / "out", ignore=shutil.ignore_patterns("roads"))
-    result = run(dem, tmp_path, LOST, overwrite=True)
+    result = run(dem, tmp_path, LOST, ROADSIDE, overwrite=True)
     out = tmp_path / "out"
     assert (result.summary["roads"], result.summary["total_cost"]) == ([], 0)
     assert features(out / "centerline.shp") == features(out / "junctions.shp") == []
     assert rows_of(out / "summary.csv") == [] and not (out / "drainage.shp").exists()
     report = read(out / "report.pdf")
-    assert "0 of 1 served" in report.text and "It lies off hill.tif." in report.text
+    assert "1 of 2 served" in report.text and "It lies off hill.tif." in report.text
 
     result = run(dem, tmp_path, ROADSIDE, overwrite=True, report=False)
     assert result.is_feasible and not {"report.pdf", "unreached.shp"} & {

@@ -124,7 +124,7 @@ def _figures(drawings: DrawingSet, found: Structure, pipe: Pipe) -> str:
         f"{units.amount(pipe.cover, 'm')}.",
     ]
     if found.is_in_trunk_ditch:
-        words.append("It lies along the trunk's ditch; deepen that to both inverts.")
+        words.append("It lies along the trunk's ditch; deepen that to its inverts.")
     if pipe.basin > 0.05:
         words.append(f"Inlet basin {units.amount(pipe.basin, 'm', 1)} deep.")
     if ditch := pipe.ditch:

@@ -83,8 +83,7 @@ def buried_outlets(
     road: PricedRoad, surface: FinishedSurface, settings: Settings, units: Units
 ) -> Iterator[Finding]:
     for found in road.structures:
-        is_laid_apart = found.crossing or found.is_designed_apart or found.is_in_trunk_ditch
-        if not found.carries_water or is_laid_apart:
+        if not found.carries_water or found.crossing or found.is_designed_apart:
             continue
         depth = _depth_at_outlet(road, surface, settings, found)
         if depth > _EMBEDDED:
@@ -103,6 +102,8 @@ def _depth_at_outlet(
         end = np.array(found.pipe.ditch.end if found.pipe.ditch else found.pipe.outlet)
         if found.pipe.ditch and found.pipe.ditch.is_soakaway:
             return 0.0
+        if found.is_in_trunk_ditch and road.trunk:
+            return float(road.trunk.levels(end[None, :2])[0] - end[2])
         return float(road.sections.ground.sample(*end[:2]) - end[2])
     # A pipe that is only counted: lay it square, either way, with its cover and fall.
     drainage, section = settings.drainage, road.sections_at(found.station)

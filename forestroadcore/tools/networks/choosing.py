@@ -10,7 +10,7 @@ from forestroadcore.tools.steps.job import Job
 
 
 def best_layout(job: Job, harvest: Harvest, trials: Trials) -> tuple[Layout, list[float]]:
-    """And the cost of each in full that reaches as many landings. The job must be able to travel."""
+    """With the cost of each that was designed in full and reaches as many landings."""
     network = job.settings.network
     if not harvest.pads:
         return Layout(job, harvest, []), []
@@ -19,14 +19,6 @@ def best_layout(job: Job, harvest: Harvest, trials: Trials) -> tuple[Layout, lis
     sketches = [Layout(job, harvest, plan, is_sketch=True) for plan in plans]
     _build(sketches, trials, "Sketching the layouts")
     sketches.sort(key=lambda sketch: sketch.rank)
-    print(
-        "SK",
-        [
-            (plans.index(s.planned) if 0 else [p is s.planned for p in plans].index(True), s.rank)
-            for s in sketches
-        ],
-        flush=True,
-    )
     layouts = [Layout(job, harvest, sketch.as_built()) for sketch in sketches[: network.layouts]]
     _build(layouts, trials, "Designing the roads")
     best = min(layouts, key=lambda layout: layout.rank)

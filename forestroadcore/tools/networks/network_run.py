@@ -55,7 +55,7 @@ def design_network(job: Job, harvest: Harvest, out: PathLike | None) -> Result:
     except (StoppedError, KeyboardInterrupt):
         return Result(violations=(_STOPPED,), notices=tuple(job.notices), verdict="Not finished")
     if trials.kept:
-        job.monitor.notice(f"Kept {trials.kept} road designs as an earlier run left them.")
+        job.notify(f"Kept {trials.kept} road designs as an earlier run left them.")
     traffic = layout.traffic
     branches = sorted(traffic.branches, key=traffic.stage)
     network = Network(

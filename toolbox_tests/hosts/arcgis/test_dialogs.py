@@ -61,7 +61,7 @@ def test_a_copy_of_the_pyt_alone_opens_every_tool(tmp_path):
 
 def test_each_dialog_has_every_option_of_its_command(pro):
     commands = typer.main.get_command(build_app()).commands
-    without = {"demo", "install-toolbox", "install-qgis-plugin"}
+    without = {"demo", "edit", "install-toolbox", "install-qgis-plugin"}
     assert set(commands) - {t.command for t in toolbox_tools()} == without
     for tool in toolbox_tools():
         dialog = pro.open(class_name(tool))

@@ -11,7 +11,8 @@ from forestroadcore.geometry.drawn_line import DrawnLine
 from forestroadcore.search.control import Control
 from forestroadcore.search.runner import SearchRunner
 from forestroadcore.search.solution import priced
-from forestroadcore.tabu.solve import _settled, solve
+from forestroadcore.tabu.solve import solve
+from forestroadcore.tabu.stages import _settled
 from forestroadcore.tabu.starts.first_plan import first_design
 from forestroadcore.tabu.walk.parallel import ParallelWalks
 from forestroadcore.tabu.walk.parts import are_apart, parts_of, with_part

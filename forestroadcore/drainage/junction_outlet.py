@@ -1,0 +1,68 @@
+"""The outlet of a junction's pipe, which lies deeper than the ditch that it is laid in."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import shapely
+
+from forestroadcore.drainage.pipe_laying import SOAKAWAY_LENGTH
+from forestroadcore.drainage.pipes import OutletDitch, Pipe
+from forestroadcore.earthwork.trunk import Trunk
+from forestroadcore.settings.model import Settings
+from forestroadcore.tables import Floats
+
+_CELL = 0.2  # Metres
+
+
+def outlet_ditch(trunk: Trunk, pipe: Pipe, side: float, settings: Settings) -> OutletDitch:
+    """The trunk's ditch is deepened until its own fall takes over, or else to a soakaway.
+
+    `side` is 1 for the trunk's left and -1 for its right.
+    """
+    drainage, outlet = settings.drainage, np.array(pipe.outlet)
+    onward = (outlet - pipe.inlet)[:2] / math.dist(pipe.inlet[:2], pipe.outlet[:2])
+    level_run = max(drainage.culvert_projection, _CELL)
+    x, y = (outlet[:2] - level_run * onward).tolist()
+    ends = trunk.ditch_line(side)
+    runs = np.hypot(*(ends - outlet[:2]).T)
+    is_lower = trunk.levels(ends) <= outlet[2] - drainage.outlet_fall / 100 * runs
+    is_lower &= ((ends - outlet[:2]) @ onward > runs / 2) & (runs <= drainage.max_outlet_length)
+    run, is_soakaway = SOAKAWAY_LENGTH, True
+    if is_lower.any():
+        nearest = np.flatnonzero(is_lower)[runs[is_lower].argmin()]
+        offsets = trunk.beside(np.linspace(outlet[:2], ends[nearest], 20))[0]
+        if offsets.min() >= trunk.shoulder + drainage.outlet_width / 2:
+            run, is_soakaway = float(runs[nearest]), False
+            onward = (ends[nearest] - outlet[:2]) / run
+    ditch = OutletDitch(
+        (x, y, pipe.outlet[2]),
+        pipe.outlet,
+        (float(onward[0]), float(onward[1])),
+        level_run + run,
+        drainage.outlet_fall,
+        drainage.outlet_width,
+        0.0,
+        0.0,
+        0.0,
+        is_soakaway,
+    )
+    return _measured(ditch, trunk)
+
+
+def _measured(ditch: OutletDitch, trunk: Trunk) -> OutletDitch:
+    """Only what the trunk has not dug already."""
+    bottom = np.linspace(ditch.bend, ditch.end, 20)
+    depth = np.nanmax(trunk.ground.sample(*bottom[:, :2].T) - bottom[:, 2], initial=0.0)
+    ditch = replace(ditch, depth=float(depth))
+    places = _cells_in(ditch.surroundings)
+    tops, heights = trunk.levels(places), ditch.heights(places)
+    subsoil = np.minimum(tops, trunk.ground.sample(*places.T) - trunk.template.topsoil_depth)
+    whole, cut = (float(np.fmax(top - heights, 0.0).sum()) * _CELL**2 for top in (tops, subsoil))
+    return replace(ditch, cut=cut, topsoil=whole - cut)
+
+
+def _cells_in(area: shapely.Polygon) -> Floats:
+    west, south, east, north = area.bounds
+    x, y = np.mgrid[west:east:_CELL, south:north:_CELL].reshape(2, -1)
+    return np.column_stack([x, y])[shapely.contains_xy(area, x, y)]

@@ -1,0 +1,36 @@
+"""Water leaves the pipe that a branch lays in its trunk's ditch."""
+
+import numpy as np
+import pytest
+
+from forestroadcore.drainage.junction_outlet import outlet_ditch
+from forestroadcore.drainage.pipes import Pipe
+from forestroadcore.earthwork.template import template_of
+from forestroadcore.earthwork.trunk import Trunk
+from forestroadcore.io.settings_file import load_settings
+from toolbox_tests.routing.hills import ground_of
+
+SETTINGS = load_settings("haul-road", None, {"drainage.outlet_fall": 2})
+DEPTH = 1.0
+
+
+def ditch_beside(grade):
+    """Of an existing road that climbs to the east on a plane, with a pipe on its left."""
+    line = np.array([(x, 0.0, grade * x) for x in (-60.0, 0.0, 60.0)])
+    trunk = Trunk(line, 2.0, True, template_of(SETTINGS, 1, 1), ground_of(lambda x, y: grade * x))
+    inlet, outlet = ((x, trunk.ditch, grade * x - DEPTH) for x in (10.0, 0.0))
+    return outlet_ditch(trunk, Pipe(inlet, outlet, "left", 0.0, 8.0, 0.3, 0.0), 1, SETTINGS)
+
+
+def test_the_ditch_is_deepened_downhill_until_it_comes_to_light():
+    ditch, run = ditch_beside(0.08), DEPTH / (0.08 - 0.02)
+    assert not ditch.is_soakaway
+    assert ditch.end[0] == pytest.approx(-run, abs=0.3)
+    width, level_run = SETTINGS.drainage.outlet_width, SETTINGS.drainage.culvert_projection
+    wedge = run * (width * DEPTH / 2 + DEPTH**2 / 3) + level_run * DEPTH * (width + DEPTH)
+    assert ditch.cut + ditch.topsoil == pytest.approx(wedge, rel=0.05)
+
+
+def test_beside_a_trunk_that_is_too_flat_it_ends_in_a_soakaway():
+    ditch = ditch_beside(0.02)
+    assert ditch.is_soakaway and ditch.length < 3
