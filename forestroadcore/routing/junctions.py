@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-import shapely
+from scipy import ndimage
 
 from forestroadcore.earthwork.template import template_of
 from forestroadcore.earthwork.trunk import SHARED_LENGTH, Trunk
@@ -13,21 +13,21 @@ from forestroadcore.geometry.design import Design
 from forestroadcore.geometry.junction import CHORD, junction_shape
 from forestroadcore.geometry.rules import rules_of
 from forestroadcore.geometry.sight import stopping_distance
+from forestroadcore.geometry.stationing import places_at
 from forestroadcore.routing.trunks import TrunkRoad
 from forestroadcore.settings.layers import combine
 from forestroadcore.settings.model import Settings
 from forestroadcore.tables import Floats
 from forestroadcore.terrain.ground import Ground
-from forestroadcore.terrain.site_layers import Zone
 
 _TRIED_EVERY, _MOST_PLACES = 8.0, 1_000  # Metres
-_MOUTH = 10.0  # Of trunk on each side of a junction
+MOUTH = 10.0  # Of trunk on each side of a junction
 _BEND_REACH, _MOST_BEND = 20.0, math.radians(60)
 _EYE_BACK, _OPENED = 2.4, 6.0  # Behind the trunk's edge; and along it, the branch's own cut
 _GENTLE = 6.0  # Percent, where the standard sets no limit for a road's ends
-_GRADED_TOGETHER = 40.0  # Round a junction, the slopes of the two roads may meet
 _SPARE_ANGLE = math.radians(0.5)
 _STORED_EVERY = 2
+_EASED, _SPARE_GRADE = 30.0, 0.1  # Metres each way, so that a pipe leaves room; and percent
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,8 +101,9 @@ def _angles_on(
         reach = round(_BEND_REACH / step)
         ahead, behind = np.minimum(index + reach, index[-1]), np.maximum(index - reach, 0)
         is_tried &= trunk.is_free & (np.abs(headings[ahead] - headings[behind]) <= _MOST_BEND)
-        is_tried &= np.minimum(index, index[::-1]) * step >= _MOUTH
-        is_tried &= 100 * np.abs(trunk.chords(_MOUTH)[1]) <= junction.max_trunk_grade + 1e-3
+        is_tried &= np.minimum(index, index[::-1]) * step >= MOUTH
+        if not trunk.is_sketch:
+            is_tried &= 100 * np.abs(trunk.chords(MOUTH)[1]) <= junction.max_trunk_grade + 1e-3
     least, tried = math.radians(junction.min_angle) + _SPARE_ANGLE, np.flatnonzero(is_tried)
     usual = np.linspace(least, math.pi / 2 - _SPARE_ANGLE, 3).tolist()
     for side in (1, -1):
@@ -190,31 +191,6 @@ def with_junction(settings: Settings, line: Design, trunk: TrunkRoad, ground: Gr
     return combine(settings.model_dump(), {"junction": junction, "hold": hold})
 
 
-def other_roads(line: Design, trunks: Sequence[TrunkRoad], settings: Settings) -> Iterator[Zone]:
-    """The ground that a branch must keep off: all of theirs, but for the mouth of its junction."""
-    own, shape = trunk_of(line, trunks), junction_shape(settings)
-    start, end = shapely.points(line.points[[0, -1]])
-    mouth = settings.section.road_width / 2 + shape.flare_width + _MOUTH
-    for trunk in trunks:
-        taken = trunk.footprint
-        if trunk is own or trunk.roadbed.distance(start) < trunk.width:
-            taken = (taken - start.buffer(_GRADED_TOGETHER)) | (trunk.roadbed - start.buffer(mouth))
-        if trunk.is_built:  # The user may want to end beside one
-            taken -= end.buffer(_GRADED_TOGETHER / 2)
-        if not taken.is_empty:
-            yield Zone(trunk.name, taken)
-
-
-def shared_ground(branch: TrunkRoad, other: TrunkRoad) -> float:
-    """The m2 of earthwork that two roads share, away from a junction of theirs."""
-    both = branch.footprint & other.footprint
-    for one, trunk in ((branch, other), (other, branch)):
-        start = shapely.Point(one.line[0, :2])
-        if not one.is_built and trunk.roadbed.distance(start) < trunk.width:
-            both -= start.buffer(SHARED_LENGTH)
-    return float(both.area)
-
-
 def with_junctions(trunks: Sequence[TrunkRoad], spacing: float) -> list[TrunkRoad]:
     """With no room for another near those that the designed roads have made."""
     starts = np.reshape([trunk.line[0, :2] for trunk in trunks if not trunk.is_built], (-1, 2))
@@ -225,3 +201,23 @@ def with_junctions(trunks: Sequence[TrunkRoad], spacing: float) -> list[TrunkRoa
             trunk = trunk.with_junction(start, spacing)
         found.append(trunk)
     return found
+
+
+def eased_at(settings: Settings, line: Design, places: Floats) -> Settings:
+    """For a search from `line` that leaves it gentle enough for a junction near each place."""
+    geometry, most = settings.geometry, settings.junction.max_trunk_grade - _SPARE_GRADE
+    limits = {"max_grade": geometry.max_grade, "max_adverse_grade": geometry.adverse_limit}
+    limits |= {key.replace("grade", "pitch_grade"): limit for key, limit in limits.items()}
+    eased = {f"geometry.{key}": min(limit, most) for key, limit in limits.items()}
+    if not len(places) or most <= geometry.min_grade:
+        return settings
+    stations = np.arange(0.0, line.grade_stations[-1])
+    apart = np.linalg.norm(places_at(line, stations)[:, None] - places, axis=2)
+    is_eased = (np.abs(stations[:, None] - stations[apart.argmin(axis=0)]) <= _EASED).any(axis=1)
+    reaches = [
+        {"from_station": stations[run][0], "to_station": stations[run][-1], "set": eased}
+        for (run,) in ndimage.find_objects(ndimage.label(is_eased)[0])
+    ]
+    return combine(
+        settings.model_dump(), {"reach": reaches, "hold": {"decision_tolerance": _EASED}}
+    )

@@ -28,6 +28,7 @@ class TrunkRoad:
     roadbed: shapely.Geometry
     footprint: shapely.Geometry
     way_out: float = 0.0  # Metres of new road between its start and an existing road
+    is_sketch: bool = False  # Its grades and its pipes will make room for a junction
 
     @classmethod
     def existing(
@@ -42,14 +43,16 @@ class TrunkRoad:
         return cls(name, whole, width, True, np.ones(count, bool), is_open, bed, bed)
 
     @classmethod
-    def designed(cls, name: str, road: PricedRoad, settings: Settings) -> "TrunkRoad":
+    def designed(
+        cls, name: str, road: PricedRoad, settings: Settings, *, is_sketch: bool = False
+    ) -> "TrunkRoad":
         alignment, geometry, sections = road.alignment, settings.geometry, road.sections
         stations = np.linspace(0, road.length, math.ceil(road.length / _SPACING) + 1)
         line = np.column_stack([*alignment.locate(stations)[:2], alignment.height(stations)])
         grades = 100 * alignment.grade(stations)
         is_free = (grades <= geometry.max_grade + 1e-3) & (-grades <= geometry.adverse_limit + 1e-3)
         taken = [(-math.inf, settings.junction.spacing)]
-        for found in road.structures:
+        for found in (s for s in road.structures if not is_sketch or s.kind == "turnaround"):
             reach = found.length / 2 + _OFF_A_TURNOUT if found.widens_road else _OFF_A_PIPE
             taken.append((found.station - reach, found.station + reach))
         taken += [(point.swing_from, point.swing_to) for point in alignment.plan]
@@ -68,9 +71,9 @@ class TrunkRoad:
             )
 
         ditches = [shapely.LineString(d.course[:, :2]).buffer(1.0) for d in road.outlet_ditches]
-        footprint = shapely.union_all([outline(sections.sides.catch), *ditches])
+        footprint = shapely.union_all([outline(sections.sides.catch), *ditches * (not is_sketch)])
         bed, width = outline(sections.sides.edge), settings.section.road_width
-        return cls(name, line, width, False, is_free, (False, True), bed, footprint)
+        return cls(name, line, width, False, is_free, (False, True), bed, footprint, 0.0, is_sketch)
 
     @property
     def step(self) -> float:

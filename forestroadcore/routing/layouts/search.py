@@ -1,7 +1,7 @@
 """The search among trees: take out a few neighbouring landings, put them back, and settle."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -26,6 +26,23 @@ class PlannedRoad:
     volume: float  # The mean along it
     most_volume: float
     length: float
+    # From its sketch:
+    junction_sites: Floats = field(default_factory=lambda: np.zeros((0, 2)))
+    end_bearing: float | None = None  # On which another road is to carry on
+    waits_for: tuple[int, ...] = ()  # Neighbours that have the first choice of ground
+
+    @property
+    def is_guided(self) -> bool:
+        return bool(len(self.junction_sites)) or self.end_bearing is not None
+
+    def free(self) -> "PlannedRoad":
+        """With no thought for the roads that are to leave it."""
+        nowhere = np.zeros((0, 2))
+        return replace(self, waypoints=nowhere, junction_sites=nowhere, end_bearing=None)
+
+    def through(self, junctions: Floats, ends: Floats) -> "PlannedRoad":
+        is_useful = np.linalg.norm(junctions[:, None] - ends, axis=2).min(axis=1) > _NO_USE
+        return replace(self, waypoints=junctions[is_useful], junction_sites=junctions)
 
 
 def best_trees(estimates: Estimates, count: int) -> list[Tree]:

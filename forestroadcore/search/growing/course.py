@@ -9,9 +9,11 @@ import numpy as np
 
 from forestroadcore.geometry.rules import Rules
 from forestroadcore.tables import Floats, Table, changed, rows
+from forestroadcore.terrain.ground import Ground
 from forestroadcore.terrain.site import HeldPoint
 
 _TURNING_BACK = 60.0  # Metres of road, for a right angle
+NO_ROADS = Ground.of(np.full((2, 2), np.nan), 0.0, 0.0, 1.0, 1.0)
 
 
 class Waypoint(NamedTuple):
@@ -30,6 +32,7 @@ class Course:
     waypoints: tuple[Waypoint, ...] = ()
     # Of junctions, for each start: the height, the heading, the grade and the cost of leaving there
     leaving: Floats | None = None
+    other_roads: Ground = NO_ROADS  # The distance to their earthwork, which it must keep off
 
     @property
     def points(self) -> Floats:
@@ -65,7 +68,8 @@ class Course:
     def backwards(self) -> "Course":
         """To the nearest start."""
         x, y = self.points[0].tolist()
-        return Course(np.array([self.end], float), (x, y), self.waypoints[::-1])
+        start = np.array([self.end], float)
+        return Course(start, (x, y), self.waypoints[::-1], other_roads=self.other_roads)
 
 
 def held_table(waypoints: Sequence[Waypoint]) -> Table[HeldPoint]:

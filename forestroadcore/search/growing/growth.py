@@ -47,6 +47,8 @@ GROWING, FOUND, EXHAUSTED, FULL = 0, 1, 2, 3
 _DEEPEST = 14.0  # Metres from the ground at the end of a move
 _DEAREST_DRAW = 100.0  # Metres of road. The guide knows no draw, so more would stall the search
 _PATIENCE, _LEAST_NODES = 3, 40_000  # Times the nodes that the first whole line took, and more
+# Near its ends a road may lie so far within another's earthwork, less this much for each metre.
+_JOINING_DEPTH, _PARTING = 15.0, 0.6
 _SHARPEST_AIM = math.radians(150)
 # In metres of road: a line with fewer curves and grade changes is easier to improve and to build.
 _CURVE_CHARGE, _GRADE_CHARGE = 2.0, 0.2
@@ -97,6 +99,7 @@ class Growth(NamedTuple):
     drainage: Drainage
     off_line: Ground  # As in the model
     corridor: float
+    other_roads: Ground  # The distance to their earthwork, negative on it and NaN far away
 
 
 @kernel
@@ -354,6 +357,16 @@ def _note_whole_line(nodes: Table[Node], tally: Tally) -> None:
 
 
 @kernel_part
+def _is_on_another_road(growth: Growth, x: float, y: float, station: float) -> bool:
+    apart = height_at(growth.other_roads, x, y)
+    if not apart < growth.estimator.section.shoulder + 1.0:
+        return False
+    end = growth.targets[len(growth.targets) - 1]
+    from_an_end = min(station, math.sqrt((x - end.x) ** 2 + (y - end.y) ** 2))
+    return bool(apart < _PARTING * from_an_end - _JOINING_DEPTH)
+
+
+@kernel_part
 def _read_ground(
     growth: Growth, layers: Layers, node: Node, cos: float, sin: float, m: int
 ) -> bool:
@@ -384,6 +397,8 @@ def _read_ground(
         if math.isnan(crossing.left_slope + crossing.right_slope):
             return False
         if clearance(layers, x, y) < shoulder:
+            return False
+        if _is_on_another_road(growth, x, y, node.station + sample.station):
             return False
         if growth.drainage.terms.follows_water:
             cost = draw_cost(growth.drainage, last_x, last_y, x, y)

@@ -198,6 +198,7 @@ class LineSearch:
             self.model.drainage,
             self.model.off_line,
             float(self.model.corridor),
+            course.other_roads,
         )
 
 

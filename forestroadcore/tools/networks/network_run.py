@@ -16,7 +16,8 @@ from forestroadcore.road.network import Network
 from forestroadcore.tools.many_roads.batch_folder import MERGED_NAMES, BatchFolder
 from forestroadcore.tools.many_roads.task import travelling_job
 from forestroadcore.tools.many_roads.workers import Workers
-from forestroadcore.tools.networks.building import Layout, road_name
+from forestroadcore.tools.networks.briefing import road_name
+from forestroadcore.tools.networks.building import Layout
 from forestroadcore.tools.networks.choosing import best_layout
 from forestroadcore.tools.networks.folder import NETWORK_NAMES, write_network
 from forestroadcore.tools.networks.harvest import Harvest

@@ -57,6 +57,7 @@ class BranchTask:
     existing: ExistingRoads
     designed: tuple[TrunkRoad, ...]
     other_landings: tuple[tuple[str, float, float], ...]  # That have no road yet
+    junction_sites: tuple[tuple[float, float], ...] = ()
     version: str = field(default_factory=lambda: __version__)
 
     def fingerprint(self, run: str) -> str:
@@ -72,6 +73,7 @@ class BranchTask:
             self.waypoints,
             trunks,
             self.other_landings,
+            self.junction_sites,
         ]
         facts += [self.job.settings.model_dump(mode="json"), self.job.options["seed"]]
         return hashlib.sha256(json.dumps(facts).encode()).hexdigest()[:24]
@@ -106,6 +108,8 @@ class BranchTask:
         if not (roads and roads[0].road.is_feasible):
             return None
         package, road, settings = roads[0], roads[0].road, roads[0].settings
+        if crossings := designer.crossings(package):
+            return {"reasons": crossings}
         write_design(replace(package, search=None), folder / DESIGN_NAME)
         pads = [found for found in road.structures if found.kind == "turnaround"]
         if not pads:
@@ -139,12 +143,14 @@ class BranchTask:
             Zone(name, shapely.Point(x, y).buffer(pad / 2)) for name, x, y in self.other_landings
         )
         course = Course(start[None], self.end, waypoints)
+        shortest, sites = pad + _ROOM_FOR_A_CURVE, self.junction_sites
         return RouteRequest(
-            self.name, frame, course, self.existing, self.designed, clear, pad + _ROOM_FOR_A_CURVE
+            self.name, frame, course, self.existing, self.designed, clear, shortest, sites
         )
 
     def _described(self, road: PricedRoad, settings: Settings) -> dict[str, Any]:
-        own, section = TrunkRoad.designed(self.name, road, settings), settings.section
+        own = TrunkRoad.designed(self.name, road, settings, is_sketch=self.way is Way.SKETCH)
+        section = settings.section
         return {
             "road": {
                 "line": own.line.tolist(),
@@ -194,6 +200,7 @@ def branch_from(
         roadbed=shapely.from_wkb(own["roadbed"]),
         footprint=shapely.from_wkb(own["footprint"]),
         way_out=trunk.way_out + junction.station if trunk else 0.0,
+        is_sketch=task.way is Way.SKETCH,
     )
     figures = ("standard", "length", "pad_cost", "cost", "haul_cost", "warnings")
     return Branch(

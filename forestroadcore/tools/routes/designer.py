@@ -12,8 +12,9 @@ from forestroadcore.cost.priced_road import PricedRoad, price_road
 from forestroadcore.errors import InputError
 from forestroadcore.geometry.design import Design
 from forestroadcore.road.package import RoadPackage
-from forestroadcore.routing.junctions import other_roads, trunk_of, with_junction
+from forestroadcore.routing.junctions import eased_at, trunk_of, with_junction
 from forestroadcore.routing.margins import cell_size, first_margin, widest_margin
+from forestroadcore.routing.other_roads import crossings, other_roads
 from forestroadcore.routing.reasons import Diagnosis, Reason
 from forestroadcore.routing.router import Router
 from forestroadcore.routing.trunks import TrunkRoad
@@ -226,7 +227,7 @@ class RouteDesigner:
             zones = (*other_roads(line, self._trunks, job.settings), *request.kept_clear)
             layers = site.layers or SiteLayers()
             searched = site._replace(layers=replace(layers, zones=(*layers.zones, *zones)))
-        settings = job.settings
+        settings = eased_at(job.settings, line, np.array(request.junction_sites))
         # The router may have had coarser cells. The search puts back any height that is held.
         heights, on_ground = line.grade_heights.copy(), site.ground.sample(*line.points[[0, -1]].T)
         heights[[0, -1]] = np.where(np.isnan(on_ground), heights[[0, -1]], on_ground)
@@ -240,7 +241,13 @@ class RouteDesigner:
         if not self._trunks:
             return package
         junction = f"The road leaves {trunk.name} at {request.shown(line.points[0])}."
-        return self._noting(package, *self.junction_notices, junction)
+        return self._noting(package, *self.junction_notices, junction, *self.crossings(package))
+
+    def crossings(self, package: RoadPackage) -> list[str]:
+        return [
+            f"The road runs onto {name} at {self.request.shown(place)}, where nothing is designed."
+            for name, place in crossings(package.road.design, self._trunks, package.settings)
+        ]
 
     def _noting(self, package: RoadPackage, *notices: str) -> RoadPackage:
         return replace(package, notices=(*package.notices, *notices))

@@ -14,6 +14,7 @@ from forestroadcore.io.lines.typed_points import one_source
 from forestroadcore.road.frame import Frame
 from forestroadcore.road.held_points import held_points
 from forestroadcore.routing.junctions import junction_starts, with_junctions
+from forestroadcore.routing.other_roads import distances_to
 from forestroadcore.routing.trunks import TrunkRoad
 from forestroadcore.search.estimates.plane_section import plane_section
 from forestroadcore.search.estimates.site import travel_cost
@@ -45,6 +46,8 @@ class RouteRequest:
     designed: tuple[TrunkRoad, ...] = ()
     kept_clear: tuple[Zone, ...] = ()
     shortest: float = 0.0
+    junction_sites: tuple[tuple[float, float], ...] = ()  # Where other roads are to leave it
+    may_cross: bool = False  # The user's waypoints may lie beyond an existing road
 
     def shown(self, place: Floats) -> str:
         return "({:.0f}, {:.0f})".format(*self.frame.to_map(place))
@@ -86,7 +89,11 @@ class RouteRequest:
         charges += travel_cost(model.layers, 0.0, 0.0) * found.ways_out
         is_apart = np.hypot(*(found.places - course.end).T) >= max(MIN_LENGTH, self.shortest)
         leaving = np.column_stack([found.heights, found.headings, found.grades, charges])
-        return replace(course, starts=found.places[is_apart], leaving=leaving[is_apart])
+        course = replace(course, starts=found.places[is_apart], leaving=leaving[is_apart])
+        if self.may_cross:
+            return course
+        taken = [*(trunk.footprint for trunk in trunks), *(z.shape for z in self.kept_clear)]
+        return replace(course, other_roads=distances_to(taken, site.ground))
 
 
 def read_request(job: Job, points: Any, from_roads: PathLike | None) -> RouteRequest:
@@ -120,7 +127,7 @@ def read_request(job: Job, points: Any, from_roads: PathLike | None) -> RouteReq
     _check_length(course, existing)
     kept = [*hold.waypoints, *np.column_stack([places[1:-1], tolerances]).tolist()]
     job.settings = combine(job.settings.model_dump(), {"hold": {"waypoints": kept}})
-    return RouteRequest(given.name, frame, course, existing)
+    return RouteRequest(given.name, frame, course, existing, may_cross=bool(course.waypoints))
 
 
 def _check_length(course: Course, existing: ExistingRoads | None) -> None:

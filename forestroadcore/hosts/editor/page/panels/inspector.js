@@ -130,11 +130,11 @@ function structureCard({ structures }, index) {
       ? "Placed automatically. Change it, and it stays as you set it."
       : "Your decision.";
   const station = format.station(structure.station, 1);
+  const diameter = structure.size ? format.plain(structure.size, 0) : "";
   return [
     closableTitle(format.sentence(structure.kind)),
     field("Station", station, "", change("station"), { disabled: structure.isOnStream }),
-    family === "pipe" &&
-      field("Diameter", format.plain(structure.size, 0), format.pipeUnit(), change("size")),
+    family === "pipe" && field("Diameter", diameter, format.pipeUnit(), change("size")),
     ...(family === "wide" ? wide : []),
     field("Note", structure.note, "", change("note"), { class: "words" }),
     family === "pipe" && note(pipe),
