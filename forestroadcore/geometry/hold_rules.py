@@ -39,7 +39,8 @@ def check_holds(
             off = abs((math.degrees(leg.heading - heading) + 180.0) % 360.0 - 180.0)
             breach += at_most(log, Rule.HELD_BEARING, point.station, off, BEARING_TOLERANCE)
         if not math.isnan(grade):
-            off = 100 * abs(point.grade - grade)
+            play = rules.end_play if at_end else rules.start_play
+            off = 100 * max(abs(point.grade - grade) - play, 0.0)
             breach += at_most(log, Rule.HELD_GRADE, point.station, off, GRADE_TOLERANCE)
     for h in range(len(held_points)):
         held = held_points[h]

@@ -6,9 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from forestroadcore.settings.model import Settings
+from forestroadcore.tables import Floats
 
 CHORD = 5.0  # Metres of trunk each way that give its heading and its grade
 _ROLL = 8.0  # Beyond the trunk's edge, over which the branch rolls back to its own cross fall
+_GENTLE = 6.0  # Percent, where the standard sets no limit for a road's ends
 _LEAD = 1.0  # Straight road beyond the trunk's edge, at least
 
 
@@ -55,3 +57,32 @@ def shape_at(angle: float, grade: float, settings: Settings, trunk_width: float)
     return JunctionShape(
         angle, grade, edge, flare, flare_end, radius * (1 - cos), fall, edge + _ROLL
     )
+
+
+def start_grades(angle: float, trunk_grade: float, settings: Settings) -> Floats:
+    """The round percents that drain, are gentle, and lie on the trunk.
+
+    Its lane on that side may be rolled from its own cross fall to that of the other. An angle of 0
+    carries on from its end, with no more than a break of grade.
+    """
+    geometry, step = settings.geometry, settings.setting_out.grade_step or 0.1
+    play = (
+        settings.section.cross_slope * abs(math.sin(angle)) if angle else geometry.max_grade_break
+    )
+    most = math.floor(min(geometry.max_end_grade or _GENTLE, geometry.adverse_limit) / step + 1e-9)
+    grades = np.round(step * np.arange(-most, most + 1), 6)
+    is_on_trunk = np.abs(grades - 100 * trunk_grade * math.cos(angle)) <= play + step / 2
+    return grades[is_on_trunk & (np.abs(grades) >= max(geometry.min_grade, step / 2))]
+
+
+def start_grade_and_play(settings: Settings) -> tuple[float, float]:
+    """As fractions. The user's held grade has no play, and NaN leaves the grade free."""
+    if settings.hold.start_grade is not None:
+        return settings.hold.start_grade / 100, 0.0
+    if not settings.junction.trunk:
+        return math.nan, 0.0
+    shape = junction_shape(settings)
+    allowed = start_grades(shape.angle * (not shape.is_extension), shape.trunk_grade, settings)
+    if not len(allowed):
+        return math.nan, 0.0
+    return float(allowed[0] + allowed[-1]) / 200, float(allowed[-1] - allowed[0]) / 200

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from forestroadcore.geometry.junction import junction_shape
+from forestroadcore.geometry.junction import junction_shape, start_grade_and_play
 from forestroadcore.settings.model import Settings
 from forestroadcore.tables import as_row
 
@@ -53,6 +53,8 @@ class Rules(NamedTuple):
     length_step: float  # Of the radii and vertical curves that the search draws; 0 for any
     max_outsloped_grade: float  # Where it is finite, the limits above are no steeper
     start_tangent: float = 0.0  # The road leaves a junction straight
+    start_play: float = 0.0  # How far its grade there may lie from the held one
+    end_play: float = 0.0
     # For a piece of a longer road, the nearest pitch beyond each end: how far it runs on from
     # there, or, negative, how far off it lies.
     pitch_before: float = -math.inf
@@ -75,6 +77,7 @@ def rules_of(settings: Settings, sight_step: float = 1.0, caution: float = 0.0) 
     end_limit = (geometry.max_end_grade or math.inf) / 100
     eye_height = geometry.eye_height * (1 - 0.03 * caution * geometry.continuous_sight)
     turn = geometry.switchback_turn if geometry.max_switchback_grade else None
+    start_grade, start_play = start_grade_and_play(settings)
     return as_row(
         Rules(
             speed=geometry.design_speed / 3.6,
@@ -105,7 +108,7 @@ def rules_of(settings: Settings, sight_step: float = 1.0, caution: float = 0.0) 
             end_height=_held(hold.end_elevation),
             start_heading=math.radians(90 - _held(hold.start_bearing)),
             end_heading=math.radians(90 - _held(hold.end_bearing)),
-            start_grade=_held(hold.start_grade) / 100,
+            start_grade=start_grade,
             end_grade=_held(hold.end_grade) / 100,
             switchback_turn=math.radians((turn or math.inf) - 1.5 * caution),
             switchback_length=geometry.switchback_length,
@@ -118,6 +121,7 @@ def rules_of(settings: Settings, sight_step: float = 1.0, caution: float = 0.0) 
             sight_step=sight_step * geometry.continuous_sight,
             length_step=settings.setting_out.length_step or 0.0,
             max_outsloped_grade=outsloped / 100,
+            start_play=start_play,
             start_tangent=junction_shape(settings).flare_end,
         )
     )

@@ -10,7 +10,7 @@ from scipy import ndimage
 from forestroadcore.earthwork.template import template_of
 from forestroadcore.earthwork.trunk import SHARED_LENGTH, Trunk
 from forestroadcore.geometry.design import Design
-from forestroadcore.geometry.junction import CHORD, junction_shape
+from forestroadcore.geometry.junction import CHORD, start_grades
 from forestroadcore.geometry.rules import rules_of
 from forestroadcore.geometry.sight import stopping_distance
 from forestroadcore.geometry.stationing import places_at
@@ -24,7 +24,6 @@ _TRIED_EVERY, _MOST_PLACES = 8.0, 1_000  # Metres
 MOUTH = 10.0  # Of trunk on each side of a junction
 _BEND_REACH, _MOST_BEND = 20.0, math.radians(60)
 _EYE_BACK, _OPENED = 2.4, 6.0  # Behind the trunk's edge; and along it, the branch's own cut
-_GENTLE = 6.0  # Percent, where the standard sets no limit for a road's ends
 _SPARE_ANGLE = math.radians(0.5)
 _STORED_EVERY = 2
 _EASED, _SPARE_GRADE = 30.0, 0.1  # Metres each way, so that a pipe leaves room; and percent
@@ -140,22 +139,6 @@ def _has_sight(
     return is_seen
 
 
-def start_grades(angle: float, trunk_grade: float, settings: Settings) -> Floats:
-    """The round percents that drain, are gentle, and lie on the trunk.
-
-    Its lane on that side may be rolled from its own cross fall to that of the other. An angle of 0
-    carries on from its end, with no more than a break of grade.
-    """
-    geometry, step = settings.geometry, settings.setting_out.grade_step or 0.1
-    play = (
-        settings.section.cross_slope * abs(math.sin(angle)) if angle else geometry.max_grade_break
-    )
-    most = math.floor(min(geometry.max_end_grade or _GENTLE, geometry.adverse_limit) / step + 1e-9)
-    grades = np.round(step * np.arange(-most, most + 1), 6)
-    is_on_trunk = np.abs(grades - 100 * trunk_grade * math.cos(angle)) <= play + step / 2
-    return grades[is_on_trunk & (np.abs(grades) >= max(geometry.min_grade, step / 2))]
-
-
 def trunk_of(line: Design, trunks: Sequence[TrunkRoad]) -> TrunkRoad:
     """Of two that meet where a line starts, it leaves the one that was there first."""
     return min(trunks, key=lambda trunk: round(trunk.nearest(line.points[0])[1], 3))
@@ -175,18 +158,9 @@ def with_junction(settings: Settings, line: Design, trunk: TrunkRoad, ground: Gr
     points = points[np.isfinite(points[:, 2])] @ [[cos, -sin, 0], [sin, cos, 0], [0, 0, 1]]
     stored = tuple(dict.fromkeys(map(tuple, (points.round(3) + 0.0).tolist())))
     junction = {"trunk": stored, "trunk_width": trunk.width, "trunk_is_built": trunk.is_built}
-    own = settings.model_copy(update={"junction": settings.junction.model_copy(update=junction)})
-    shape, wanted = (
-        junction_shape(own),
-        float(np.diff(line.grade_heights)[0] / line.grade_stations[1]),
-    )
-    allowed = start_grades(
-        shape.angle * (not shape.is_extension), shape.trunk_grade, settings
-    ).tolist()
     hold = {
         "start_elevation": float(trunk.line[at, 2]),
         "start_bearing": (90 - math.degrees(heading)) % 360,
-        "start_grade": min(allowed, key=lambda grade: abs(grade - 100 * wanted), default=None),
     }
     return combine(settings.model_dump(), {"junction": junction, "hold": hold})
 

@@ -77,7 +77,8 @@ def is_round(values: Floats, step: float) -> bool:
 def _roundings(design: Design, model: Model, step: float, shortest: float) -> Iterator[Design]:
     """Grades are rounded in from each end, and the two runs meet where the grade changes much."""
     stations, heights, rules = design.grade_stations, design.grade_heights, model.rules
-    ahead, grades_ahead = _chain(stations, heights, step, rules.start_grade)
+    held = np.nan if rules.start_play else rules.start_grade
+    ahead, grades_ahead = _chain(stations, heights, step, held)
     back, grades_back = (
         part[::-1] for part in _chain(stations[::-1], heights[::-1], step, rules.end_grade)
     )

@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 import shapely
 
+from forestroadcore.geometry.junction import start_grades
 from forestroadcore.io.settings_file import load_settings
-from forestroadcore.routing.junctions import junction_starts, start_grades
+from forestroadcore.routing.junctions import junction_starts
 from forestroadcore.routing.trunks import TrunkRoad
 from toolbox_tests.reference.samples import graded, priced
 from toolbox_tests.routing.hills import ground_of

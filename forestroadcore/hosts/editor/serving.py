@@ -1,7 +1,9 @@
 """Listening on this computer alone, until the user stops the editor."""
 
 import contextlib
+import ctypes
 import os
+import platform
 import secrets
 import socket
 import threading
@@ -17,6 +19,13 @@ from forestroadcore.tools.editing.session import Session
 from forestroadcore.tools.running import SERVING
 
 LOOPBACK = "127.0.0.1"
+_M_ARENA_MAX = -8  # From glibc's malloc.h
+
+
+def share_one_heap() -> None:
+    """glibc gives each thread a heap of its own, and what one frees no other can then use."""
+    if platform.libc_ver()[0] == "glibc":
+        ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
 
 
 @contextlib.contextmanager

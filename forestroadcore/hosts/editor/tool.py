@@ -37,9 +37,10 @@ def edit(
     Prints the editor's address, and runs until you press Ctrl-C. Edits that were not saved are
     kept in the output folder, and the same command brings them back.
     """
-    from forestroadcore.hosts.editor.serving import listening, serve
+    from forestroadcore.hosts.editor.serving import listening, serve, share_one_heap
     from forestroadcore.tools.editing.opening import open_session
 
+    share_one_heap()
     with listening(port or 0) as listener:
         session = open_session(dem, design, Path(out), options)
         try:

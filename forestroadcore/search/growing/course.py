@@ -106,6 +106,8 @@ def rules_backwards(rules: Rules) -> Rules:
         max_start_grade=rules.max_end_grade,
         max_end_grade=rules.max_start_grade,
         start_tangent=0.0,
+        start_play=rules.end_play,
+        end_play=rules.start_play,
         pitch_before=rules.pitch_after,
         pitch_after=rules.pitch_before,
         start_heading=rules.end_heading + math.pi,

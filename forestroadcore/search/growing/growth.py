@@ -234,9 +234,10 @@ def _try_move(
     elif not math.isnan(node.grade):  # A junction's
         least = most = node.grade
     elif not math.isnan(rules.start_grade):
-        if move.turn != 0.0 and not least <= rules.start_grade <= most:
+        low, high = rules.start_grade - rules.start_play, rules.start_grade + rules.start_play
+        if move.turn != 0.0 and not (least <= high and low <= most):
             return
-        least = most = rules.start_grade
+        least, most = low, high
     else:
         least, most = max(least, -rules.max_start_grade), min(most, rules.max_start_grade)
     if toll == np.inf or least > most:
@@ -253,7 +254,8 @@ def _try_move(
         charge += _UNDRAINED_CHARGE * (abs(grade) < limits.min_grade)
         charge += _UNMET_GRADE_CHARGE * 100.0 * max(abs(grade) - rules.max_end_grade, 0.0) * is_end
         if is_end and not math.isnan(rules.end_grade):
-            charge += _UNMET_GRADE_CHARGE * 100.0 * abs(grade - rules.end_grade)
+            unmet = max(abs(grade - rules.end_grade) - rules.end_play, 0.0)
+            charge += _UNMET_GRADE_CHARGE * 100.0 * unmet
     turns = (node.heading + move.turn) / math.tau
     turns -= math.floor(turns)
     if is_end:

@@ -129,7 +129,8 @@ def _meet_holds(model: Model, plan: Table[PlanPoint], profile: Table[ProfilePoin
     local = model.decisions.rules[:0]  # The paper's curves are sized by the road's own rules
     first, last = 1, end - 1  # The points that are still free
     if first <= last and not math.isnan(rules.start_grade):
-        profile[1].height = profile[0].height + rules.start_grade * profile[1].station
+        grade = rules.start_grade + math.copysign(rules.start_play, rules.start_grade)
+        profile[1].height = profile[0].height + grade * profile[1].station
         first += 1
     if first <= last and not math.isnan(rules.end_grade):
         run = profile[end].station - profile[last].station

@@ -314,12 +314,12 @@ def solve_with_holds(
     for n in range(len(knots)):
         scale += knots[n].weight / len(knots)
     firmly = _HELD_WEIGHT * scale
-    for n, grade, is_end in (
-        (0, rules.start_grade, first == 0),
-        (last, rules.end_grade, first + len(knots) == len(profile)),
+    for n, grade, play, is_end in (
+        (0, rules.start_grade, rules.start_play, first == 0),
+        (last, rules.end_grade, rules.end_play, first + len(knots) == len(profile)),
     ):
         if is_end and not math.isnan(grade):
-            knots[n].least_grade, knots[n].most_grade = grade - 5e-5, grade + 5e-5
+            knots[n].least_grade, knots[n].most_grade = grade - play - 5e-5, grade + play + 5e-5
     for h in range(len(model.site.held_points)):
         held = model.site.held_points[h]
         if math.isnan(held.height):
