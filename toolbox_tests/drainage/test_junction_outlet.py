@@ -16,9 +16,9 @@ DEPTH = 1.0
 
 def ditch_beside(grade):
     """Of an existing road that climbs to the east on a plane, with a pipe on its left."""
-    line = np.array([(x, 0.0, grade * x) for x in (-60.0, 0.0, 60.0)])
+    line = np.array([(x, 0.0, 100 + grade * x) for x in (-60.0, 0.0, 60.0)])
     trunk = Trunk(line, 2.0, True, template_of(SETTINGS, 1, 1), ground_of(lambda x, y: grade * x))
-    inlet, outlet = ((x, trunk.ditch, grade * x - DEPTH) for x in (10.0, 0.0))
+    inlet, outlet = ((x, trunk.ditch, 100 + grade * x - DEPTH) for x in (10.0, 0.0))
     return outlet_ditch(trunk, Pipe(inlet, outlet, "left", 0.0, 8.0, 0.3, 0.0), 1, SETTINGS)
 
 
