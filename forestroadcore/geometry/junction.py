@@ -11,7 +11,7 @@ from forestroadcore.tables import Floats
 CHORD = 5.0  # Metres of trunk each way that give its heading and its grade
 _ROLL = 8.0  # Beyond the trunk's edge, over which the branch rolls back to its own cross fall
 _GENTLE = 6.0  # Percent, where the standard sets no limit for a road's ends
-_LEAD = 1.0  # Straight road beyond the trunk's edge, at least
+LEAD = 1.0  # Straight road beyond the trunk's edge, at least
 
 
 class JunctionShape(NamedTuple):
@@ -43,7 +43,7 @@ def junction_shape(settings: Settings) -> JunctionShape:
     ahead, left, rise = (np.diff(np.interp(ends, along, column))[0] for column in trunk.T)
     angle, grade = -math.atan2(left, ahead), float(rise / (ends[1] - ends[0]))
     if along[-1] == 0.0:
-        return JunctionShape(angle, grade, 0.0, flare_end=_LEAD)
+        return JunctionShape(angle, grade, 0.0, flare_end=LEAD)
     return shape_at(angle, grade, settings, junction.trunk_width)
 
 
@@ -52,7 +52,7 @@ def shape_at(angle: float, grade: float, settings: Settings, trunk_width: float)
     radius, half_width = settings.junction.turning_radius, settings.section.road_width / 2
     sin, cos = max(abs(math.sin(angle)), 0.2), max(math.cos(angle), 0.0)
     edge, corner = trunk_width / 2 / sin, (trunk_width / 2 - half_width * cos) / sin
-    flare_end = max(corner + radius * sin / (1 + cos), edge + _LEAD)
+    flare_end = max(corner + radius * sin / (1 + cos), edge + LEAD)
     fall, flare = grade * math.sin(angle), math.copysign(radius, angle)
     return JunctionShape(
         angle, grade, edge, flare, flare_end, radius * (1 - cos), fall, edge + _ROLL

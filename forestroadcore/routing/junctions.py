@@ -10,7 +10,7 @@ from scipy import ndimage
 from forestroadcore.earthwork.template import template_of
 from forestroadcore.earthwork.trunk import SHARED_LENGTH, Trunk
 from forestroadcore.geometry.design import Design
-from forestroadcore.geometry.junction import CHORD, start_grades
+from forestroadcore.geometry.junction import CHORD, LEAD, shape_at, start_grades
 from forestroadcore.geometry.rules import rules_of
 from forestroadcore.geometry.sight import stopping_distance
 from forestroadcore.geometry.stationing import places_at
@@ -37,6 +37,7 @@ class Starts:
     flares: Floats  # The m2 that each one's turning curve adds
     ways_out: Floats  # Metres of new road that its timber then travels
     grades: Floats
+    straights: Floats  # Metres before its first curve may begin
 
 
 def junction_starts(
@@ -55,7 +56,7 @@ def junction_starts(
     for own in trunks:
         for trunk in (own, own.reversed()) if own.is_built else (own,):
             found += _starts_on(trunk, ground, settings, towards, spacing, strict)
-    table = np.reshape(found, (-1, 7))
+    table = np.reshape(found, (-1, 8))
     table = table[
         np.isfinite(table[:, :6]).all(axis=1) & np.isfinite(ground.sample(*table[:, :2].T))
     ]
@@ -77,8 +78,9 @@ def _starts_on(
     for at, angle in _angles_on(trunk, ground, settings, towards, spacing, strict):
         allowed = start_grades(angle, grades[at], settings) / 100
         flare = radius**2 * (math.tan(abs(angle) / 2) - abs(angle) / 2)
+        straight = shape_at(angle, 0.0, settings, trunk.width).flare_end if angle else LEAD
         for grade in {allowed.min(), allowed.max()} if len(allowed) else [math.nan] * (not strict):
-            yield *line[at], headings[at] + angle, flare, ways_out[at], grade
+            yield *line[at], headings[at] + angle, flare, ways_out[at], grade, straight
 
 
 def _angles_on(

@@ -40,6 +40,7 @@ _RIVAL_COST, _SAME_CORRIDOR = 1.2, 0.8  # Times that cost, and a share of a line
 _CORRIDOR, _TROUBLE_REACH = 70.0, 25.0
 _BREACH_PRICE = 5.0  # Metres of road: about what the tabu search pays to mend a unit of breach
 _WARY_BREACH_PRICE = 100.0  # Once it has failed to
+_UNMET_GRADE_PRICE = 15.0  # Metres of road, for each percent at a junction
 _OTHER_JUNCTION = 20.0
 _BALANCED = 0.85  # Of the cost of borrow and waste
 _TIME_SHARE = 0.4  # Of a time limit, for bettering a line
@@ -167,7 +168,11 @@ class Router:
         if should_stop():
             return []
         run = partial(self.search.run, resolution, toll, should_stop)
-        attempts = runner.run([partial(run, False), partial(run, True)], 1)
+        # The way back leads to only one of many junctions.
+        ways = (
+            [False] if self.course.leaving is not None and resolution is _COARSE else [False, True]
+        )
+        attempts = runner.run([partial(run, way) for way in ways], 1)
         return [attempt.design for attempt in attempts if attempt.design]
 
     def _refined(self, runner: SearchRunner, lines: list[Design], toll: Floats) -> list[Design]:
@@ -199,7 +204,13 @@ class Router:
         """Its cost once the tabu search has mended it and balanced its earth."""
         road, costs = priced(self.model, line), self.model.costs
         imbalance = max(costs.waste * road.surplus, -costs.borrow * road.surplus, 0.0)
-        return road.cost - _BALANCED * imbalance + self._breach_price * self._metre * road.breach
+        heading = math.atan2(*(line.points[1] - line.points[0])[::-1])
+        grade = np.diff(line.grade_heights)[0] / line.grade_stations[1]
+        mending = self._breach_price * road.breach
+        mending += (
+            _UNMET_GRADE_PRICE * 100 * self.course.unmet_grade(line.points[0], heading, grade)
+        )
+        return road.cost - _BALANCED * imbalance + self._metre * mending
 
     def _near(self, lines: Sequence[Design], distance: float) -> Floats:
         reach = max(distance, 2 * self.search.surface.ground.cell_width)

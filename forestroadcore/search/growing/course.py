@@ -30,9 +30,11 @@ class Course:
     starts: Floats  # (n, 2): one start, or every place where a junction could be
     end: tuple[float, float]
     waypoints: tuple[Waypoint, ...] = ()
-    # Of junctions, for each start: the height, the heading, the grade and the cost of leaving there
+    # Of junctions, for each start: its height, heading, grade, cost and length of straight road
     leaving: Floats | None = None
     other_roads: Ground = NO_ROADS  # The distance to their earthwork, which it must keep off
+    pad_length: float = 0.0  # Of road at the end that must be gentle
+    pad_grade: float = 0.0
 
     @property
     def points(self) -> Floats:
@@ -48,6 +50,19 @@ class Course:
         if self.leaving is not None:
             distances += _TURNING_BACK * (1 - np.cos(np.arctan2(north, east) - self.leaving[:, 1]))
         return int(distances.argmin())
+
+    @property
+    def first_straight(self) -> float:
+        """That the nearest start needs."""
+        return 0.0 if self.leaving is None else float(self.leaving[self.nearest_start, 4])
+
+    def unmet_grade(self, start: Floats, heading: float, grade: float) -> float:
+        """How far a line's first grade lies outside those that its junction allows."""
+        if self.leaving is None:
+            return 0.0
+        off = np.hypot(*(self.starts - start).T) + 1 - np.cos(self.leaving[:, 1] - heading)
+        grades = self.leaving[off <= off.min() + 1e-9, 2]
+        return float(np.nan_to_num(max(grades.min() - grade, grade - grades.max(), 0.0)))
 
     @property
     def straight_length(self) -> float:

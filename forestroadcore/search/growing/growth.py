@@ -75,6 +75,9 @@ class Grid(NamedTuple):
     most_breach: float  # At one section; the tabu search mends a little
     grade_slack: float  # On the last move to a held height
     stationing: float  # -1 where the road is grown from its end
+    pad_length: float  # Of road at its end, on which the grade is at most `pad_grade`
+    pad_grade: float
+    last_straight: float  # The least, before the last target
 
 
 class Growth(NamedTuple):
@@ -164,7 +167,8 @@ def _aim(growth: Growth, node: Node, goal: int, cos: float, sin: float, share: f
         turn = abs(move.turn)
         if not 1e-3 < turn < _SHARPEST_AIM:
             return False
-        room = min(corner - limits.lead, move.beyond - (SPARE if is_end else limits.lead))
+        straight = growth.grid.last_straight if is_end else limits.lead
+        room = min(corner - limits.lead, move.beyond - straight)
         move.radius = min(room / math.tan(turn / 2), easy_radius(rules, limits, turn))
         if move.radius < smallest_radius(rules, turn, limits.steepest) + SPARE / 2:
             return False
@@ -207,6 +211,17 @@ def _draining(grade: float, least: float, most: float, min_grade: float) -> floa
 
 
 @kernel_part
+def _share_on_pad(growth: Growth, node: Node, x: float, y: float, length: float) -> float:
+    """Of a move that ends at (x, y). A line that ignored the pad would climb too much."""
+    grid, end = growth.grid, growth.targets[len(growth.targets) - 1]
+    if grid.pad_length == 0.0:
+        return 0.0
+    is_forwards = grid.stationing > 0.0
+    beyond = math.sqrt((x - end.x) ** 2 + (y - end.y) ** 2) if is_forwards else node.station
+    return min(max((grid.pad_length - beyond) / length, 0.0), 1.0)
+
+
+@kernel_part
 def _try_move(
     growth: Growth, layers: Layers, index: int, goal: int, cos: float, sin: float, m: int
 ) -> None:
@@ -225,13 +240,20 @@ def _try_move(
         return
     leg = max(leg, goal + is_aimed)
     is_end, held_height = leg == len(growth.targets), target.height if is_aimed else math.nan
-    least, most = -move.max_fall, move.max_rise
+    on_pad = _share_on_pad(growth, node, x, y, move.length)
+    least = on_pad * max(move.max_fall - grid.pad_grade, 0.0) - move.max_fall
+    most = move.max_rise - on_pad * max(move.max_rise - grid.pad_grade, 0.0)
     if node.depth > 0:
         least, most = (
             max(least, node.grade - limits.max_crest),
             min(most, node.grade + limits.max_sag),
         )
-    elif not math.isnan(node.grade):  # A junction's
+    elif not math.isnan(node.grade):  # A junction's, whose corner is the straight that it needs
+        if (
+            move.turn != 0.0
+            and move.corner - move.radius * math.tan(abs(move.turn) / 2) < node.corner
+        ):
+            return
         least = most = node.grade
     elif not math.isnan(rules.start_grade):
         low, high = rules.start_grade - rules.start_play, rules.start_grade + rules.start_play

@@ -36,7 +36,7 @@ from forestroadcore.search.growing.growth import (
     grow,
 )
 from forestroadcore.search.growing.guide import cost_surface_of, guide_to
-from forestroadcore.search.growing.pieces import MAX_SAMPLES, limits_of, move_tables
+from forestroadcore.search.growing.pieces import MAX_SAMPLES, SPARE, limits_of, move_tables
 from forestroadcore.search.growing.tree import Node
 from forestroadcore.tables import Floats, Table, as_row, changed, rows
 
@@ -121,7 +121,7 @@ class LineSearch:
             rules = changed(rules, max_start_grade=math.inf, max_end_grade=math.inf)
         leaving, arriving = self.start_breaches, self.end_breaches
         if backwards and course.leaving is not None:
-            height, heading, grade, _ = course.leaving[course.nearest_start]
+            height, heading, grade, *_ = course.leaving[course.nearest_start]
             rules = changed(rules, start_height=height, start_heading=heading, start_grade=grade)
         if backwards:
             course, rules = course.backwards(), rules_backwards(rules)
@@ -172,6 +172,9 @@ class LineSearch:
             most_breach=resolution.most_breach,
             grade_slack=resolution.grade_slack,
             stationing=-1.0 if backwards else 1.0,
+            pad_length=self.course.pad_length,
+            pad_grade=self.course.pad_grade,
+            last_straight=SPARE + self.course.first_straight * backwards,
         )
         extent = np.array([ground.north - ground.south, ground.east - ground.west])
         cells = (extent // resolution.cell).astype(int) + 2
@@ -211,9 +214,9 @@ def _plant(growth: Growth, course: Course, breaches: Floats) -> None:
     headings = headings + np.arange(0, BEARINGS, 1 if len(x) == 1 else 3) * math.tau / BEARINGS
     if not math.isnan(rules.start_heading):
         headings = np.full((len(x), 1), rules.start_heading)
-    grades, charges = np.full(len(x), np.nan), np.zeros(len(x))
+    grades, charges, straights = np.full(len(x), np.nan), *np.zeros((2, len(x)))
     if course.leaving is not None:
-        heights, headings, grades, charges = course.leaving.T
+        heights, headings, grades, charges, straights = course.leaving.T
         headings = headings[:, None]
     count, each = headings.size, headings.shape[1]
     nodes = growth.nodes[:count]
@@ -221,7 +224,7 @@ def _plant(growth: Growth, course: Course, breaches: Floats) -> None:
     nodes.middle_x, nodes.middle_y = nodes.x, nodes.y
     nodes.height, nodes.heading = np.repeat(heights, each), headings.ravel()
     nodes.grade, nodes.parent = np.repeat(grades, each), np.arange(count)
-    nodes.jump = np.arange(count)
+    nodes.jump, nodes.corner = np.arange(count), np.repeat(straights, each)
     bearings = np.rint(nodes.heading * BEARINGS / math.tau).astype(int) % BEARINGS
     nodes.cost = _BREACH_CHARGE * growth.estimator.section.per_metre * breaches[bearings]
     nodes.cost += np.repeat(charges, each)

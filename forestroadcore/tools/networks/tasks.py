@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import math
 from dataclasses import asdict, dataclass, field, replace
 from enum import StrEnum, auto
 from pathlib import Path
@@ -142,7 +143,8 @@ class BranchTask:
         clear = tuple(
             Zone(name, shapely.Point(x, y).buffer(pad / 2)) for name, x, y in self.other_landings
         )
-        course = Course(start[None], self.end, waypoints)
+        grade = (section.max_turnaround_grade or math.inf) / 100
+        course = Course(start[None], self.end, waypoints, pad_length=pad, pad_grade=grade)
         shortest, sites = pad + _ROOM_FOR_A_CURVE, self.junction_sites
         return RouteRequest(
             self.name, frame, course, self.existing, self.designed, clear, shortest, sites

@@ -88,7 +88,9 @@ class RouteRequest:
         charges = _FLARE_DEPTH * plane_section(model).per_width * found.flares
         charges += travel_cost(model.layers, 0.0, 0.0) * found.ways_out
         is_apart = np.hypot(*(found.places - course.end).T) >= max(MIN_LENGTH, self.shortest)
-        leaving = np.column_stack([found.heights, found.headings, found.grades, charges])
+        leaving = np.column_stack(
+            [found.heights, found.headings, found.grades, charges, found.straights]
+        )
         course = replace(course, starts=found.places[is_apart], leaving=leaving[is_apart])
         if self.may_cross:
             return course
