@@ -96,6 +96,7 @@ def test_from_two_clicks_to_a_saved_road_by_way_of_a_killed_server(page, dem, tm
         type_in(page, "Radius", "12")
         rule = page.locator("#list .row", has_text=re.compile("^Curve radius"))
         expect(rule).to_contain_text("12 m; must be at least 25 m")
+        expect(page.locator('input[name="Radius"]')).not_to_be_focused()
         station = rule.locator("time").inner_text()
         rule.click()
         title = page.locator("#section-title h2")

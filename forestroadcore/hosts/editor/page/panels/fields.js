@@ -17,7 +17,14 @@ export function field(label, value, unit, send, more = {}) {
     input.classList.toggle("refused", (await send(input.value)) === false);
   };
   input.addEventListener("blur", commit);
-  input.addEventListener("keydown", (event) => event.key === "Enter" && commit());
+  input.addEventListener("keydown", async (event) => {
+    if (event.key !== "Enter") return;
+    await commit();
+    // The card may have been drawn again. Leaving the box lets the keys work.
+    const active = document.activeElement;
+    const isStillIn = active instanceof HTMLInputElement && active.name === label;
+    if (isStillIn && !input.classList.contains("refused")) active.blur();
+  });
   return labelled(label, input, unit);
 }
 
