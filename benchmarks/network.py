@@ -19,7 +19,7 @@ import shapely
 
 import forestroadcore
 from benchmarks.search_cases import data_folder
-from forestroadcore.cost.priced_road import price_road
+from forestroadcore.cost.turning_place import cost_of_turning_place
 from forestroadcore.tools.steps.stored_roads import load_road
 from toolbox_tests.reference.merged_surface import BuiltNetwork
 
@@ -54,10 +54,9 @@ def read_case(name):
 
 def without_turnaround(dem, folder):
     package = load_road(dem, folder, {})[1]
-    section = package.settings.section.model_copy(update={"dead_end": None})
-    bare = package.settings.model_copy(update={"section": section})
-    road = price_road(package.road.design, package.site, bare)
-    return min(package.road.total_cost, road.total_cost) - road.transport_cost
+    road = package.road
+    turning = cost_of_turning_place(road, package.site, package.settings)
+    return road.total_cost - turning - road.transport_cost
 
 
 def one_at_a_time(case, options, order=None):

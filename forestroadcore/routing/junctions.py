@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import ndimage
@@ -11,10 +11,12 @@ from forestroadcore.earthwork.template import template_of
 from forestroadcore.earthwork.trunk import SHARED_LENGTH, Trunk
 from forestroadcore.geometry.design import Design
 from forestroadcore.geometry.junction import CHORD, LEAD, shape_at, start_grades
+from forestroadcore.geometry.plan import plan_table
 from forestroadcore.geometry.rules import rules_of
 from forestroadcore.geometry.sight import stopping_distance
 from forestroadcore.geometry.stationing import places_at
 from forestroadcore.routing.trunks import TrunkRoad
+from forestroadcore.search.growing.course import Course
 from forestroadcore.settings.layers import combine
 from forestroadcore.settings.model import Settings
 from forestroadcore.tables import Floats
@@ -26,7 +28,11 @@ _BEND_REACH, _MOST_BEND = 20.0, math.radians(60)
 _EYE_BACK, _OPENED = 2.4, 6.0  # Behind the trunk's edge; and along it, the branch's own cut
 _SPARE_ANGLE = math.radians(0.5)
 _STORED_EVERY = 2
-_EASED, _SPARE_GRADE = 30.0, 0.1  # Metres each way, so that a pipe leaves room; and percent
+_MOST_MOVED, _TURNED = 25.0, 40.0  # Metres, and those that a radian counts as
+_KEPT, _HELD_WITHIN = 16.0, 6.0  # Metres of trunk each way from a planned junction, and aside
+_SPARE_GRADE = 0.1  # Percent
+_NOTE = "Set by the network tool, to leave room for a junction"
+_EASING_PRICE = 15.0  # Metres of road, for each percent that a drafted trunk is too steep
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +44,7 @@ class Starts:
     ways_out: Floats  # Metres of new road that its timber then travels
     grades: Floats
     straights: Floats  # Metres before its first curve may begin
+    easings: Floats  # What its trunk would pay to be gentle enough, in metres of road
 
 
 def junction_starts(
@@ -56,7 +63,7 @@ def junction_starts(
     for own in trunks:
         for trunk in (own, own.reversed()) if own.is_built else (own,):
             found += _starts_on(trunk, ground, settings, towards, spacing, strict)
-    table = np.reshape(found, (-1, 8))
+    table = np.reshape(found, (-1, 9))
     table = table[
         np.isfinite(table[:, :6]).all(axis=1) & np.isfinite(ground.sample(*table[:, :2].T))
     ]
@@ -75,12 +82,25 @@ def _starts_on(
     radius, line, index = settings.junction.turning_radius, trunk.line, np.arange(len(trunk.line))
     headings, grades = trunk.chords(CHORD)
     ways_out = (trunk.way_out + trunk.step * index) * (not trunk.is_built)
+    easings = easing_charges(trunk, settings)
     for at, angle in _angles_on(trunk, ground, settings, towards, spacing, strict):
         allowed = start_grades(angle, grades[at], settings) / 100
         flare = radius**2 * (math.tan(abs(angle) / 2) - abs(angle) / 2)
         straight = shape_at(angle, 0.0, settings, trunk.width).flare_end if angle else LEAD
         for grade in {allowed.min(), allowed.max()} if len(allowed) else [math.nan] * (not strict):
-            yield *line[at], headings[at] + angle, flare, ways_out[at], grade, straight
+            heading, easing = headings[at] + angle, easings[at] * bool(angle)
+            yield *line[at], heading, flare, ways_out[at], grade, straight, easing
+
+
+def _too_steep_by(trunk: TrunkRoad, settings: Settings) -> Floats:
+    """In percent, at each point."""
+    steepness = 100 * np.abs(trunk.chords(MOUTH)[1])
+    return np.maximum(steepness - settings.junction.max_trunk_grade - 1e-3, 0.0)
+
+
+def easing_charges(trunk: TrunkRoad, settings: Settings) -> Floats:
+    """In metres of road, for a junction at each point of a draft."""
+    return _EASING_PRICE * np.nan_to_num(_too_steep_by(trunk, settings)) * trunk.is_draft
 
 
 def _angles_on(
@@ -97,14 +117,16 @@ def _angles_on(
     if trunk.is_open[1]:
         yield len(line) - 1, 0.0
     is_tried = (index % max(round(spacing / step), 1) == 0) | (index == trunk.nearest(towards)[0])
+    if not trunk.is_built:  # Its few free places may be short
+        is_tried |= index % max(round(spacing / step / 2), 1) == 0
     is_tried &= np.isfinite(grades) & (index > 0) & (index < index[-1])
     if strict:
         reach = round(_BEND_REACH / step)
         ahead, behind = np.minimum(index + reach, index[-1]), np.maximum(index - reach, 0)
         is_tried &= trunk.is_free & (np.abs(headings[ahead] - headings[behind]) <= _MOST_BEND)
         is_tried &= np.minimum(index, index[::-1]) * step >= MOUTH
-        if not trunk.is_sketch:
-            is_tried &= 100 * np.abs(trunk.chords(MOUTH)[1]) <= junction.max_trunk_grade + 1e-3
+        if not trunk.is_draft:
+            is_tried &= _too_steep_by(trunk, settings) == 0
     least, tried = math.radians(junction.min_angle) + _SPARE_ANGLE, np.flatnonzero(is_tried)
     usual = np.linspace(least, math.pi / 2 - _SPARE_ANGLE, 3).tolist()
     for side in (1, -1):
@@ -146,6 +168,23 @@ def trunk_of(line: Design, trunks: Sequence[TrunkRoad]) -> TrunkRoad:
     return min(trunks, key=lambda trunk: round(trunk.nearest(line.points[0])[1], 3))
 
 
+def from_nearest_junction(line: Design, course: Course) -> Design | None:
+    """A line that left an earlier version of its trunk, moved to the one that there is now."""
+    assert course.leaving is not None
+    points, leg = line.points.copy(), complex(*(line.points[1] - line.points[0]))
+    ways = np.exp(1j * course.leaving[:, 1])
+    off = np.hypot(*(course.starts - points[0]).T) + _TURNED * np.abs(np.angle(ways / leg))
+    if off.min() > _MOST_MOVED or (len(points) == 2 and off.min() > 1e-3):
+        return None
+    start, way = course.starts[off.argmin()], ways[off.argmin()]
+    points[0] = start
+    if len(points) > 2:
+        reach = max((complex(*(points[1] - start)) / way).real, abs(leg) / 2)
+        points[1] = start + reach * np.array([way.real, way.imag])
+    stretch = plan_table(points, line.radii)[-1].end / line.grade_stations[-1]
+    return replace(line, points=points, grade_stations=line.grade_stations * stretch)
+
+
 def with_junction(settings: Settings, line: Design, trunk: TrunkRoad, ground: Ground) -> Settings:
     """The settings of a road that leaves as `line` does."""
     heading, trunk = math.atan2(*(line.points[1] - line.points[0])[::-1]), trunk.on(ground)
@@ -167,9 +206,12 @@ def with_junction(settings: Settings, line: Design, trunk: TrunkRoad, ground: Gr
     return combine(settings.model_dump(), {"junction": junction, "hold": hold})
 
 
-def with_junctions(trunks: Sequence[TrunkRoad], spacing: float) -> list[TrunkRoad]:
-    """With no room for another near those that the designed roads have made."""
-    starts = np.reshape([trunk.line[0, :2] for trunk in trunks if not trunk.is_built], (-1, 2))
+def with_junctions(
+    trunks: Sequence[TrunkRoad], spacing: float, planned: Sequence[tuple[float, float]] = ()
+) -> list[TrunkRoad]:
+    """With no room for another near those that are planned, or that designed roads have made."""
+    made = (trunk.line[0, :2] for trunk in trunks if not trunk.is_built)
+    starts = np.reshape([*planned, *made], (-1, 2))
     found = []
     for trunk in trunks:
         low, high = trunk.line[:, :2].min(axis=0) - spacing, trunk.line[:, :2].max(axis=0) + spacing
@@ -179,21 +221,23 @@ def with_junctions(trunks: Sequence[TrunkRoad], spacing: float) -> list[TrunkRoa
     return found
 
 
-def eased_at(settings: Settings, line: Design, places: Floats) -> Settings:
-    """For a search from `line` that leaves it gentle enough for a junction near each place."""
+def with_room_at(settings: Settings, line: Design, places: Floats) -> Settings:
+    """With the decisions that keep `line` gentle and clear for a junction near each place."""
+    if not len(places):
+        return settings
     geometry, most = settings.geometry, settings.junction.max_trunk_grade - _SPARE_GRADE
     limits = {"max_grade": geometry.max_grade, "max_adverse_grade": geometry.adverse_limit}
     limits |= {key.replace("grade", "pitch_grade"): limit for key, limit in limits.items()}
     eased = {f"geometry.{key}": min(limit, most) for key, limit in limits.items()}
-    if not len(places) or most <= geometry.min_grade:
-        return settings
     stations = np.arange(0.0, line.grade_stations[-1])
     apart = np.linalg.norm(places_at(line, stations)[:, None] - places, axis=2)
-    is_eased = (np.abs(stations[:, None] - stations[apart.argmin(axis=0)]) <= _EASED).any(axis=1)
-    reaches = [
-        {"from_station": stations[run][0], "to_station": stations[run][-1], "set": eased}
-        for (run,) in ndimage.find_objects(ndimage.label(is_eased)[0])
+    is_kept = (np.abs(stations[:, None] - stations[apart.argmin(axis=0)]) <= _KEPT).any(axis=1)
+    spans = [stations[run][[0, -1]] for (run,) in ndimage.find_objects(ndimage.label(is_kept)[0])]
+    reaches = [{"from_station": a, "to_station": b, "set": eased, "note": _NOTE} for a, b in spans]
+    bans = [
+        {"kind": kind, "forbid": True, "station": start, "to_station": end, "note": _NOTE}
+        for start, end in spans
+        for kind in ("cross drain", "turnout")
     ]
-    return combine(
-        settings.model_dump(), {"reach": reaches, "hold": {"decision_tolerance": _EASED}}
-    )
+    room = {"reach": reaches * (most > geometry.min_grade), "structure": bans}
+    return combine(settings.model_dump(), room | {"hold": {"decision_tolerance": _HELD_WITHIN}})

@@ -56,11 +56,9 @@ def other_roads(line: Design, trunks: Sequence[TrunkRoad], settings: Settings) -
 def shared_ground(branch: TrunkRoad, other: TrunkRoad) -> float:
     """The m2 of earthwork that two roads share, away from a junction of theirs.
 
-    The slopes of a sketch are too rough to count.
+    The slopes of a draft are too rough to count.
     """
-    both = (
-        branch.roadbed & other.roadbed if branch.is_sketch else branch.footprint & other.footprint
-    )
+    both = branch.roadbed & other.roadbed if branch.is_draft else branch.footprint & other.footprint
     for one, trunk in ((branch, other), (other, branch)):
         start = shapely.Point(one.line[0, :2])
         if not one.is_built and trunk.roadbed.distance(start) < trunk.width:

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from copy import copy
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -41,7 +40,6 @@ _CORRIDOR, _TROUBLE_REACH = 70.0, 25.0
 _BREACH_PRICE = 5.0  # Metres of road: about what the tabu search pays to mend a unit of breach
 _WARY_BREACH_PRICE = 100.0  # Once it has failed to
 _UNMET_GRADE_PRICE = 15.0  # Metres of road, for each percent at a junction
-_OTHER_JUNCTION = 20.0
 _BALANCED = 0.85  # Of the cost of borrow and waste
 _TIME_SHARE = 0.4  # Of a time limit, for bettering a line
 
@@ -49,7 +47,11 @@ _TIME_SHARE = 0.4  # Of a time limit, for bettering a line
 class Router:
     """The lines depend on no seed and no number of threads."""
 
-    def __init__(self, course: Course, site: Site, settings: Settings) -> None:
+    def __init__(
+        self, course: Course, site: Site, settings: Settings, *, persists: bool = True
+    ) -> None:
+        self._closer = _CLOSER if persists else _CLOSER[:1]
+        self._found: list[tuple[float, Design]] = []
         self.course, self.site, self.settings = course, site, settings
         self.model = search_model(site, settings)
         self.search = LineSearch(course, self.model, settings.search.min_grade_length)
@@ -73,7 +75,7 @@ class Router:
             is_taken = self._near(lines, _CORRIDOR)
             lines += self._lines(runner, _QUICK, toll * np.where(is_taken, _DETOUR_TOLL, 1.0))
         ranked = self._ranked(self._straight() + self._refined(runner, lines, toll))
-        self.rivals = self._other_corridors(ranked)
+        self._found, self.rivals = ranked, self._other_corridors(ranked)
         return ranked[0][1]
 
     def gentler_line(self, control: Control, share: float) -> Design | None:
@@ -82,19 +84,19 @@ class Router:
         router.search = self.search.gentler(share)
         return router.first_line(control)
 
-    def other_junctions(self, control: Control, line: Design, count: int) -> list[Design]:
-        """Up to `count` more lines, each from a junction that is well away from the others'."""
-        runner, toll, course = self._runner(control), np.ones(self._places.shape[:2]), self.course
-        router, lines = copy(self), [line]
-        while course.leaving is not None and len(lines) <= count:
-            is_far = np.hypot(*(course.starts - lines[-1].points[0]).T) > _OTHER_JUNCTION
-            course = replace(course, starts=course.starts[is_far], leaving=course.leaving[is_far])
-            router.search = copy(self.search)
-            router.search.course = course
-            if not (is_far.any() and (found := router._lines(runner, _COARSE, toll))):
-                break
-            lines.append(self._ranked(found)[0][1])
-        return lines[1:]
+    def rough_line(self, control: Control) -> Design | None:
+        toll = np.ones(self._places.shape[:2])
+        lines = self._lines(self._runner(control), _QUICK, toll)
+        return self._ranked(lines)[0][1] if lines else None
+
+    def best_lines(self, count: int, within: float) -> list[Design]:
+        """Those of the last search that promise at most `within` times the best."""
+        lines = [line for cost, line in self._found if cost <= within * self._found[0][0]]
+        return [line for n, line in enumerate(lines) if line not in lines[:n]][:count]
+
+    def lines_near(self, control: Control, guide: Design) -> list[Design]:
+        toll = np.where(self._near([guide], _CORRIDOR), 1.0, np.inf)
+        return self._lines(self._runner(control), _COARSE, toll)
 
     def lax_line(self, control: Control) -> Design | None:
         """Where there is no first line: one that breaks rules, but that may yet be mended."""
@@ -136,7 +138,7 @@ class Router:
     def _any_lines(self, runner: SearchRunner, toll: Floats) -> list[Design]:
         """The quick search is too short to heed a time limit."""
         latest: dict[bool, Attempt] = {}
-        for resolution in (_QUICK, *_CLOSER):
+        for resolution in (_QUICK, *self._closer):
             ways = self._ways_worth_trying(latest, resolution)
             should_stop = (lambda: False) if resolution is _QUICK else (lambda: runner.is_stopped)
             run = partial(self.search.run, resolution, toll, should_stop)

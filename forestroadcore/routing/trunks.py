@@ -13,6 +13,8 @@ from forestroadcore.terrain.ground import Ground
 
 _SPACING = 1.0  # Metres between the points of a line
 _OFF_A_PIPE, _OFF_A_TURNOUT = 12.0, 20.0
+_ROOM_TO_SHIFT = 8.0  # So that the length which is kept for a junction takes in no draw
+_MOVABLE = ("cross drain", "rolling dip", "turnout")
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +30,7 @@ class TrunkRoad:
     roadbed: shapely.Geometry
     footprint: shapely.Geometry
     way_out: float = 0.0  # Metres of new road between its start and an existing road
-    is_sketch: bool = False  # Its grades and its pipes will make room for a junction
+    is_draft: bool = False  # Its grades, drains and turnouts will make room for a junction
 
     @classmethod
     def existing(
@@ -44,7 +46,7 @@ class TrunkRoad:
 
     @classmethod
     def designed(
-        cls, name: str, road: PricedRoad, settings: Settings, *, is_sketch: bool = False
+        cls, name: str, road: PricedRoad, settings: Settings, *, is_draft: bool = False
     ) -> "TrunkRoad":
         alignment, geometry, sections = road.alignment, settings.geometry, road.sections
         stations = np.linspace(0, road.length, math.ceil(road.length / _SPACING) + 1)
@@ -52,8 +54,9 @@ class TrunkRoad:
         grades = 100 * alignment.grade(stations)
         is_free = (grades <= geometry.max_grade + 1e-3) & (-grades <= geometry.adverse_limit + 1e-3)
         taken = [(-math.inf, settings.junction.spacing)]
-        for found in (s for s in road.structures if not is_sketch or s.kind == "turnaround"):
+        for found in (s for s in road.structures if not (is_draft and s.kind in _MOVABLE)):
             reach = found.length / 2 + _OFF_A_TURNOUT if found.widens_road else _OFF_A_PIPE
+            reach += _ROOM_TO_SHIFT * (is_draft and found.carries_water)
             taken.append((found.station - reach, found.station + reach))
         taken += [(point.swing_from, point.swing_to) for point in alignment.plan]
         taken += [
@@ -71,9 +74,9 @@ class TrunkRoad:
             )
 
         ditches = [shapely.LineString(d.course[:, :2]).buffer(1.0) for d in road.outlet_ditches]
-        footprint = shapely.union_all([outline(sections.sides.catch), *ditches * (not is_sketch)])
+        footprint = shapely.union_all([outline(sections.sides.catch), *ditches * (not is_draft)])
         bed, width = outline(sections.sides.edge), settings.section.road_width
-        return cls(name, line, width, False, is_free, (False, True), bed, footprint, 0.0, is_sketch)
+        return cls(name, line, width, False, is_free, (False, True), bed, footprint, 0.0, is_draft)
 
     @property
     def step(self) -> float:

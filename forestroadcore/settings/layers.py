@@ -3,6 +3,8 @@
 import difflib
 import tomllib
 from collections.abc import Iterable, Mapping
+from copy import deepcopy
+from functools import cache
 from typing import Any
 
 from pydantic import ValidationError
@@ -188,4 +190,7 @@ def _standard(name: str) -> Layer:
 
 
 def _template(name: str) -> Layer:
-    return tomllib.loads((TEMPLATES / f"{name}.toml").read_text(encoding="utf-8"))
+    return deepcopy(_parsed((TEMPLATES / f"{name}.toml").read_text(encoding="utf-8")))
+
+
+_parsed = cache(tomllib.loads)  # A network combines settings thousands of times

@@ -59,5 +59,10 @@ class Network(Group):
         default=None,
         gt=0,
     )
-    sketches: int = setting("How many layouts the router draws lines for", default=5, ge=1, le=50)
-    layouts: int = setting("How many of the best of those to design in full", default=1, ge=1, le=8)
+    drafts: int = setting(
+        "Roads drafted for each landing, to choose the layout; half as many at quick effort",
+        default=17,
+        ge=1,
+        le=1000,
+    )
+    layouts: int = setting("How many of the best layouts to design in full", default=1, ge=1, le=8)

@@ -65,7 +65,7 @@ def best_road(
     least, most = (max(round(rounds * more), 1) for rounds in (LEAST_ROUNDS, MOST_ROUNDS))
     stages = (GIVEN_LINE, FRESH_LINE, PROMISING, CROSSOVER, REWORK)
     given, fresh, promising, crossover, rework = (
-        _suited(stage, model).times(more) for stage in stages
+        suited(stage, model).times(more) for stage in stages
     )
     finish, per_line = FINISH.times(max(more, effort)), _GROWING_WORK + fresh.per_metre
     per_round = near * per_line + 2 * crossover.per_metre + 2 * rework.per_metre
@@ -110,7 +110,7 @@ def _is_rugged(model: Model) -> bool:
     return bool(model.drainage.terms.follows_water or model.template.full_bench_slope < math.inf)
 
 
-def _suited(stage: Stage, model: Model) -> Stage:
+def suited(stage: Stage, model: Model) -> Stage:
     if not _is_rugged(model):
         return stage
     (long, short), rough = stage.step, stage.rough_share * 0.5 * (stage.refits > 1)
@@ -170,10 +170,14 @@ def _crossed(
     return walks.challenge(best, finder.challengers(best, roads, count), stage)
 
 
+def first_earth_price(model: Model) -> float:
+    """A level bed on a hillside needs more fill than it cuts, so earth starts out wanted."""
+    return -0.33 * float(model.costs.cut)
+
+
 def _fresh_lines(
     walks: ParallelWalks, grower: LineGrower, corridor: Model, count: int
 ) -> list[Solution]:
-    # A level bed on a hillside needs more fill than it cuts, so earth starts out wanted.
-    earth_price = -0.33 * float(walks.model.costs.cut)
+    earth_price = first_earth_price(walks.model)
     lines = grower.lines(walks.runner, corridor, count, _GROWING_WORK)
     return [replace(priced(walks.model, line), earth_price=earth_price) for line in lines]

@@ -41,12 +41,14 @@ def solve(
     control: Control | None = None,
     effort: float | None = None,
     only: tuple[float, float] | None = None,
+    keeps_profile: bool = False,
 ) -> SearchResult:
     """The least costly design found that keeps the rules, or else the one that is nearest to it.
 
     `effort` overrides `search.effort`, as a multiple of the normal work. With `only`, a design
-    changes between those two stations alone. The engineer's decisions name stations of the
-    result's `given`.
+    changes between those two stations alone. With `keeps_profile`, no better profile is first
+    sought for a valid design's own plan. The engineer's decisions name stations of the result's
+    `given`.
     """
     is_paper, control = settings.search.method == "paper", control or Control()
     locks = [reach for reach in settings.reach if reach.locked]
@@ -60,7 +62,7 @@ def solve(
         load_kernels(control)
     model, effort = search_model(site, settings), effort or EFFORTS[settings.search.effort]
     if isinstance(start, Design):
-        site = _held_at_decisions(site, settings, start)
+        site = held_at_decisions(site, settings, start)
         if locks or only:
             search = LockedSearch(start, site, settings, control, seed)
             return search.run(only or (0.0, math.inf), effort, hold_plan=hold_plan)
@@ -77,7 +79,17 @@ def solve(
             found = paper_search(first, line, site, settings, hold_plan=hold_plan, control=control)
             return replace(found, notices=(notice, *found.notices), given=first)
     model, fine = search_model(site, settings, first), report_model(site, settings, CAUTION, first)
-    best = search_road(first, line, model, fine, settings, runner, effort, hold_plan=hold_plan)
+    best = search_road(
+        first,
+        line,
+        model,
+        fine,
+        settings,
+        runner,
+        effort,
+        hold_plan=hold_plan,
+        keeps_profile=keeps_profile,
+    )
     return SearchResult(
         best.road.design,
         best.fixed_plan,
@@ -93,7 +105,7 @@ def solve(
     )
 
 
-def _held_at_decisions(site: Site, settings: Settings, given: Design) -> Site:
+def held_at_decisions(site: Site, settings: Settings, given: Design) -> Site:
     """Otherwise the search would gain by leaving the ground that a decision is about."""
     tolerance, length = settings.hold.decision_tolerance, given.grade_stations[-1]
     tied = [reach.span for reach in settings.reach if reach.changes_road]

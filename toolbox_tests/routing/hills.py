@@ -24,6 +24,11 @@ def gentle(x, y):
     return 0.04 * x + 0.1 * y
 
 
+def river_valley(x, y):
+    """It drains south along x = 0, and gathers its water all the way."""
+    return 0.03 * y + 0.05 * np.abs(x)
+
+
 def router_on(ground, start, end, waypoints=(), standard="haul-road", layers=None, **changes):
     """Under the rules that a first line keeps on its own. The tabu search meets the rest."""
     overrides = {key.replace("__", "."): value for key, value in changes.items()}

@@ -4,12 +4,16 @@ import numpy as np
 import pytest
 import shapely
 
+from forestroadcore.cost.priced_road import price_road
 from forestroadcore.geometry.junction import start_grades
 from forestroadcore.io.settings_file import load_settings
-from forestroadcore.routing.junctions import junction_starts
+from forestroadcore.routing.junctions import junction_starts, with_room_at
+from forestroadcore.routing.router import Router
 from forestroadcore.routing.trunks import TrunkRoad
+from forestroadcore.search.growing.course import Course
+from forestroadcore.terrain.site import Site
 from toolbox_tests.reference.samples import graded, priced
-from toolbox_tests.routing.hills import ground_of
+from toolbox_tests.routing.hills import ground_of, line_of, river_valley, traced
 
 HAUL_ROAD = load_settings("haul-road", None, {})
 ALONG_X = [(-280, 0), (280, 0)]
@@ -74,3 +78,39 @@ def test_a_branch_starts_gently_and_in_the_plane_of_its_trunk(degrees, trunk):
     play = HAUL_ROAD.section.cross_slope * abs(np.sin(angle)) + 0.05
     assert len(grades) and abs(grades).max() <= 6
     assert abs(grades - 100 * trunk * np.cos(angle)).max() <= play
+
+
+def test_a_trunk_that_keeps_room_for_a_junction_is_clear_and_gentle_there():
+    def on_a_hillside(percent, room_at=()):
+        design = graded(ALONG_X, grades=((0, percent),), start_height=100 - 2.8 * percent)
+        settings = with_room_at(HAUL_ROAD, design, np.array([(at - 280, 0) for at in room_at]))
+        site = Site(ground_of(lambda x, y: percent / 100 * x + 0.3 * y))
+        return price_road(design, site, settings)
+
+    usual = on_a_hillside(5)
+    for kind in ("cross drain", "turnout"):
+        at = next(round(s.station) for s in usual.structures if s.kind == kind and s.station > 40)
+        roads = usual, on_a_hillside(5, [at])
+        is_free = [TrunkRoad.designed("Trunk", road, HAUL_ROAD).is_free[at] for road in roads]
+        assert is_free == [False, True]
+    limits = [{round(c.limit, 3) for c in on_a_hillside(11, at).violations} for at in ([], [200])]
+    assert limits[1] - limits[0] == {9.9}
+
+
+def crossing_of_the_valley(end, changes):
+    """The y at which a line from a junction in the west crosses the valley's floor."""
+    ground, start = ground_of(river_valley, 600, 400), np.array([(-150.0, -300.0)])
+    leaving = np.array([(ground.sample(*start[0]), 0.0, -0.03, 0.0, 10.0)])
+    settings = load_settings("haul-road", None, {"search.effort": "quick"} | changes)
+    x, y, _ = traced(line_of(Router(Course(start, end, leaving=leaving), Site(ground), settings)))
+    return y[(x > 0).argmax()]
+
+
+@pytest.mark.parametrize(("price", "goes_round"), [(100, False), (200_000, True)])
+def test_a_branch_goes_round_a_river_where_that_is_cheaper(price, goes_round):
+    changes = {"streams.largest_pipe": 1.2, "rates.stream_structure": price}
+    assert (crossing_of_the_valley((150.0, -300.0), changes) > -200) == goes_round
+
+
+def test_a_branch_crosses_a_large_draw_well_before_its_end():
+    assert abs(crossing_of_the_valley((4.0, -300.0), {}) + 300) > 15

@@ -10,11 +10,13 @@ from scipy.ndimage import gaussian_filter
 from forestroadcore.cost.model import search_model
 from forestroadcore.io.settings_file import load_settings
 from forestroadcore.routing.layouts.estimates import estimates_of
-from forestroadcore.routing.layouts.search import best_trees, roads_of
+from forestroadcore.routing.layouts.plans import PlannedRoad, differences, roads_of, with_traffic
+from forestroadcore.routing.layouts.search import best_trees
 from forestroadcore.routing.layouts.tree import EXISTING
+from forestroadcore.search.estimates.plane_section import plane_section
 from forestroadcore.terrain.site import Site
 from toolbox_tests.reference.best_tree import least_tree_cost
-from toolbox_tests.routing.hills import ground_of
+from toolbox_tests.routing.hills import ground_of, river_valley
 
 MAINLINE = np.column_stack([np.arange(-500.0, 501.0, 20.0), np.full(51, -350.0)])
 
@@ -62,3 +64,23 @@ def test_a_pad_goes_to_the_near_side_of_its_polygon():
     estimates = estimates_on(level, [shapely.box(-100, 0, 100, 300)], [0])
     (road,) = roads_of(best_trees(estimates, 1)[0])
     assert 0 < road.end[1] < 60
+
+
+@pytest.mark.parametrize(("price", "goes_round"), [(100, False), (200_000, True)])
+def test_the_estimates_go_round_a_river_where_that_is_cheaper(price, goes_round):
+    changes = {"streams.largest_pipe": 1.2, "rates.stream_structure": price}
+    site = Site(ground_of(river_valley, 600, 400))
+    model = search_model(site, load_settings("haul-road", None, changes))
+    start, landing = np.array([(-150.0, -300.0)]), shapely.Point(150, -300)
+    cost = estimates_of(model, start, [landing], np.zeros(1), (16.0, 20.0)).building[EXISTING, 0]
+    metres = cost / plane_section(model).per_metre
+    assert 500 < metres < 1800 if goes_round else 300 < metres < 400
+
+
+def test_plans_differ_in_groups_that_do_not_meet():
+    def plan(*trunks):
+        return [PlannedRoad(n, np.zeros(2), trunk, 1.0) for n, trunk in enumerate(trunks)]
+
+    one, other = plan(EXISTING, 0, EXISTING, 2, 3), plan(1, EXISTING, EXISTING, 2, 2)
+    assert list(differences(one, other)) == [{0, 1}, {4}]
+    assert [road.most_volume for road in with_traffic(one, [1, 2, 4, 8, 16])] == [3, 2, 28, 24, 16]

@@ -12,6 +12,7 @@ from scipy import ndimage, sparse
 from scipy.sparse.csgraph import dijkstra
 
 from forestroadcore.cost.model import Model
+from forestroadcore.search.estimates.draws import add_draw_costs
 from forestroadcore.search.estimates.ground_across import estimator_of
 from forestroadcore.search.growing.guide import CostSurface, cost_surface_of
 from forestroadcore.tables import Floats
@@ -21,6 +22,8 @@ _PLACES_A_LANDING, _FEWEST_PLACES, _PLACES_IN_AN_AREA = 30, 250, 16
 _GRADE_SHARE = 0.85  # Of a limit: turnouts, switchbacks and junctions are gentler
 _SMOOTHING = 8.0  # Metres: cut and fill take up smaller bumps
 _WINDING = 1.15
+_SHORTEST, _JUNCTION = 80.0, 30.0  # In metres of road: the least that a road and a junction cost
+_EARTHWORK = 2.0  # Times that of a road which follows the contour exactly
 _NEIGHBOURS = 12  # A branching point is only joined to places about as near as so many landings
 _STEPS = [(i, j) for i in range(-2, 3) for j in range(-2, 3) if math.gcd(i, j) == 1]
 _FAR = 1e12
@@ -60,7 +63,7 @@ def estimates_of(
     surface = cost_surface_of(model.site.ground, model.layers, estimator, 1)
     cells = max(_CELLS_A_LANDING * len(landings), _FEWEST_CELLS)
     grid = _Grid(surface, max(round(math.sqrt(surface.cost.size / cells)), 1))
-    graph = grid.graph(_GRADE_SHARE * model.rules.max_rise, _GRADE_SHARE * model.rules.max_fall)
+    graph, metre = grid.graph(model), estimator.section.per_metre
     own = [_places_in(shape) for shape in landings]
     counts = np.cumsum([0, *map(len, own)])
     nearest = starts[[np.hypot(*(starts - places[0]).T).argmin() for places in own]]
@@ -76,6 +79,8 @@ def estimates_of(
             building[batch] = dijkstra(graph, indices=at[batch], limit=limit)[:, at]
         between = np.sort(building[np.ix_(counts[:-1], counts[:-1])], axis=1)
         limit = np.median(between[:, _NEIGHBOURS]) if len(own) > 2 * _NEIGHBOURS else np.inf
+    building = np.maximum(building, _SHORTEST * metre)
+    building[:, counts[-1] :] += _JUNCTION * metre
     heights = surface.ground.sample(*np.vstack([places, starts]).T)
     every, rules = np.column_stack([np.vstack([places, starts]), heights]), model.rules
     lengths = np.empty_like(building)
@@ -130,10 +135,12 @@ class _Grid:
         column, row = np.rint((places - self.corner) / self.cell).astype(int).T
         return np.asarray(np.ravel_multi_index((row, column), self.cost.shape, mode="clip"))
 
-    def graph(self, rise: float, fall: float) -> sparse.csr_matrix:
+    def graph(self, model: Model) -> sparse.csr_matrix:
         """A step that is too steep costs the length of road that would gain its height."""
+        rise, fall = _GRADE_SHARE * model.rules.max_rise, _GRADE_SHARE * model.rules.max_fall
         rows, columns = np.indices(self.cost.shape).reshape(2, -1)
         heights, cost, shape = self.heights.ravel(), self.cost.ravel(), self.cost.shape
+        cost = cost.min() + _EARTHWORK * (cost - cost.min())
         edges = []
         for down, across in _STEPS:
             i, j = rows + down, columns + across
@@ -145,6 +152,10 @@ class _Grid:
             )
             edges.append((length * np.maximum(cost[start] + cost[end], cost[over]) / 2, start, end))
         weights, start, end = (np.concatenate(part) for part in zip(*edges, strict=True))
+        if model.drainage.terms.follows_water:
+            # Off the flow's own grid, on whose lines a step could slip past a draw.
+            places = self.corner + self.cell * np.column_stack([columns, rows]) + (0.13, 0.29)
+            add_draw_costs(model.drainage, places[start], places[end], weights)
         return sparse.csr_matrix((weights, (start, end)), shape=(cost.size, cost.size))
 
     def cheap_places(self, within: shapely.Geometry, count: int) -> Floats:

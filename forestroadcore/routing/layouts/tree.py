@@ -23,6 +23,10 @@ class Tree:
     def copy(self) -> "Tree":
         return Tree(self.estimates, dict(self.place), dict(self.parent))
 
+    @property
+    def has_empty_road(self) -> bool:
+        return any(self.place[node] == self.place[parent] for node, parent in self.parent.items())
+
     def is_landing(self, node: int) -> bool:
         return 0 <= node < len(self.estimates.landings)
 

@@ -1,10 +1,13 @@
 """What a line will pay at the draws that it crosses."""
 
+import math
+
 from forestroadcore.compiled import kernel
 from forestroadcore.drainage.terms import Drainage
+from forestroadcore.tables import Floats
 from forestroadcore.terrain.flow import draw_crossed
 
-_PIPE_LENGTH = 14.0
+_PIPE_LENGTH, _LONGEST_STEP = 14.0, 8.0
 
 
 @kernel
@@ -17,3 +20,22 @@ def draw_cost(drainage: Drainage, x: float, y: float, to_x: float, to_y: float) 
     while drainage.sizes[row].catchment < catchment:
         row += 1
     return drainage.sizes[row].per_metre * _PIPE_LENGTH + drainage.sizes[row].lump_sum
+
+
+@kernel
+def is_large_draw(drainage: Drainage, cost: float) -> bool:
+    """Whether one of that cost needs more than the least pipe."""
+    return bool(cost > 1.01 * _PIPE_LENGTH * drainage.sizes[0].per_metre)
+
+
+@kernel
+def add_draw_costs(drainage: Drainage, starts: Floats, ends: Floats, costs: Floats) -> None:
+    """For straight steps of any length. One that grazes a winding draw pays for it once."""
+    for n in range(len(costs)):
+        x, y = starts[n, 0], starts[n, 1]
+        east, north = ends[n, 0] - x, ends[n, 1] - y
+        parts, dearest = math.ceil(math.hypot(east, north) / _LONGEST_STEP), 0.0
+        for _ in range(parts):
+            dearest = max(dearest, draw_cost(drainage, x, y, x + east / parts, y + north / parts))
+            x, y = x + east / parts, y + north / parts
+        costs[n] += dearest

@@ -15,7 +15,7 @@ from forestroadcore.drainage.terms import Drainage
 from forestroadcore.geometry.rules import Rules
 from forestroadcore.geometry.sight import smallest_radius
 from forestroadcore.priority_queue import HeapEntry, is_empty, pop, push
-from forestroadcore.search.estimates.draws import draw_cost
+from forestroadcore.search.estimates.draws import draw_cost, is_large_draw
 from forestroadcore.search.estimates.ground_across import (
     SLOPE_RUN,
     STEEPEST_PRICED,
@@ -45,10 +45,10 @@ DEPTHS = 8  # Slots for the road's height over the ground
 APPROACH_CELLS = 48  # Across a square of finer cells round each target, which is hard to hit
 GROWING, FOUND, EXHAUSTED, FULL = 0, 1, 2, 3
 _DEEPEST = 14.0  # Metres from the ground at the end of a move
-_DEAREST_DRAW = 100.0  # Metres of road. The guide knows no draw, so more would stall the search
 _PATIENCE, _LEAST_NODES = 3, 40_000  # Times the nodes that the first whole line took, and more
 # Near its ends a road may lie so far within another's earthwork, less this much for each metre.
 _JOINING_DEPTH, _PARTING = 15.0, 0.6
+_COVER_RUN = 30.0  # Metres in which a road rises from the ground enough to cover a large pipe
 _SHARPEST_AIM = math.radians(150)
 # In metres of road: a line with fewer curves and grade changes is easier to improve and to build.
 _CURVE_CHARGE, _GRADE_CHARGE = 2.0, 0.2
@@ -78,6 +78,8 @@ class Grid(NamedTuple):
     pad_length: float  # Of road at its end, on which the grade is at most `pad_grade`
     pad_grade: float
     last_straight: float  # The least, before the last target
+    dearest_draw: float
+    draw_at_the_end: float  # The charge for a large pipe there, which could get no cover
 
 
 class Growth(NamedTuple):
@@ -213,12 +215,19 @@ def _draining(grade: float, least: float, most: float, min_grade: float) -> floa
 @kernel_part
 def _share_on_pad(growth: Growth, node: Node, x: float, y: float, length: float) -> float:
     """Of a move that ends at (x, y). A line that ignored the pad would climb too much."""
-    grid, end = growth.grid, growth.targets[len(growth.targets) - 1]
-    if grid.pad_length == 0.0:
+    if growth.grid.pad_length == 0.0:
         return 0.0
-    is_forwards = grid.stationing > 0.0
-    beyond = math.sqrt((x - end.x) ** 2 + (y - end.y) ** 2) if is_forwards else node.station
-    return min(max((grid.pad_length - beyond) / length, 0.0), 1.0)
+    beyond = _from_the_end(growth, x, y, node.station + 0.0)
+    return min(max((growth.grid.pad_length - beyond) / length, 0.0), 1.0)
+
+
+@kernel_part
+def _from_the_end(growth: Growth, x: float, y: float, station: float) -> float:
+    """The road's own end, at which a line that is grown backwards begins."""
+    end = growth.targets[len(growth.targets) - 1]
+    if growth.grid.stationing > 0.0:
+        return math.sqrt((x - end.x) ** 2 + (y - end.y) ** 2)
+    return station
 
 
 @kernel_part
@@ -430,9 +439,8 @@ def _read_ground(
                 to_x = node.x + move.ahead * cos - move.left * sin
                 to_y = node.y + move.ahead * sin + move.left * cos
                 cost += draw_cost(growth.drainage, x, y, to_x, to_y)
-            crossing.draws, last_x, last_y = (
-                min(cost, _DEAREST_DRAW * growth.estimator.section.per_metre),
-                x,
-                y,
-            )
+            crossing.draws, last_x, last_y = min(cost, growth.grid.dearest_draw), x, y
+            if is_large_draw(growth.drainage, cost):
+                apart = _from_the_end(growth, x, y, node.station + sample.station)
+                crossing.draws += growth.grid.draw_at_the_end * max(1.0 - apart / _COVER_RUN, 0.0)
     return True

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from forestroadcore.compiled import kernel
+from forestroadcore.drainage.terms import Drainage
 from forestroadcore.geometry.rules import Rules
 from forestroadcore.priority_queue import HeapEntry, is_empty, is_full, new_heap, pop, push
 from forestroadcore.search.estimates.ground_across import Estimator, on_a_plane
@@ -93,6 +94,21 @@ def cost_surface_of(ground: Ground, layers: Layers, estimator: Estimator, legs: 
     nearest = distance_transform_edt(np.isnan(heights), return_distances=False, return_indices=True)
     filled = np.nan_to_num(heights[tuple(nearest)])
     return CostSurface(Ground.of(filled, ground.west, ground.south, cell, cell), is_shut, cost)
+
+
+def with_rivers(surface: CostSurface, drainage: Drainage) -> CostSurface:
+    """With the price of crossing each draw that is too large for a pipe, as a band along it."""
+    from scipy.ndimage import binary_dilation
+
+    flow, ground, sizes = drainage.flow, surface.ground, drainage.sizes
+    row, column = np.nonzero(flow.cells.catchment > sizes.catchment[:-1].max(initial=0.0))
+    j = np.rint((flow.west + column * flow.cell_width - ground.west) / ground.cell_width)
+    i = np.rint((flow.south + row * flow.cell_height - ground.south) / ground.cell_height)
+    is_river = np.zeros(surface.cost.shape, bool)
+    is_on = (i >= 0) & (i < len(is_river)) & (j >= 0) & (j < len(is_river.T))
+    is_river[i[is_on].astype(int), j[is_on].astype(int)] = True
+    band = binary_dilation(is_river, np.ones((3, 3))) / (3 * ground.cell_width)
+    return surface._replace(cost=surface.cost + band * sizes.lump_sum[-1])
 
 
 @kernel

@@ -35,7 +35,7 @@ from forestroadcore.search.growing.growth import (
     Tally,
     grow,
 )
-from forestroadcore.search.growing.guide import cost_surface_of, guide_to
+from forestroadcore.search.growing.guide import cost_surface_of, guide_to, with_rivers
 from forestroadcore.search.growing.pieces import MAX_SAMPLES, SPARE, limits_of, move_tables
 from forestroadcore.search.growing.tree import Node
 from forestroadcore.tables import Floats, Table, as_row, changed, rows
@@ -44,6 +44,8 @@ _SLOTS_PER_NODE = 12
 _BATCH = 10_000  # Nodes between two looks at the clock
 _LEGS_APART = 4  # Legs of the course that have slots of their own
 _BREACH_CHARGE = 100.0  # Metres of road, for each unit of an end's breach
+_DEAREST_DRAW = 100.0  # Metres of road. More would stall a search whose guide knows no draw
+_DRAW_AT_THE_END = 500.0  # Metres of road
 
 
 class Resolution(NamedTuple):
@@ -83,6 +85,10 @@ class LineSearch:
         legs = len(course.waypoints) + 1
         self.surface = cost_surface_of(model.site.ground, model.layers, estimator_of(model), legs)
         self.start_breaches = self.end_breaches = np.zeros(BEARINGS)
+        # The choice of a junction often decides whether a river is crossed.
+        self._heeds_draws = course.leaving is not None and bool(model.drainage.terms.follows_water)
+        if self._heeds_draws:
+            self.surface = with_rivers(self.surface, model.drainage)
 
     def check_ends(self) -> None:
         """Charge each bearing for the rules that the very first section would break on it."""
@@ -162,12 +168,13 @@ class LineSearch:
         moves, samples = move_tables(rules, limits)
         end_height = tied(rules.end_height, ground, np.array([course.end]))[0]
         targets = held_table((*course.waypoints, Waypoint(*course.end, 0.0, end_height)))
+        metre = estimator.section.per_metre
         grid = Grid(
             per_metre=1 / resolution.cell,
             headings=resolution.headings,
             per_depth=1 / resolution.depth,
             greed=resolution.greed,
-            beam=resolution.beam * estimator.section.per_metre,
+            beam=resolution.beam * metre,
             aim_range=max(3 * limits.step, 4.5 * rules.min_radius),
             most_breach=resolution.most_breach,
             grade_slack=resolution.grade_slack,
@@ -175,6 +182,8 @@ class LineSearch:
             pad_length=self.course.pad_length,
             pad_grade=self.course.pad_grade,
             last_straight=SPARE + self.course.first_straight * backwards,
+            dearest_draw=math.inf if self._heeds_draws else _DEAREST_DRAW * metre,
+            draw_at_the_end=_DRAW_AT_THE_END * metre * self._heeds_draws,
         )
         extent = np.array([ground.north - ground.south, ground.east - ground.west])
         cells = (extent // resolution.cell).astype(int) + 2

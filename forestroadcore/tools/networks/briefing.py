@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from forestroadcore.road.network import Branch, Traffic
-from forestroadcore.routing.layouts.search import PlannedRoad
+from forestroadcore.routing.layouts.plans import PlannedRoad
 from forestroadcore.routing.other_roads import shared_ground
 from forestroadcore.routing.trunks import TrunkRoad
 from forestroadcore.settings.layers import combine
@@ -26,6 +26,7 @@ class Surroundings:
     harvest: Harvest
     planned: Sequence[PlannedRoad]
     branches: Mapping[int, Branch]  # The other roads so far, by pad
+    reserves: bool = False  # The junctions of the roads still to come are settled
 
     def task(
         self, planned: PlannedRoad, way: Way, number: int = 0, *, has_least_pad: bool = False
@@ -37,9 +38,12 @@ class Surroundings:
             turning = settings.section.turnaround_width, settings.section.turnaround_length
             pad = min(pad[0], turning[0]), min(pad[1], turning[1])
         own = road_settings(settings, planned.most_volume, pad)
-        own = combine(own.model_dump(), {"hold": {"end_bearing": planned.end_bearing}})
-        seed = 0 if way is Way.SKETCH else 100 * self.job.options["seed"] + number
-        # Sketches of one road in several layouts are then the same task.
+        is_draft = way is Way.DRAFT
+        seed = 0 if is_draft else 100 * self.job.options["seed"] + number
+        search = {"effort": "quick"} if is_draft else {}
+        hold = {"end_bearing": planned.end_bearing}
+        own = combine(own.model_dump(), {"hold": hold, "search": search})
+        # Drafts of one road in several layouts are then the same task.
         volume = 2.0 ** round(np.log2(planned.volume)) if planned.volume else 0.0
         options = {**self.job.options, "seed": seed}
         return BranchTask(
@@ -53,6 +57,10 @@ class Surroundings:
             tuple(self.trunks_for(planned)),
             tuple(self._other_landings(planned)),
             _places(planned.junction_sites),
+            None if planned.onward is None else _places(planned.onward[None])[0],
+            planned.draft,
+            planned.length,
+            _places(np.reshape([*self._reserved(planned)] * self.reserves, (-1, 2))),
         )
 
     def trunks_for(self, planned: PlannedRoad) -> Iterator[TrunkRoad]:
@@ -64,6 +72,13 @@ class Surroundings:
                 road = replace(road, is_free=np.zeros_like(road.is_free), is_open=(False, False))
             if road.nearest(planned.end)[1] < _reach(planned):
                 yield road
+
+    def _reserved(self, planned: PlannedRoad) -> Iterator[Floats]:
+        """The junctions that were drafted for the roads still to come."""
+        for other in self.planned:
+            is_to_come = other.landing != planned.landing and other.landing not in self.branches
+            if is_to_come and other.draft and other.after != planned.landing:
+                yield other.draft.points[0]
 
     def _other_landings(self, planned: PlannedRoad) -> Iterator[tuple[str, float, float]]:
         for other in sorted(self.planned, key=lambda road: road.landing):

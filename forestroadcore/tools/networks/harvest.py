@@ -38,6 +38,11 @@ class Harvest:
     site: Site  # Coarse, and over all of it
 
     @property
+    def volumes(self) -> list[float]:
+        """Of timber, by pad."""
+        return [sum(landing.volume for landing in pad) for pad in self.pads]
+
+    @property
     def roads(self) -> shapely.Geometry:
         return shapely.transform(self.existing.lines, self.frame.to_local)
 
@@ -84,7 +89,9 @@ def _site_round(
     cell = max(
         _FINEST_CELL, float(np.sqrt(np.prod(np.ptp(places, axis=0) + 2 * margin) / _MOST_CELLS))
     )
-    return job.site_on(frame, job.dem.read(frame, places, margin, cell_size_m=cell).ground)
+    ground = job.dem.read(frame, places, margin, cell_size_m=cell).ground
+    site = job.site_on(frame, ground)
+    return site._replace(flow=job.flow_on(frame, ground, places)) if cell == _FINEST_CELL else site
 
 
 def _faults(job: Job, harvest: Harvest, shape: shapely.Geometry) -> Iterator[str]:
@@ -127,7 +134,7 @@ def estimates_for(harvest: Harvest, settings: Settings) -> Estimates:
     else:
         raise InputError(f"the DEM has no data under the roads of {harvest.existing.name}")
     shapes = [pad[0].shape for pad in harvest.pads]
-    volumes = np.array([sum(landing.volume for landing in pad) for pad in harvest.pads])
+    volumes = np.array(harvest.volumes)
     model = search_model(site, with_timber(settings, 0.0))
     found = estimates_of(
         model,

@@ -3,7 +3,7 @@
 import hashlib
 import json
 import math
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import asdict, astuple, dataclass, field, replace
 from enum import StrEnum, auto
 from pathlib import Path
 from typing import Any
@@ -12,7 +12,8 @@ import numpy as np
 import shapely
 
 from forestroadcore import __version__
-from forestroadcore.cost.priced_road import PricedRoad, price_road
+from forestroadcore.cost.priced_road import PricedRoad
+from forestroadcore.cost.turning_place import cost_of_turning_place
 from forestroadcore.errors import InputError
 from forestroadcore.geometry.design import Design
 from forestroadcore.geometry.junction import junction_shape
@@ -21,12 +22,14 @@ from forestroadcore.io.designs.placing import place_design
 from forestroadcore.io.lines.existing_roads import ExistingRoads
 from forestroadcore.road.frame import Frame
 from forestroadcore.road.network import Branch, Junction, Landing
+from forestroadcore.road.package import RoadPackage
 from forestroadcore.routing.junctions import trunk_of
 from forestroadcore.routing.trunks import TrunkRoad
 from forestroadcore.search.growing.course import Course, Waypoint
 from forestroadcore.settings.layers import combine
 from forestroadcore.settings.model import Settings
 from forestroadcore.terrain.site_layers import Zone
+from forestroadcore.tools.networks.branch_designer import BranchDesigner
 from forestroadcore.tools.networks.standards import with_timber
 from forestroadcore.tools.routes.designer import RouteDesigner
 from forestroadcore.tools.routes.request import RouteRequest
@@ -34,14 +37,14 @@ from forestroadcore.tools.steps.job import Job, centreline
 from forestroadcore.tools.steps.road_folder import write_road
 
 BRANCH_NAME = "branch.json"
-_WAYPOINT_TOLERANCE = 40.0
+_PLANNED_TOLERANCE, _DRAFTED_TOLERANCE, _THROUGH_TOLERANCE = 40.0, 6.0, 5.0  # Of waypoints
 _ROOM_FOR_A_CURVE = 15.0  # Between a junction and a pad
 
 
 class Way(StrEnum):
-    SKETCH = auto()  # The router's line alone
-    BEST_JUNCTION = auto()
-    SECOND_JUNCTION = auto()
+    DRAFT = auto()
+    FINISH = auto()  # In full from its draft alone, if that still has its junction
+    FULL = auto()
     THOROUGH = auto()  # With all the retries of `route`
 
 
@@ -59,7 +62,16 @@ class BranchTask:
     designed: tuple[TrunkRoad, ...]
     other_landings: tuple[tuple[str, float, float], ...]  # That have no road yet
     junction_sites: tuple[tuple[float, float], ...] = ()
+    onward: tuple[float, float] | None = None  # Where another road is to carry on to
+    draft: Design | None = None
+    length: float = 0.0  # As planned
+    reserved: tuple[tuple[float, float], ...] = ()
     version: str = field(default_factory=lambda: __version__)
+
+    @property
+    def work(self) -> float:
+        """Roughly, so that the longest tasks can begin first."""
+        return self.length * (1 + bool(self.onward) if self.way is Way.DRAFT else 5)
 
     def fingerprint(self, run: str) -> str:
         trunks = [
@@ -75,6 +87,9 @@ class BranchTask:
             trunks,
             self.other_landings,
             self.junction_sites,
+            self.onward,
+            self.reserved,
+            self.draft and _lists(self.draft),
         ]
         facts += [self.job.settings.model_dump(mode="json"), self.job.options["seed"]]
         return hashlib.sha256(json.dumps(facts).encode()).hexdigest()[:24]
@@ -82,30 +97,39 @@ class BranchTask:
     def write(self, job: Job, folder: Path) -> None:
         """A valid road, or the reasons why there is none."""
         try:
-            designer = RouteDesigner(job, self._request(job))
-            found = (
-                self._sketched(designer)
-                if self.way is Way.SKETCH
-                else self._designed(designer, folder)
-            )
+            if self.onward:
+                hold = {"end_bearing": self._bearing_onward(replace(job), self.onward)}
+                job.settings = combine(job.settings.model_dump(), {"hold": hold})
+            kind = RouteDesigner if self.way is Way.THOROUGH else BranchDesigner
+            designer = kind(job, self._request(job))
+            found = self._found(designer, folder)
             found = found or {"reasons": [reason.message for reason in designer.reasons]}
         except InputError as error:
             found = {"reasons": [f"{str(error)[0].upper()}{str(error)[1:]}."]}
         write_json(found, folder / BRANCH_NAME)
 
-    def _sketched(self, designer: RouteDesigner) -> dict[str, Any] | None:
-        if (sketch := designer.sketch()) is None:
+    def _bearing_onward(self, job: Job, onward: tuple[float, float]) -> int | None:
+        """That of one line through its landing and on, which suits both roads."""
+        request = self._request(job)
+        waypoints = (*request.course.waypoints, Waypoint(*self.end, _THROUGH_TOLERANCE))
+        course = Course(request.course.starts, onward, waypoints)
+        designer = BranchDesigner(job, replace(request, course=course, kept_clear=(), shortest=0.0))
+        return designer.bearing_at(np.array(self.end))
+
+    def _found(self, designer: RouteDesigner, folder: Path) -> dict[str, Any] | None:
+        if not isinstance(designer, BranchDesigner):
+            return self._designed(designer, designer.roads(), folder)
+        if self.way is not Way.DRAFT:
+            roads = designer.one_road(self.draft, looks_again=self.way is Way.FULL)
+            return self._designed(designer, roads, folder)
+        if (draft := designer.draft(self.draft)) is None:
             return None
-        road, settings, promise = sketch
+        road, settings, promise = draft
         return self._described(road, settings) | {"cost": promise - road.transport_cost}
 
-    def _designed(self, designer: RouteDesigner, folder: Path) -> dict[str, Any] | None:
-        is_thorough = self.way is Way.THOROUGH
-        roads = (
-            designer.roads()
-            if is_thorough
-            else designer.one_road(int(self.way is Way.SECOND_JUNCTION))
-        )
+    def _designed(
+        self, designer: RouteDesigner, roads: list[RoadPackage], folder: Path
+    ) -> dict[str, Any] | None:
         if not (roads and roads[0].road.is_feasible):
             return None
         package, road, settings = roads[0], roads[0].road, roads[0].settings
@@ -117,13 +141,9 @@ class BranchTask:
             return {"reasons": ["The best road found is too short to hold a pad."]}
         ends = road.sections_at(pads[0].station + pads[0].length * np.linspace(-0.5, 0.5, 9))
         outline = [*ends.places(-ends.left.edge), *ends.places(ends.right.edge)[::-1]]
-        section = settings.section.model_copy(update={"dead_end": None})
-        bare = price_road(
-            road.design, package.site, settings.model_copy(update={"section": section})
-        )
         return self._described(road, settings) | {
             "pad": shapely.Polygon(outline).wkb_hex,
-            "pad_cost": max(road.total_cost - bare.total_cost, 0.0),
+            "pad_cost": cost_of_turning_place(road, package.site, settings),
             "warnings": len(package.warnings),
             "notices": designer.junction_notices,
         }
@@ -134,7 +154,9 @@ class BranchTask:
         nearest = [frame.to_local(self.existing.nearest(frame.to_map(first)))]
         nearest += [trunk.line[trunk.nearest(first)[0], :2] for trunk in self.designed]
         start = min(nearest, key=lambda place: float(np.hypot(*(place - first))))
-        waypoints = tuple(Waypoint(x, y, _WAYPOINT_TOLERANCE) for x, y in self.waypoints)
+        tolerance = _DRAFTED_TOLERANCE if self.junction_sites else _PLANNED_TOLERANCE
+        start = self.draft.points[0] if self.draft else start
+        waypoints = tuple(Waypoint(x, y, tolerance) for x, y in self.waypoints)
         job.settings = combine(
             job.settings.model_dump(),
             {"hold": {"waypoints": [(*frame.to_map(w[:2]), w.tolerance) for w in waypoints]}},
@@ -147,11 +169,19 @@ class BranchTask:
         course = Course(start[None], self.end, waypoints, pad_length=pad, pad_grade=grade)
         shortest, sites = pad + _ROOM_FOR_A_CURVE, self.junction_sites
         return RouteRequest(
-            self.name, frame, course, self.existing, self.designed, clear, shortest, sites
+            self.name,
+            frame,
+            course,
+            self.existing,
+            self.designed,
+            clear,
+            shortest,
+            sites,
+            self.reserved,
         )
 
     def _described(self, road: PricedRoad, settings: Settings) -> dict[str, Any]:
-        own = TrunkRoad.designed(self.name, road, settings, is_sketch=self.way is Way.SKETCH)
+        own = TrunkRoad.designed(self.name, road, settings, is_draft=self.way is Way.DRAFT)
         section = settings.section
         return {
             "road": {
@@ -161,6 +191,7 @@ class BranchTask:
                 "roadbed": own.roadbed.wkb_hex,
                 "footprint": own.footprint.wkb_hex,
             },
+            "line": _lists(road.design),
             "junction": asdict(self._junction(road, settings)),
             "standard": settings.standard,
             "length": road.length,
@@ -186,6 +217,10 @@ class BranchTask:
         )
 
 
+def _lists(design: Design) -> list[list]:
+    return [values.tolist() for values in astuple(design)]
+
+
 def branch_from(
     task: BranchTask, described: dict[str, Any], landings: tuple[Landing, ...]
 ) -> Branch:
@@ -202,7 +237,7 @@ def branch_from(
         roadbed=shapely.from_wkb(own["roadbed"]),
         footprint=shapely.from_wkb(own["footprint"]),
         way_out=trunk.way_out + junction.station if trunk else 0.0,
-        is_sketch=task.way is Way.SKETCH,
+        is_draft=task.way is Way.DRAFT,
     )
     figures = ("standard", "length", "pad_cost", "cost", "haul_cost", "warnings")
     return Branch(

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from forestroadcore.geometry.design import Design
 from forestroadcore.io.designs.design_file import DESIGN_NAME
 from forestroadcore.tools.many_roads.workers import Workers
 from forestroadcore.tools.networks.tasks import BRANCH_NAME, BranchTask
@@ -27,6 +28,11 @@ class Trial:
     def is_road(self) -> bool:
         return "reasons" not in self.described
 
+    @property
+    def line(self) -> Design:
+        """In the network's frame."""
+        return Design(*self.described["line"])
+
 
 class Trials:
     """The same task always gives the same road, so a second run only reads what the first did."""
@@ -43,7 +49,9 @@ class Trials:
         self._used.update(paths)
         pending = {path: task for path, task in zip(paths, tasks, strict=True) if path not in found}
         self._workers.monitor.progress(stage, done)
-        for task, outcome in self._workers.run(list(pending.values())):
+        for task, outcome in self._workers.run(
+            sorted(pending.values(), key=lambda task: -task.work)
+        ):
             path = next(path for path, own in pending.items() if own is task)
             if outcome.fault:  # Not the road's own, so the next run tries again
                 found[path] = Trial({"reasons": [f"Its design failed: {outcome.fault}."]})
@@ -59,6 +67,13 @@ class Trials:
         if self._workers.monitor.is_cancelled:
             raise StoppedError
         return [found[path] for path in paths]
+
+    def in_groups(
+        self, groups: Sequence[Sequence[BranchTask]], stage: str, done: float
+    ) -> list[list[tuple[BranchTask, Trial]]]:
+        """All at once, and each with its task."""
+        found = iter(self.of([task for group in groups for task in group], stage, done))
+        return [[(task, next(found)) for task in group] for group in groups]
 
     def drop_unused(self) -> None:
         for path in {*self._folder.glob("*.json"), *self._folder.glob("*.part")} - self._used:

@@ -8,11 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from forestroadcore.cost.priced_road import PricedRoad, price_road
 from forestroadcore.errors import InputError
 from forestroadcore.geometry.design import Design
 from forestroadcore.road.package import RoadPackage
-from forestroadcore.routing.junctions import eased_at, trunk_of, with_junction
+from forestroadcore.routing.junctions import trunk_of, with_junction, with_room_at
 from forestroadcore.routing.margins import cell_size, first_margin, widest_margin
 from forestroadcore.routing.other_roads import crossings, other_roads
 from forestroadcore.routing.reasons import Diagnosis, Reason
@@ -20,10 +19,10 @@ from forestroadcore.routing.router import Router
 from forestroadcore.routing.trunks import TrunkRoad
 from forestroadcore.search.control import Control
 from forestroadcore.settings.layers import combine
-from forestroadcore.settings.model import Settings
 from forestroadcore.tables import Floats
 from forestroadcore.tabu.first_run import load_kernels
 from forestroadcore.tabu.solve import solve
+from forestroadcore.terrain.site import Site
 from forestroadcore.terrain.site_layers import SiteLayers
 from forestroadcore.tools.monitor import Monitor
 from forestroadcore.tools.routes.request import RouteRequest
@@ -31,7 +30,6 @@ from forestroadcore.tools.steps.job import Job, centreline
 from forestroadcore.tools.steps.site_inputs import check_clear
 
 _RETRIES = 2  # Fresh lines, where the search cannot make one keep the rules
-_RIVAL = 1.25  # Times the promise of the best line
 _GENTLER = 0.85  # Of the grade limits, at each
 _MORE_ALIKE = (
     "To accept roads that are more alike, lower route.separation or raise route.max_shared."
@@ -39,6 +37,8 @@ _MORE_ALIKE = (
 
 
 class RouteDesigner:
+    persists = True  # With the finest searches, where the others find no line
+
     def __init__(self, job: Job, request: RouteRequest, count: int = 1) -> None:
         for lock in (reach for reach in job.settings.reach if reach.locked):
             raise InputError(f"{lock} needs a road to lock; give `optimize` its design.json")
@@ -74,37 +74,10 @@ class RouteDesigner:
             roads = [self._noting(road, notice) for road in roads]
         return sorted(roads, key=lambda package: package.road.total_cost)
 
-    def one_road(self, choice: int) -> list[RoadPackage]:
-        """With no second try: from the best junction, or from the next best if that is any good."""
-        diagnosis, line = self.first_line()
-        if line is None:
-            return []
-        router = diagnosis.router
-        with self._control() as control:
-            other = [line, *router.other_junctions(control, line, choice)][-1]
-        road = self._designed(
-            other if router.promise(other) <= _RIVAL * router.promise(line) else line
-        )
-        self.reasons = list(diagnosis.broken_rules(road.road))
-        return [road]
-
-    def sketch(self) -> tuple[PricedRoad, Settings, float] | None:
-        """The first line as it stands, with its settings, and what it should cost once searched."""
-        diagnosis, line = self.first_line()
-        if line is None:
-            return None
-        router = diagnosis.router
-        trunk = trunk_of(line, self._trunks)
-        settings = with_junction(router.settings, line, trunk, router.site.ground)
-        settings = combine(settings.model_dump(), {"stations": {"section_spacing": 4}})
-        return price_road(line, router.site, settings), settings, router.promise(line)
-
     def first_line(self) -> tuple[Diagnosis, Design | None]:
         """The line before the tabu search, and what found it. Without one, sets `reasons`."""
-        settings, straight = self.job.settings, self.request.course.straight_length
         load_kernels(Control(None, self.job.monitor.progress, self.job.options.get("threads")))
-        widest = widest_margin(settings, straight)
-        for margin in sorted({first_margin(settings, self._expected_length()), widest}):
+        for margin in self._margins():
             diagnosis = self._diagnosis(margin)
             self.reasons = list(diagnosis.unbuildable_ends())
             if self.reasons:
@@ -121,6 +94,11 @@ class RouteDesigner:
             if self._is_stopped or not needs_room:
                 break
         return diagnosis, None
+
+    def _margins(self) -> list[float]:
+        settings, straight = self.job.settings, self.request.course.straight_length
+        first = first_margin(settings, self._expected_length())
+        return sorted({first, widest_margin(settings, straight)})
 
     def _mended_lax_line(self, diagnosis: Diagnosis) -> list[RoadPackage]:
         """The router's estimates can shut a way that the evaluator would pass."""
@@ -169,13 +147,15 @@ class RouteDesigner:
         cell = cell_size(corners, job.dem.cell_size)
         ground = job.dem.read(frame, points, margin, cell_size_m=cell).ground
         site = job.site_on(frame, ground)
+        if self.request.existing and cell == job.dem.cell_size:
+            site = site._replace(flow=job.flow_on(frame, ground, corners))
         course, self.junction_notices = self.request.course_on(site, job.settings)
         self._trunks = self.request.trunks_on(ground, job.settings)
         ends = {"the road's end": points[-1]}
         if not self.request.existing:
             ends["the road's start"] = points[0]
         check_clear(site, frame, job.settings, ends)
-        router = Router(course, site, job.settings.without_decisions())
+        router = Router(course, site, job.settings.without_decisions(), persists=self.persists)
         return Diagnosis(router, dem_corners, self.request.shown)
 
     def _best_road(self, diagnosis: Diagnosis, line: Design) -> RoadPackage:
@@ -215,33 +195,43 @@ class RouteDesigner:
                 return package
         return None
 
-    def _designed(self, line: Design, search: dict[str, Any] | None = None) -> RoadPackage:
+    def _designed(
+        self, line: Design, search: dict[str, Any] | None = None, **solving: Any
+    ) -> RoadPackage:
         """`search` changes those settings for this road's search alone."""
         # What is noticed of one road must not be said of another, nor before it is chosen.
         job = replace(self.job, notices=list(self.job.notices), monitor=Monitor())
         request = self.request
-        site = searched = job.read_site(request.frame, centreline(line))
-        if self._trunks:
-            trunk = trunk_of(line, self._trunks)
-            job.settings = with_junction(job.settings, line, trunk, site.ground)
-            zones = (*other_roads(line, self._trunks, job.settings), *request.kept_clear)
-            layers = site.layers or SiteLayers()
-            searched = site._replace(layers=replace(layers, zones=(*layers.zones, *zones)))
-        settings = eased_at(job.settings, line, np.array(request.junction_sites))
-        # The router may have had coarser cells. The search puts back any height that is held.
-        heights, on_ground = line.grade_heights.copy(), site.ground.sample(*line.points[[0, -1]].T)
-        heights[[0, -1]] = np.where(np.isnan(on_ground), heights[[0, -1]], on_ground)
-        if search:
-            settings = combine(settings.model_dump(), {"search": search})
-        line, seed = replace(line, grade_heights=heights), job.options["seed"]
+        site = job.read_site(request.frame, centreline(line))
+        line, searched = self._for_search(job, line, site)
+        settings = combine(job.settings.model_dump(), {"search": search or {}})
         with self._control() as control:
-            found = solve(line, searched, settings, seed=seed, control=control)
+            found = solve(
+                line, searched, settings, seed=job.options["seed"], control=control, **solving
+            )
         found = replace(found, seconds=time.perf_counter() - self._started)
         package = job.package_search(request.name, request.frame, site, found)
         if not self._trunks:
             return package
+        trunk = trunk_of(line, self._trunks)
         junction = f"The road leaves {trunk.name} at {request.shown(line.points[0])}."
         return self._noting(package, *self.junction_notices, junction, *self.crossings(package))
+
+    def _for_search(self, job: Job, line: Design, site: Site) -> tuple[Design, Site]:
+        """Kept off other roads. The job's settings get its junction, and room for its branches."""
+        if self._trunks:
+            trunk = trunk_of(line, self._trunks)
+            job.settings = with_junction(job.settings, line, trunk, site.ground)
+            zones = (*other_roads(line, self._trunks, job.settings), *self.request.kept_clear)
+            layers = site.layers or SiteLayers()
+            site = site._replace(layers=replace(layers, zones=(*layers.zones, *zones)))
+        job.settings = with_room_at(job.settings, line, np.array(self.request.junction_sites))
+        # The router may have had coarser cells. The search puts back any height that is held.
+        heights, on_ground = line.grade_heights.copy(), site.ground.sample(*line.points[[0, -1]].T)
+        heights[[0, -1]] = np.where(np.isnan(on_ground), heights[[0, -1]], on_ground)
+        if self._trunks:
+            heights[0] = job.settings.hold.start_elevation
+        return replace(line, grade_heights=heights), site
 
     def crossings(self, package: RoadPackage) -> list[str]:
         return [

@@ -47,6 +47,7 @@ class RouteRequest:
     kept_clear: tuple[Zone, ...] = ()
     shortest: float = 0.0
     junction_sites: tuple[tuple[float, float], ...] = ()  # Where other roads are to leave it
+    reserved: tuple[tuple[float, float], ...] = ()  # Where other roads are to start
     may_cross: bool = False  # The user's waypoints may lie beyond an existing road
 
     def shown(self, place: Floats) -> str:
@@ -58,7 +59,7 @@ class RouteRequest:
             return []
         corners = np.array([(ground.west, ground.south), (ground.east, ground.north)])
         old = self.existing.within(self.frame, corners, settings.junction.trunk_width)
-        return with_junctions([*old, *self.designed], settings.junction.spacing)
+        return with_junctions([*old, *self.designed], settings.junction.spacing, self.reserved)
 
     def course_on(self, site: Site, settings: Settings) -> tuple[Course, list[str]]:
         """With every junction that lies on this ground; and notices."""
@@ -85,7 +86,10 @@ class RouteRequest:
         course, trunks = self.course, self.trunks_on(site.ground, settings)
         found = junction_starts(trunks, site.ground, settings, course.points[1], strict=strict)
         model = search_model(site, settings.without_decisions())
-        charges = _FLARE_DEPTH * plane_section(model).per_width * found.flares
+        section = plane_section(model)
+        charges = (
+            _FLARE_DEPTH * section.per_width * found.flares + section.per_metre * found.easings
+        )
         charges += travel_cost(model.layers, 0.0, 0.0) * found.ways_out
         is_apart = np.hypot(*(found.places - course.end).T) >= max(MIN_LENGTH, self.shortest)
         leaving = np.column_stack(

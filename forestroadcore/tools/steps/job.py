@@ -37,7 +37,7 @@ from forestroadcore.settings.model import Settings
 from forestroadcore.tables import Floats
 from forestroadcore.tabu.result import SearchResult
 from forestroadcore.tabu.solve import solve
-from forestroadcore.terrain.flow import NO_FLOW
+from forestroadcore.terrain.flow import NO_FLOW, Flow
 from forestroadcore.terrain.ground import Ground
 from forestroadcore.terrain.site import Site
 from forestroadcore.tools.monitor import Monitor
@@ -133,14 +133,20 @@ class Job:
 
         The first and the last of them are the road's ends.
         """
-        margin, flow = margin_of(self.settings), NO_FLOW
-        if self.settings.drainage.follow_water:
-            # Before the fine ground is in memory, since tracing takes more than it keeps.
-            ends, reach = np.asarray(points)[[0, -1]], self.settings.streams.catchment_reach
-            flow = read_flow(self.dem, frame, ends, self.dem.outline(frame, points, margin), reach)
+        margin = margin_of(self.settings)
+        # Before the fine ground is in memory, since tracing takes more than it keeps.
+        flow = self.flow_on(
+            frame, self.dem.outline(frame, points, margin), np.array(points)[[0, -1]]
+        )
         window = self.dem.read(frame, points, margin)
         self.notify(*window.notices)
         return self.site_on(frame, window.ground)._replace(flow=flow)
+
+    def flow_on(self, frame: Frame, ground: Ground, ends: Floats) -> Flow:
+        """With the catchments that a road between these ends is given."""
+        if not self.settings.drainage.follow_water:
+            return NO_FLOW
+        return read_flow(self.dem, frame, ends, ground, self.settings.streams.catchment_reach)
 
     def site_on(self, frame: Frame, ground: Ground) -> Site:
         """The site layers and held points on ground that has been read."""

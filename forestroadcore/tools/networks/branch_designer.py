@@ -1,0 +1,125 @@
+"""One road of a network: drafted in a second or two, or designed in full from its best draft."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from forestroadcore.cost.model import search_model
+from forestroadcore.cost.priced_road import PricedRoad, price_road
+from forestroadcore.geometry.alignment import Alignment
+from forestroadcore.geometry.design import Design
+from forestroadcore.geometry.plan import nearest_station
+from forestroadcore.road.package import RoadPackage
+from forestroadcore.routing.junctions import (
+    easing_charges,
+    from_nearest_junction,
+    trunk_of,
+    with_junction,
+)
+from forestroadcore.routing.reasons import Diagnosis
+from forestroadcore.routing.router import Router
+from forestroadcore.search.control import Control
+from forestroadcore.search.runner import SearchRunner
+from forestroadcore.settings.layers import combine
+from forestroadcore.settings.model import Settings
+from forestroadcore.tables import Floats
+from forestroadcore.tabu.default_search import EFFORTS
+from forestroadcore.tabu.drafts import Draft
+from forestroadcore.tabu.first_run import load_kernels
+from forestroadcore.tabu.solve import held_at_decisions
+from forestroadcore.tools.routes.designer import RouteDesigner
+from forestroadcore.tools.steps.job import centreline
+
+_RIVAL = 1.3  # Times the promise of the best line
+_FINISHING = 0.5  # Of the usual work, for a road that keeps to its draft
+_LEAST_MARGIN, _DRAFT_MARGIN = 250.0, 90.0  # Metres of ground for the router, and for a walk
+
+
+class BranchDesigner(RouteDesigner):
+    """It tries once, on no more ground than a road is likely to need."""
+
+    persists = False
+
+    def draft(self, earlier: Design | None) -> tuple[PricedRoad, Settings, float] | None:
+        """With its settings, and what it should cost once it is mended."""
+        diagnosis, line = self.first_line()
+        if (best := self._best_draft(diagnosis.router, line, earlier, 2)) is None:
+            return None
+        design, site = best.road.design, diagnosis.router.site
+        trunk = trunk_of(design, self._trunks)
+        settings = with_junction(self.job.settings, design, trunk, site.ground)
+        settings = combine(settings.model_dump(), {"stations": {"section_spacing": 4}})
+        easing = easing_charges(trunk, settings)[trunk.nearest(design.points[0])[0]]
+        return price_road(design, site, settings), settings, best.promise + easing * best.metre
+
+    def one_road(self, earlier: Design | None, *, looks_again: bool) -> list[RoadPackage]:
+        diagnosis, line = self._unsearched(), None
+        if looks_again or not (earlier and from_nearest_junction(earlier, diagnosis.router.course)):
+            diagnosis, line = self.first_line()
+        if (best := self._best_draft(diagnosis.router, line, earlier, 3)) is None:
+            return []
+        effort = EFFORTS[self.job.settings.search.effort] * (1.0 if looks_again else _FINISHING)
+        road = self._designed(best.road.design, effort=effort, keeps_profile=True)
+        road = self._with_draws_piped(road)
+        self.reasons = list(diagnosis.broken_rules(road.road))
+        return [road]
+
+    def bearing_at(self, place: Floats) -> int | None:
+        """That of a rough line, where it passes a place."""
+        with self._control() as control:
+            line = self._unsearched().router.rough_line(control)
+        if line is None:
+            return None
+        alignment = Alignment.of(line)
+        heading = alignment.locate(nearest_station(alignment.plan, *place)[0])[2]
+        return round(90 - math.degrees(float(heading))) % 360
+
+    def _with_draws_piped(self, package: RoadPackage) -> RoadPackage:
+        """A draw needs its pipe more than a junction needs that room."""
+        road, settings = package.road, package.settings
+        lifted = {row.number for row in road.decided if row.is_ban and row.draw}
+        if not lifted:
+            return package
+        kept = tuple(ban for n, ban in enumerate(settings.structure) if n not in lifted)
+        settings = settings.model_copy(update={"structure": kept})
+        job = replace(self.job, notices=list(self.job.notices))
+        return job.package(package.name, package.frame, package.site, road.design, settings)
+
+    def _unsearched(self) -> Diagnosis:
+        load_kernels(Control())
+        return self._diagnosis(self._margins()[0])
+
+    def _margins(self) -> list[float]:
+        likely = max(0.5 * self._expected_length(), _LEAST_MARGIN)
+        return [self.job.settings.route.margin or likely]
+
+    def _best_draft(
+        self, router: Router, line: Design | None, earlier: Design | None, count: int
+    ) -> Draft | None:
+        """Of `count` of the router's lines, and of what can be kept of an `earlier` draft."""
+        lines = router.best_lines(count, _RIVAL) if line else []
+        if earlier and (moved := from_nearest_junction(earlier, router.course)):
+            lines.append(moved)
+        elif earlier:
+            with self._control() as control:
+                lines += router.lines_near(control, earlier)
+        best = min(self._drafts(router, lines), key=lambda draft: draft.promise, default=None)
+        if best:
+            best.improve()
+        return best
+
+    def _drafts(self, router: Router, lines: list[Design]) -> Iterator[Draft]:
+        frame = self.request.frame
+        for number, line in enumerate(lines, 1):
+            job = replace(self.job)
+            ground = job.dem.read(frame, centreline(line), _DRAFT_MARGIN).ground
+            site = job.site_on(frame, ground)._replace(flow=router.site.flow)
+            line, site = self._for_search(job, line, site)
+            model = search_model(held_at_decisions(site, job.settings, line), job.settings, line)
+            with self._control() as control:
+                runner = SearchRunner(control, job.options["seed"], number)
+                draft = Draft(line, model, job.settings, runner)
+            if np.isfinite(draft.promise):
+                yield draft

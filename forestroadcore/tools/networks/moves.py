@@ -1,0 +1,97 @@
+"""The changes that are tried on a drafted layout. Each names a few roads to draft again."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from enum import IntEnum, auto
+from typing import NamedTuple
+
+from forestroadcore.routing.layouts.plans import PlannedRoad, differences
+from forestroadcore.tools.networks.building import Layout
+
+_WINDING = 1.15
+_MOST_ROADS = 6  # In one move; more would hardly all turn out well at once
+
+
+class Kind(IntEnum):
+    """In the order in which they are tried."""
+
+    OTHER_TREE = auto()  # A part of another of the trees that the estimates favour
+    FREE = auto()  # It takes its own best way, and its branches fit in with that
+    SWAP = auto()  # A branch becomes the trunk, and the trunk its branch
+    REHANG = auto()  # From whichever road, and wherever on it, is now best
+    CARRY_ON = auto()  # It arrives so that a neighbour's road can go on from its end
+
+
+class Move(NamedTuple):
+    kind: Kind
+    roads: tuple[PlannedRoad, ...]
+
+    @property
+    def pads(self) -> tuple[int, ...]:
+        return tuple(road.landing for road in self.roads)
+
+    @property
+    def name(self) -> tuple:
+        return self.kind, frozenset((road.landing, road.after) for road in self.roads)
+
+
+def moves_to_other_trees(plans: Sequence[Sequence[PlannedRoad]]) -> list[Move]:
+    """From the first plan to each of the others, a part at a time."""
+    moves = (
+        Move(Kind.OTHER_TREE, tuple(road for road in plan if road.landing in landings))
+        for plan in plans[1:]
+        for landings in differences(plans[0], plan)
+        if len(landings) <= _MOST_ROADS
+    )
+    by_name: dict[tuple, Move] = {}
+    for move in moves:
+        by_name.setdefault(move.name, move)
+    return [*by_name.values()][: len(plans[0])]
+
+
+def moves_on(layout: Layout) -> Iterator[Move]:
+    plan, leading_on = (
+        layout.as_built(),
+        {r.landing for r in layout.planned if r.onward is not None},
+    )
+    for road in plan:
+        own = replace(road, waits_for=())
+        yield Move(Kind.REHANG, (own,))
+        if road.landing not in layout.branches:
+            continue
+        branches = [other for other in plan if other.after == road.landing]
+        if branches:
+            yield Move(Kind.FREE, (replace(own.free(), draft=own.draft), *branches))
+        for other in dict.fromkeys([*branches, *_nearest(layout, road, plan)]):
+            is_ahead = other in branches and layout.branches[other.landing].junction.side == "ahead"
+            if is_ahead and road.landing in leading_on:
+                continue
+            trunk = replace(own, onward=other.first_place, end_bearing=None, draft=None)
+            if other in branches:
+                trunk = _without_junction_of(layout, trunk, other)
+            yield Move(Kind.CARRY_ON, (trunk, replace(other, after=road.landing, draft=None)))
+        for other in branches if len(branches) == 1 else ():
+            trunk = replace(other, after=road.after, draft=None, length=own.length + other.length)
+            yield Move(Kind.SWAP, (trunk, replace(own.free(), after=other.landing)))
+
+
+def _nearest(layout: Layout, road: PlannedRoad, plan: list[PlannedRoad]) -> list[PlannedRoad]:
+    """The one that could be shortened most by starting from this road's end, if any."""
+    way_out = {own.name for own, _ in layout.traffic.way_out(layout.branches[road.landing])}
+    end, geometry, savings = (
+        layout.branches[road.landing].road.line[-1],
+        layout.job.settings.geometry,
+        {},
+    )
+    for other in plan:
+        if (branch := layout.branches.get(other.landing)) and branch.name not in way_out:
+            east, north, rise = branch.road.line[-1] - end
+            climb = 100 * max(rise / geometry.max_grade, -rise / geometry.adverse_limit)
+            savings[other] = other.length - _WINDING * max(math.hypot(east, north), climb)
+    return sorted((other for other in savings if savings[other] > 0), key=savings.__getitem__)[-1:]
+
+
+def _without_junction_of(layout: Layout, trunk: PlannedRoad, branch: PlannedRoad) -> PlannedRoad:
+    start, site = (layout.branches[own.landing].road.line[0, :2] for own in (trunk, branch))
+    return trunk.through(trunk.junction_sites[(trunk.junction_sites != site).any(axis=1)], start)

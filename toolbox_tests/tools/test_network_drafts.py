@@ -1,0 +1,65 @@
+"""The search among drafted layouts, and the room that a trunk keeps for a junction."""
+
+import numpy as np
+import pytest
+import shapely
+
+from forestroadcore.routing.layouts.plans import PlannedRoad
+from forestroadcore.routing.layouts.tree import EXISTING
+from forestroadcore.tools.many_roads.task import design, travelling_job
+from forestroadcore.tools.monitor import Monitor
+from forestroadcore.tools.networks.drafting import drafted_layouts
+from forestroadcore.tools.networks.harvest import read_harvest
+from forestroadcore.tools.networks.joining import as_one_tree
+from forestroadcore.tools.networks.trials import Trials
+from forestroadcore.tools.steps.job import Job
+from toolbox_tests.hosts.qgis.test_in_qgis import geojson
+from toolbox_tests.tools.small_job import ORIGIN, QUICK, write_line
+
+NEAR, FAR = 0, 1
+
+
+class InThisProcess:
+    monitor = Monitor()
+
+    def run(self, tasks):
+        return ((task, design(task)) for task in tasks)
+
+
+@pytest.fixture(scope="module")
+def drafted(dem, tmp_path_factory):
+    """The best layout for some number of drafts, from a plan that sends the trunk far round."""
+    folder = tmp_path_factory.mktemp("drafts")
+    points = shapely.points(np.add(ORIGIN, [(-120, -20), (-260, 10)]))
+    geojson(folder / "landings.geojson", *((point, {"volume": 100}) for point in points))
+    write_line(folder / "mainline.shp", np.add(ORIGIN, [(0, -60), (0, -30), (300, -30)]))
+    trials = Trials(folder / "trials", "", InThisProcess())
+
+    def best(drafts):
+        briefly = QUICK | {"route.margin": 80, "streams.catchment_reach": 100}
+        options = {"standard": "haul-road", "overrides": briefly | {"network.drafts": drafts}}
+        job = Job.open(dem, options | {"seed": 0, "layer": None, "name_field": None})
+        harvest = read_harvest(job, folder / "landings.geojson", folder / "mainline.shp")
+        near, far = (pad[0].place for pad in harvest.pads)
+        plan = [
+            PlannedRoad(NEAR, near, EXISTING, 300.0, waypoints=np.add(near, [(50, 130)])),
+            PlannedRoad(FAR, far, NEAR, 150.0),
+        ]
+        return drafted_layouts(travelling_job(job), harvest, [plan], trials)[0]
+
+    return best
+
+
+def test_moves_mend_a_poor_plan(drafted):
+    poor, better = drafted(1), drafted(12)
+    assert len(poor.branches) == len(better.branches) == 2
+    lengths = [sum(road.length for road in own.branches.values()) for own in (poor, better)]
+    assert lengths[0] > 400 and lengths[1] < 330  # The landings lie 265 m out, in a row
+    assert better.rank[2] < 0.8 * poor.rank[2]
+
+
+def test_roads_of_two_layouts_are_one_tree_only_if_they_meet(drafted):
+    poor, better = drafted(1), drafted(12)
+    assert poor.branches[FAR].junction.trunk == poor.branches[NEAR].name
+    assert list(as_one_tree(dict(reversed(poor.branches.items())))) == [NEAR, FAR]
+    assert as_one_tree({NEAR: better.branches[NEAR], FAR: poor.branches[FAR]}) is None
