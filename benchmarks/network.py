@@ -2,8 +2,8 @@
 
     python -m benchmarks.network [CASE ...] [--seeds 0 1 2] [--orders 5] [--keep FOLDER]
 
-Both run under haul-road. The cost of a pad or a turnaround is that of its road with it, less that
-of the same road without.
+Both run under haul-road. The network's cost has its haul but not its pads. That of `route` has its
+turnarounds but no haul. A second figure leaves all three out of both.
 """
 
 import argparse
@@ -120,11 +120,11 @@ def told(name, run):
     return run
 
 
-def compare(case, given, folder):
-    common = {"standard": "haul-road", "overrides": {"search.effort": given.effort}}
+def against_nearest_first(case, common, given, folder):
+    """Whether each target is met, and the networks."""
     met, networks = [], []
     for seed in given.seeds:
-        options, out = common | {"seed": seed, "report": False}, folder / f"{case.name}-{seed}"
+        options, out = common | {"seed": seed}, folder / f"{case.name}-{seed}"
         theirs = told(f"{case.name}, seed {seed}, nearest first", one_at_a_time(case, options))
         ours = told("  The network without pads", whole_network(case, options, out))
         _, cost, bare, seconds = np.divide(ours, theirs)
@@ -132,12 +132,17 @@ def compare(case, given, folder):
         met += [ours.reached >= theirs.reached, cost <= MOST_COST, seconds <= MOST_TIME]
         met.append(is_buildable(case, out))
         networks.append(ours)
-    costs, random = [run.cost for run in networks], np.random.default_rng(0)
+    costs = [run.cost for run in networks]
     print(f"{case.name}: the seeds are within {max(costs) / min(costs) - 1:.1%}")
     met.append(max(costs) / min(costs) - 1 <= MOST_SPREAD)
-    for _ in range(given.orders):
-        order, options = random.permutation(len(case.points)).tolist(), common | {"report": False}
-        other = told(f"{case.name}, order {order}", one_at_a_time(case, options, order))
+    return all(met), networks
+
+
+def against_other_orders(case, common, count, networks):
+    random, met = np.random.default_rng(0), []
+    for _ in range(count):
+        order = random.permutation(len(case.points)).tolist()
+        other = told(f"{case.name}, order {order}", one_at_a_time(case, common, order))
         met += [(-run.reached, run.cost) <= (-other.reached, other.cost) for run in networks]
     return all(met)
 
@@ -154,7 +159,14 @@ def main():
     with tempfile.TemporaryDirectory() as scratch:
         # Fills the kernel cache
         forestroadcore.demo(out=Path(scratch, "demo"), overrides={"search.effort": "quick"})
-        met = [compare(read_case(name), given, given.keep or Path(scratch)) for name in given.cases]
+        common = {"standard": "haul-road", "overrides": {"search.effort": given.effort}}
+        common |= {"report": False}
+        cases, folder = [read_case(name) for name in given.cases], given.keep or Path(scratch)
+        timed = [against_nearest_first(case, common, given, folder) for case in cases]
+    met = [
+        against_other_orders(case, common, given.orders, networks) and is_met
+        for case, (is_met, networks) in zip(cases, timed, strict=True)
+    ]
     print("Every target is met." if all(met) else "A TARGET IS MISSED.")
     return int(not all(met))
 

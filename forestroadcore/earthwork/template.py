@@ -47,6 +47,7 @@ class Template(NamedTuple):
     turnaround_length: float
     turnaround_reach: float
     max_turnaround_grade: float
+    turnaround_shortening: float  # The most, of its inner edge on a curve
     section_spacing: float
     sample_spacing: float  # Across a section
     # At a junction, as in JunctionShape:
@@ -112,6 +113,8 @@ def template_of(
             turnaround_length=section.turnaround_length,
             turnaround_reach=section.turnaround_reach,
             max_turnaround_grade=section.max_turnaround_grade / 100,
+            turnaround_shortening=section.turnaround_length
+            * (1 - (section.turnaround_inner_edge or -math.inf) / 100),
             section_spacing=section_spacing,
             sample_spacing=sample_spacing,
             flare=junction.flare,

@@ -145,10 +145,13 @@ def place_turnaround(
         if d >= 0:
             apart = abs(decisions[d].start - station) - decisions[d].length / 2
             score += _UNBUILDABLE * max(nearest + template.turnout_taper - apart, 0.0)
+        turn = _turn_over(plan, station, turnout.length)
         for quarter in range(5):
-            if score < least:
-                left = template.turnaround_width * quarter / 4
-                right = template.turnaround_width - left
+            left = template.turnaround_width * quarter / 4
+            right = template.turnaround_width - left
+            inside = left if turn > 0.0 else right
+            shortening = (template.half_width + inside) * abs(turn) * (inside > 0.0)
+            if score < least and shortening <= template.turnaround_shortening:
                 whole = score
                 for along in (-0.4 * turnout.length, 0.4 * turnout.length):
                     at = station + along
@@ -157,6 +160,15 @@ def place_turnaround(
                     least, turnout.station = whole, station
                     turnout.left, turnout.right = left, right
     return least < math.inf
+
+
+@inner_kernel
+def _turn_over(plan: Table[PlanPoint], middle: float, length: float) -> float:
+    """In radians, to the left."""
+    start, end = middle - length / 2, middle + length / 2
+    _, _, cos, sin = place_on_plan(plan, plan_index(plan, start, 0), start)
+    _, _, to_cos, to_sin = place_on_plan(plan, plan_index(plan, end, 0), end)
+    return math.atan2(cos * to_sin - sin * to_cos, cos * to_cos + sin * to_sin)
 
 
 @kernel

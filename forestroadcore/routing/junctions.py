@@ -61,7 +61,8 @@ def junction_starts(
     spacing = max(_TRIED_EVERY, length / _MOST_PLACES)
     found: list[tuple[float, ...]] = []
     for own in trunks:
-        for trunk in (own, own.reversed()) if own.is_built else (own,):
+        ways = {"to-start": (own,), "to-end": (own.reversed(),), "either": (own, own.reversed())}
+        for trunk in ways[settings.junction.way_out if own.is_built else "to-start"]:
             found += _starts_on(trunk, ground, settings, towards, spacing, strict)
     table = np.reshape(found, (-1, 9))
     table = table[

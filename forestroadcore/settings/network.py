@@ -1,6 +1,6 @@
 """Junctions, landings, and how a network of roads is laid out."""
 
-from typing import Self
+from typing import Literal, Self
 
 from pydantic import model_validator
 
@@ -19,6 +19,9 @@ class Junction(Group):
     max_trunk_grade: float = setting("Steepest trunk at a junction", "%", default=10.0, ge=1, le=45)
     spacing: float = setting(
         "Least distance between two junctions", "m", default=30.0, ge=10, le=1000
+    )
+    way_out: Literal["either", "to-start", "to-end"] = setting(
+        "Which way loaded trucks leave along the lines of existing roads", default="either"
     )
     trunk: tuple[tuple[float, float, float], ...] = setting(
         "The trunk's centreline from its way out, as [ahead, left, rise] in m from the road's "

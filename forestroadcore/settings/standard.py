@@ -145,6 +145,13 @@ class Section(Group):
         "Farthest that its middle lies from the end", "m", gt=0, le=300
     )
     max_turnaround_grade: float = setting("Steepest grade on it", "%", gt=0, le=45)
+    turnaround_inner_edge: float | None = setting(
+        "On a curve, its inner edge keeps this share of its length, or else it is built outwards",
+        "%",
+        default=None,
+        gt=0,
+        le=100,
+    )
     clearing_margin: float = setting("Cleared beyond each catch point", "m", ge=0, le=50)
 
     @property

@@ -1,5 +1,6 @@
 """What a pad adds to its road."""
 
+import numpy as np
 import pytest
 
 from forestroadcore.cost.priced_road import price_road
@@ -24,3 +25,20 @@ def test_a_pad_whose_fill_uses_up_spare_earth_still_costs_its_own_work(waste):
         return cost_of_turning_place(road, site, settings)
 
     assert pad_cost(waste=waste) == pytest.approx(pad_cost(waste=5.0)) and pad_cost() > 1000
+
+
+@pytest.mark.parametrize("hand", [1, -1])
+def test_a_pad_on_a_tight_curve_is_built_outwards_and_not_as_a_wedge(hand):
+    """The ground is level inside the curve, and falls away outside it."""
+    design = graded([(-150, 0), (0, 0), (0, 26 * hand)], [25], start_height=100.3, grades=((0, 0),))
+    site = Site(ground_of(lambda x, y: -0.3 * (np.hypot(x + 25, y - 25 * hand) - 27).clip(0, 12)))
+
+    def inner_width(changes):
+        settings = load_settings("haul-road", None, {"section.turnaround_reach": 1} | changes)
+        (pad,) = (
+            s for s in price_road(design, site, settings).structures if s.kind == "turnaround"
+        )
+        return pad.widths[hand < 0]
+
+    assert inner_width({}) > 7
+    assert 4.5 / 2 + inner_width({"section.turnaround_inner_edge": 80}) <= 0.2 * 25

@@ -39,6 +39,16 @@ def test_a_branch_leaves_either_side_at_45_to_90_degrees():
     assert angles.min() < 0 < angles.max()
 
 
+@pytest.mark.parametrize(
+    ("way_out", "leans"), [("either", {-1, 1}), ("to-start", {1}), ("to-end", {-1})]
+)
+def test_a_branch_leans_away_from_the_way_out(way_out, leans):
+    settings = load_settings("haul-road", None, {"junction.way_out": way_out})
+    ground, towards = ground_of(lambda x, y: 0.03 * x), np.array([0.0, 150.0])
+    found = junction_starts([existing(ALONG_X)], ground, settings, towards, strict=True)
+    assert set(np.sign(np.cos(found.headings))) == leans
+
+
 def test_no_branch_leaves_a_steep_trunk_unless_there_is_no_other_place():
     def steep_in_the_east(x, y):
         return np.where(x > 0, 0.14, 0.03) * x

@@ -3,6 +3,7 @@
 import json
 import shutil
 
+import fiona
 import numpy as np
 import pytest
 import shapely
@@ -23,7 +24,7 @@ def at(x, y):
     return shapely.Point(np.add(ORIGIN, (x, y)))
 
 
-AREA, WETLAND = at(-190, 75).buffer(20), at(-110, -5).buffer(12)
+AREA, WETLAND = at(-190, 95).buffer(40), at(-110, -5).buffer(12)
 MOAT = at(-60, -130).buffer(45) - at(-60, -130).buffer(35)
 LANDINGS = [
     (at(-270, 10), {"name": "Main", "volume_m3": 9000}),
@@ -114,6 +115,13 @@ def test_each_road_ends_on_a_gentle_pad_at_its_landing(built):
         (pad,) = (own for _, own in road.features("structures") if own["kind"] == "turnaround")
         on_it = abs(road.stations[1:] - pad["station"]) < 9
         assert road.stations[-1] - pad["station"] < 30 and abs(road.grades[on_it]).max() <= 6.01
+
+
+def test_each_pad_has_its_stated_area_and_lies_in_its_polygon(first_run):
+    with fiona.open(first_run[0] / "out/landings.shp") as layer:
+        pads = {f.properties["label"]: shapely.geometry.shape(f.geometry) for f in layer}
+    assert [pad.area > 0.9 * 16 * 20 for pad in pads.values()] == [True, True]
+    assert (pads["Area"] & AREA).area > 0.98 * pads["Area"].area
 
 
 def test_a_roads_folder_opens_in_the_other_tools_at_its_cost(dem, first_run):

@@ -1,9 +1,12 @@
 """The search among drafted layouts, and the room that a trunk keeps for a junction."""
 
+import json
+
 import numpy as np
 import pytest
 import shapely
 
+from forestroadcore.road.field_checks.finding import Finding
 from forestroadcore.routing.layouts.plans import PlannedRoad
 from forestroadcore.routing.layouts.tree import EXISTING
 from forestroadcore.tools.many_roads.task import design, travelling_job
@@ -12,6 +15,7 @@ from forestroadcore.tools.networks.drafting import drafted_layouts
 from forestroadcore.tools.networks.harvest import read_harvest
 from forestroadcore.tools.networks.joining import as_one_tree
 from forestroadcore.tools.networks.trials import Trials
+from forestroadcore.tools.steps import job as job_steps
 from forestroadcore.tools.steps.job import Job
 from toolbox_tests.hosts.qgis.test_in_qgis import geojson
 from toolbox_tests.tools.small_job import ORIGIN, QUICK, write_line
@@ -63,3 +67,17 @@ def test_roads_of_two_layouts_are_one_tree_only_if_they_meet(drafted):
     assert poor.branches[FAR].junction.trunk == poor.branches[NEAR].name
     assert list(as_one_tree(dict(reversed(poor.branches.items())))) == [NEAR, FAR]
     assert as_one_tree({NEAR: better.branches[NEAR], FAR: poor.branches[FAR]}) is None
+
+
+def test_a_pond_that_the_field_checks_find_gets_a_pipe(drafted, monkeypatch):
+    def pond_without_a_placed_pipe(road, settings, units):
+        is_drained = any(found.decision is not None for found in road.structures)
+        return () if is_drained else (Finding("pond", 60.0, "A pond"),)
+
+    monkeypatch.setattr(job_steps, "field_checks", pond_without_a_placed_pipe)
+    layout = drafted(12).in_full()
+    files = design(layout.tasks_for(layout.waiting[0])[0]).files
+    decisions = json.loads(files["design.json"])["settings"]["structure"]
+    (pipe,) = (own for own in decisions if not own.get("forbid"))
+    assert pipe["station"] == pytest.approx(60, abs=10) and "pond" in pipe["note"]
+    assert json.loads(files["branch.json"])["warnings"] == 0

@@ -126,7 +126,11 @@ def junction_sheets(drawings: NetworkSet) -> list[Flow]:
     if not (sides := {branch.junction.side for branch in drawings.network.branches}):
         return []
     said = junction_notes(drawings, carries_on="ahead" in sides, turns_off=sides != {"ahead"})
-    if any(b.junction.turning_radius and not b.junction.trunk for b in drawings.network.branches):
+    junctions, way_out = (
+        (b.junction for b in drawings.network.branches),
+        drawings.settings.junction.way_out,
+    )
+    if way_out == "either" and any(own.turning_radius and not own.trunk for own in junctions):
         said.append(_EITHER_WAY)
     blocks = [_junctions(drawings), notes("Notes on junctions", said)]
     details = Figure("", 190, partial(_draw_details, drawings))

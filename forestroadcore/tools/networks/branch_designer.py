@@ -8,6 +8,7 @@ import numpy as np
 
 from forestroadcore.cost.model import search_model
 from forestroadcore.cost.priced_road import PricedRoad, price_road
+from forestroadcore.errors import InputError
 from forestroadcore.geometry.alignment import Alignment
 from forestroadcore.geometry.design import Design
 from forestroadcore.geometry.plan import nearest_station
@@ -34,6 +35,7 @@ from forestroadcore.tools.steps.job import centreline
 
 _RIVAL = 1.3  # Times the promise of the best line
 _FINISHING = 0.5  # Of the usual work, for a road that keeps to its draft
+_FOR_A_POND = "Set by the network tool, to drain a pond"
 _LEAST_MARGIN, _DRAFT_MARGIN = 250.0, 90.0  # Metres of ground for the router, and for a walk
 
 
@@ -60,9 +62,8 @@ class BranchDesigner(RouteDesigner):
             diagnosis, line = self.first_line()
         if (best := self._best_draft(diagnosis.router, line, earlier, 3)) is None:
             return []
-        effort = EFFORTS[self.job.settings.search.effort] * (1.0 if looks_again else _FINISHING)
-        road = self._designed(best.road.design, effort=effort, keeps_profile=True)
-        road = self._with_draws_piped(road)
+        road = self._finished(best.road.design, 1.0 if looks_again else _FINISHING)
+        road = self._with_ponds_drained(road)
         self.reasons = list(diagnosis.broken_rules(road.road))
         return [road]
 
@@ -75,6 +76,27 @@ class BranchDesigner(RouteDesigner):
         alignment = Alignment.of(line)
         heading = alignment.locate(nearest_station(alignment.plan, *place)[0])[2]
         return round(90 - math.degrees(float(heading))) % 360
+
+    def _finished(self, draft: Design, share: float) -> RoadPackage:
+        effort = share * EFFORTS[self.job.settings.search.effort]
+        return self._with_draws_piped(self._designed(draft, effort=effort, keeps_profile=True))
+
+    def _with_ponds_drained(self, package: RoadPackage) -> RoadPackage:
+        """The search cannot see a pond that only the field checks find, so it is given a pipe."""
+        stations = {round(found.station_m) for found in package.warnings if found.check == "pond"}
+        if not (stations and package.road.is_feasible):
+            return package
+        pipes = [{"kind": "culvert", "station": at, "note": _FOR_A_POND} for at in sorted(stations)]
+        usual = self.job.settings
+        try:
+            self.job.settings = combine(usual.model_dump(), {"structure": pipes})
+            drained = self._finished(package.road.design, _FINISHING)
+        except InputError:  # Such pipes cannot all be laid
+            return package
+        finally:
+            self.job.settings = usual
+        is_better = drained.road.is_feasible and len(drained.warnings) < len(package.warnings)
+        return drained if is_better else package
 
     def _with_draws_piped(self, package: RoadPackage) -> RoadPackage:
         """A draw needs its pipe more than a junction needs that room."""

@@ -1,5 +1,6 @@
 """What a network must reach, and from where; and the layouts that are worth designing."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
@@ -133,7 +134,7 @@ def estimates_for(harvest: Harvest, settings: Settings) -> Estimates:
             break
     else:
         raise InputError(f"the DEM has no data under the roads of {harvest.existing.name}")
-    shapes = [pad[0].shape for pad in harvest.pads]
+    shapes = [_ends_within(pad[0].shape, settings) for pad in harvest.pads]
     volumes = np.array(harvest.volumes)
     model = search_model(site, with_timber(settings, 0.0))
     found = estimates_of(
@@ -149,6 +150,14 @@ def estimates_for(harvest: Harvest, settings: Settings) -> Estimates:
         return replace(found, haul=haul)
     share = _per_metre(search_model(bare, spur_settings(settings))) / _per_metre(model)
     return replace(found, haul=haul, spur_volume=settings.network.spur_volume, spur_share=share)
+
+
+def _ends_within(shape: shapely.Geometry, settings: Settings) -> shapely.Geometry:
+    """Where a road may end so that its pad lies in a polygon, or as far in as there is room."""
+    pad = settings.landing
+    reach = math.hypot(pad.length + settings.section.turnout_taper, pad.width / 2)
+    cores = (shape.buffer(-share * reach) for share in np.linspace(1, 0.1, 10))
+    return next((core for core in cores if not core.is_empty), shape)
 
 
 def _per_metre(model: Model) -> float:

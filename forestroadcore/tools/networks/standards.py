@@ -7,6 +7,7 @@ from forestroadcore.settings.model import Settings
 
 SPUR = "spur"
 _AT_THE_END = 0.1  # A reach this short puts the pad as near to the end as it fits
+_INNER_EDGE = 80.0  # Percent; otherwise the search bends the road to shrink its pad to a wedge
 
 
 def road_settings(settings: Settings, most_volume: float, pad: tuple[float, float]) -> Settings:
@@ -16,6 +17,7 @@ def road_settings(settings: Settings, most_volume: float, pad: tuple[float, floa
         "turnaround_width": pad[0],
         "turnaround_length": pad[1],
         "turnaround_reach": _AT_THE_END,
+        "turnaround_inner_edge": settings.section.turnaround_inner_edge or _INNER_EDGE,
         "max_turnaround_grade": settings.landing.max_slope,
     }
     own = spur_settings(settings) if is_spur else settings
