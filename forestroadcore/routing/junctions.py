@@ -104,6 +104,12 @@ def easing_charges(trunk: TrunkRoad, settings: Settings) -> Floats:
     return _EASING_PRICE * np.nan_to_num(_too_steep_by(trunk, settings)) * trunk.is_draft
 
 
+def has_room(trunk: TrunkRoad, place: Floats, settings: Settings) -> bool:
+    """For a junction near a place that was kept for one."""
+    is_near = np.hypot(*(trunk.line[:, :2] - place).T) <= _KEPT
+    return bool((is_near & trunk.is_free & (_too_steep_by(trunk, settings) == 0)).any())
+
+
 def _angles_on(
     trunk: TrunkRoad,
     ground: Ground,

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from copy import copy
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -40,6 +41,7 @@ _CORRIDOR, _TROUBLE_REACH = 70.0, 25.0
 _BREACH_PRICE = 5.0  # Metres of road: about what the tabu search pays to mend a unit of breach
 _WARY_BREACH_PRICE = 100.0  # Once it has failed to
 _UNMET_GRADE_PRICE = 15.0  # Metres of road, for each percent at a junction
+_OTHER_JUNCTION = 20.0
 _BALANCED = 0.85  # Of the cost of borrow and waste
 _TIME_SHARE = 0.4  # Of a time limit, for bettering a line
 
@@ -93,6 +95,18 @@ class Router:
         """Those of the last search that promise at most `within` times the best."""
         lines = [line for cost, line in self._found if cost <= within * self._found[0][0]]
         return [line for n, line in enumerate(lines) if line not in lines[:n]][:count]
+
+    def from_another_junction(self, control: Control, line: Design) -> list[Design]:
+        """Rough costs often rank two junctions wrongly."""
+        course, router = self.course, copy(self)
+        assert course.leaving is not None
+        is_far = np.hypot(*(course.starts - line.points[0]).T) > _OTHER_JUNCTION
+        router.search = copy(self.search)
+        router.search.course = replace(
+            course, starts=course.starts[is_far], leaving=course.leaving[is_far]
+        )
+        toll = np.ones(self._places.shape[:2])
+        return router._lines(self._runner(control), _COARSE, toll) if is_far.any() else []
 
     def lines_near(self, control: Control, guide: Design) -> list[Design]:
         toll = np.where(self._near([guide], _CORRIDOR), 1.0, np.inf)

@@ -64,7 +64,7 @@ class Network(Group):
     )
     drafts: int = setting(
         "Roads drafted for each landing, to choose the layout; half as many at quick effort",
-        default=17,
+        default=19,
         ge=1,
         le=1000,
     )

@@ -76,7 +76,7 @@ def test_a_pond_that_the_field_checks_find_gets_a_pipe(drafted, monkeypatch):
 
     monkeypatch.setattr(job_steps, "field_checks", pond_without_a_placed_pipe)
     layout = drafted(12).in_full()
-    files = design(layout.tasks_for(layout.waiting[0])[0]).files
+    files = design(layout.task_for(layout.waiting[0])).files
     decisions = json.loads(files["design.json"])["settings"]["structure"]
     (pipe,) = (own for own in decisions if not own.get("forbid"))
     assert pipe["station"] == pytest.approx(60, abs=10) and "pond" in pipe["note"]

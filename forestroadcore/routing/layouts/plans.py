@@ -1,5 +1,6 @@
 """A layout as a list of roads to design, each of which ends at a landing."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
@@ -28,6 +29,7 @@ class PlannedRoad:
     onward: Floats | None = None  # The place that another road is to carry on to from its end
     # From its draft:
     draft: Design | None = None
+    cost: float = math.inf
     junction_sites: Floats = field(default_factory=_nowhere)
     end_bearing: float | None = None  # On which another road carries on
     waits_for: tuple[int, ...] = ()  # Neighbours that have the first choice of ground

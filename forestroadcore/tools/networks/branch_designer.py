@@ -122,6 +122,11 @@ class BranchDesigner(RouteDesigner):
     ) -> Draft | None:
         """Of `count` of the router's lines, and of what can be kept of an `earlier` draft."""
         lines = router.best_lines(count, _RIVAL) if line else []
+        if line:
+            with self._control() as control:
+                others = router.from_another_junction(control, line)
+            most = _RIVAL * router.promise(line)
+            lines += [own for own in others if own not in lines and router.promise(own) <= most]
         if earlier and (moved := from_nearest_junction(earlier, router.course)):
             lines.append(moved)
         elif earlier:

@@ -102,6 +102,7 @@ class Layout:
             volume=traffic.mean_volume(own),
             most_volume=traffic.most_volume(own),
             length=own.length,
+            cost=own.cost,
             draft=line,
             end_bearing=bearing if len(sites) < len(leaving) else None,
         )
@@ -153,38 +154,17 @@ class Layout:
         ready = [a for a in early if unsettled.isdisjoint((a.planned.after, *a.planned.waits_for))]
         return ready or early[:1] or list(self.waiting)
 
-    def tasks_for(self, attempt: Attempt) -> list[BranchTask]:
+    def task_for(self, attempt: Attempt) -> BranchTask:
         planned, tries = attempt.planned, attempt.tries
         task = self.around(planned.landing).task
         if self.is_draft:
-            return [task(planned.free() if tries else planned, Way.DRAFT)]
+            return task(planned.free() if tries else planned, Way.DRAFT)
         if tries == _LAST_TRY:
             middle = self.harvest.pads[planned.landing][0].place  # Of a polygon
-            return [task(replace(planned.free(), end=middle), Way.FULL, 20, has_least_pad=True)]
-        # A fresh search seldom betters a draft that is held at several junctions, and is slow.
-        afresh, is_held = task(planned, Way.FULL, 1), len(planned.waypoints) > 1
+            return task(replace(planned.free(), end=middle), Way.FULL, 20, has_least_pad=True)
         if tries:
-            return [task(planned.free(), Way.THOROUGH, 10), *[afresh] * is_held]
-        return [task(planned, Way.FINISH), *[afresh] * (not is_held)]
-
-    def drafts_from(self, pad: int, candidate: Candidate) -> dict[int, BranchTask]:
-        """Of each road that is to leave this one, if it were built so."""
-        around = replace(self.around(pad), branches=self.branches | {pad: candidate.branch})
-        leaving = (attempt.planned for attempt in self.waiting if attempt.planned.after == pad)
-        return {own.landing: around.task(own, Way.DRAFT) for own in leaving}
-
-    def guide_by(self, drafts: Mapping[int, Trial]) -> None:
-        """Roads still to come are to start from these newer drafts."""
-        lines = {pad: trial.line for pad, trial in drafts.items() if trial.is_road}
-        newer = {
-            own.landing: replace(own, draft=lines[own.landing])
-            for own in self.planned
-            if own.landing in lines
-        }
-        self.planned = [newer.get(own.landing, own) for own in self.planned]
-        self.waiting = [
-            a._replace(planned=newer.get(a.planned.landing, a.planned)) for a in self.waiting
-        ]
+            return task(planned.free(), Way.THOROUGH, 10)
+        return task(planned, Way.FINISH)
 
     def candidates(self, pad: int, tried: Sequence[tuple[BranchTask, Trial]]) -> list[Candidate]:
         """The roads tried that fit with the others as they now are. Notes why the rest do not."""

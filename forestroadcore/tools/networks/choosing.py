@@ -3,25 +3,19 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
 
-from forestroadcore.routing.layouts.plans import roads_of
+from forestroadcore.routing.junctions import has_room
+from forestroadcore.routing.layouts.plans import PlannedRoad, roads_of
 from forestroadcore.routing.layouts.search import best_trees
 from forestroadcore.tools.networks.building import Candidate, Layout, Rank, rank_of
 from forestroadcore.tools.networks.drafting import drafted_layouts
 from forestroadcore.tools.networks.harvest import Harvest, estimates_for
-from forestroadcore.tools.networks.tasks import BranchTask, Way, branch_from
+from forestroadcore.tools.networks.tasks import BranchTask, Way
 from forestroadcore.tools.networks.trials import Trial, Trials
 from forestroadcore.tools.steps.job import Job
 
 _TREES_A_LANDING = 4
-
-
-class _Outlook(NamedTuple):
-    """A road with drafts of its branches, since the cheapest may give them no good start."""
-
-    road: Candidate
-    branches: dict[int, tuple[BranchTask, Trial]]
+_DEAR, _PROMISING = 1.1, 0.98  # Times the cost of its draft, and of the road that is there
 
 
 def best_layout(job: Job, harvest: Harvest, trials: Trials) -> tuple[Layout, list[float]]:
@@ -42,38 +36,36 @@ def _design(layouts: Sequence[Layout], trials: Trials) -> None:
     """In rounds, so that what each road is given does not depend on which worker ends first."""
     while attempts := [(layout, a) for layout in layouts for a in layout.next_attempts()]:
         done = sum(len(layout.branches) / len(layout.planned) for layout in layouts) / len(layouts)
-        ask = partial(trials.in_groups, stage="Designing the roads", done=done)
-        tried = ask([layout.tasks_for(attempt) for layout, attempt in attempts])
-        found = [
-            [
-                (own, layout.drafts_from(attempt.planned.landing, own))
-                for own in layout.candidates(attempt.planned.landing, pairs)
-            ]
-            for (layout, attempt), pairs in zip(attempts, tried, strict=True)
-        ]
-        ahead = iter(ask([[*tasks.values()] for choices in found for _, tasks in choices]))
-        for (layout, attempt), pairs, choices in zip(attempts, tried, found, strict=True):
-            pad = attempt.planned.landing
-            outlooks = [
-                _Outlook(own, dict(zip(tasks, next(ahead), strict=True))) for own, tasks in choices
-            ]
-            # Another road of this round may have taken its ground since.
-            outlooks = [one for one in outlooks if not layout.around(pad).fault(one.road.branch)]
-            if outlooks:
-                best = min(outlooks, key=partial(_rank_with, layout, pad))
-                layout.take(pad, best.road)
-                layout.guide_by({n: trial for n, (_, trial) in best.branches.items()})
+        stage = "Designing the roads", done
+        tasks = [layout.task_for(attempt) for layout, attempt in attempts]
+        tried = [[pair] for pair in zip(tasks, trials.of(tasks, *stage), strict=True)]
+        again = {
+            n: layout.around(attempt.planned.landing).task(attempt.planned, Way.FULL, 1)
+            for n, (layout, attempt) in enumerate(attempts)
+            if not attempt.tries and _falls_short(layout, attempt.planned, tried[n])
+        }
+        for n, trial in zip(again, trials.of([*again.values()], *stage), strict=True):
+            tried[n].append((again[n], trial))
+        for (layout, attempt), own in zip(attempts, tried, strict=True):
+            if found := layout.candidates(attempt.planned.landing, own):
+                rank = partial(_rank, layout, attempt.planned)
+                layout.take(attempt.planned.landing, min(found, key=rank))
             else:
-                layout.candidates(pad, pairs)  # For its reason, as things now stand
-                layout.try_again(attempt, pairs)
+                layout.try_again(attempt, own)
 
 
-def _rank_with(layout: Layout, pad: int, outlook: _Outlook) -> Rank:
-    branches = layout.branches | {pad: outlook.road.branch}
-    for n, (task, trial) in outlook.branches.items():
-        if trial.is_road:
-            branches[n] = branch_from(task, trial.described, layout.harvest.pads[n])
-    return rank_of(branches)
+def _falls_short(
+    layout: Layout, planned: PlannedRoad, tried: Sequence[tuple[BranchTask, Trial]]
+) -> bool:
+    ranks = [_rank(layout, planned, one) for one in layout.candidates(planned.landing, tried)]
+    return not ranks or ranks[0] > (0, 0, _DEAR * planned.cost)
+
+
+def _rank(layout: Layout, planned: PlannedRoad, candidate: Candidate) -> Rank:
+    """By its warnings, then the junctions that it leaves no room for, then its cost."""
+    own, settings = candidate.branch, layout.job.settings
+    lost = sum(not has_room(own.road, site, settings) for site in planned.junction_sites)
+    return own.warnings, lost, own.cost
 
 
 def _slide(layout: Layout, trials: Trials) -> None:
@@ -85,7 +77,7 @@ def _slide(layout: Layout, trials: Trials) -> None:
         pad: layout.around(pad).task(replace(own, draft=draft.line), Way.FINISH, 2)
         for (pad, own), draft in zip(ends.items(), drafts, strict=True)
         for branch in [layout.branches[pad]]
-        if draft.is_road and (branch.warnings or draft.described["cost"] < branch.cost)
+        if draft.is_road and (branch.warnings or draft.described["cost"] < _PROMISING * branch.cost)
     }
     for (pad, task), trial in zip(tasks.items(), trials.of([*tasks.values()], *stage), strict=True):
         for candidate in layout.candidates(pad, [(task, trial)]) if layout.is_dead_end(pad) else ():

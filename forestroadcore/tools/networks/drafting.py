@@ -23,14 +23,18 @@ def drafted_layouts(
     job: Job, harvest: Harvest, plans: Sequence[Sequence[PlannedRoad]], trials: Trials
 ) -> list[Layout]:
     """The best found, then the other finished ones by cost. They depend on no seed."""
-    settings, best = job.settings, Layout.begun(job, harvest, plans[0], is_draft=True)
+    settings = job.settings
     budget = len(plans[0]) * settings.network.drafts * math.sqrt(EFFORTS[settings.search.effort])
     spent, others = 0, moves_to_other_trees(plans)
     tried: Counter[tuple] = Counter()
     seen: set[tuple] = set()
     finished: list[Layout] = []
-    while best.waiting:
-        spent += _draft_next([best], trials, spent / budget)
+    # Guides from the estimates can cramp a road, so the same tree is also drafted without them.
+    starts = plans[0], [road.free() for road in plans[0]]
+    guided, free = (Layout.begun(job, harvest, plan, is_draft=True) for plan in starts)
+    while guided.waiting or free.waiting:
+        spent += _draft_next([guided, free], trials, spent / budget)
+    best = min(guided, free, key=lambda layout: layout.rank)
     while moves := list(_next_moves(best, others, tried, seen, budget - spent)):
         origin, layouts = best, [best.changed(move.roads) for move in moves]
         going = list(zip(moves, layouts, strict=True))
@@ -77,7 +81,7 @@ def _may_gain(origin: Layout, move: Move, layout: Layout) -> bool:
 def _draft_next(layouts: Sequence[Layout], trials: Trials, done: float) -> int:
     """One round of all the layouts. Returns the number of drafts, with lines onward."""
     attempts = [(layout, attempt) for layout in layouts for attempt in layout.next_attempts()]
-    tasks = [task for layout, attempt in attempts for task in layout.tasks_for(attempt)]
+    tasks = [layout.task_for(attempt) for layout, attempt in attempts]
     found = trials.of(tasks, _STAGE, min(done, 1.0))
     for (layout, attempt), tried in zip(attempts, zip(tasks, found, strict=True), strict=True):
         pad = attempt.planned.landing

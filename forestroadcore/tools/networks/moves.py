@@ -16,11 +16,12 @@ _MOST_ROADS = 6  # In one move; more would hardly all turn out well at once
 class Kind(IntEnum):
     """In the order in which they are tried."""
 
+    UNBEND = auto()  # As CARRY_ON, where the road that goes on from it has to turn back
     OTHER_TREE = auto()  # A part of another of the trees that the estimates favour
     FREE = auto()  # It takes its own best way, and its branches fit in with that
-    SWAP = auto()  # A branch becomes the trunk, and the trunk its branch
     REHANG = auto()  # From whichever road, and wherever on it, is now best
     CARRY_ON = auto()  # It arrives so that a neighbour's road can go on from its end
+    SWAP = auto()  # A branch becomes the trunk, and the trunk its branch
 
 
 class Move(NamedTuple):
@@ -70,7 +71,8 @@ def moves_on(layout: Layout) -> Iterator[Move]:
             trunk = replace(own, onward=other.first_place, end_bearing=None, draft=None)
             if other in branches:
                 trunk = _without_junction_of(layout, trunk, other)
-            yield Move(Kind.CARRY_ON, (trunk, replace(other, after=road.landing, draft=None)))
+            kind = Kind.UNBEND if is_ahead and _turns_back(layout, other) else Kind.CARRY_ON
+            yield Move(kind, (trunk, replace(other, after=road.landing, draft=None)))
         for other in branches if len(branches) == 1 else ():
             trunk = replace(other, after=road.after, draft=None, length=own.length + other.length)
             yield Move(Kind.SWAP, (trunk, replace(own.free(), after=other.landing)))
@@ -90,6 +92,11 @@ def _nearest(layout: Layout, road: PlannedRoad, plan: list[PlannedRoad]) -> list
             climb = 100 * max(rise / geometry.max_grade, -rise / geometry.adverse_limit)
             savings[other] = other.length - _WINDING * max(math.hypot(east, north), climb)
     return sorted((other for other in savings if savings[other] > 0), key=savings.__getitem__)[-1:]
+
+
+def _turns_back(layout: Layout, road: PlannedRoad) -> bool:
+    start, ahead = layout.branches[road.landing].road.line[:2, :2]
+    return bool((ahead - start) @ (road.first_place - start) < 0)
 
 
 def _without_junction_of(layout: Layout, trunk: PlannedRoad, branch: PlannedRoad) -> PlannedRoad:

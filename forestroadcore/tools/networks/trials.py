@@ -68,13 +68,6 @@ class Trials:
             raise StoppedError
         return [found[path] for path in paths]
 
-    def in_groups(
-        self, groups: Sequence[Sequence[BranchTask]], stage: str, done: float
-    ) -> list[list[tuple[BranchTask, Trial]]]:
-        """All at once, and each with its task."""
-        found = iter(self.of([task for group in groups for task in group], stage, done))
-        return [[(task, next(found)) for task in group] for group in groups]
-
     def drop_unused(self) -> None:
         for path in {*self._folder.glob("*.json"), *self._folder.glob("*.part")} - self._used:
             with contextlib.suppress(OSError):
