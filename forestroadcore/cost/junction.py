@@ -23,7 +23,7 @@ _UNDERCUT = 0.3
 def ditch_pipe(
     trunk: Trunk, shape: JunctionShape, sections: Sections, settings: Settings
 ) -> list[Structure]:
-    """Along the trunk's ditch, under the branch. None where the trunk is on fill on that side."""
+    """Along the trunk's ditch, under the branch. None where no ditch of either road leads there."""
     first, drainage, template = sections.rows[0], settings.drainage, trunk.template
     if shape.is_extension:
         return []
@@ -39,7 +39,8 @@ def ditch_pipe(
     bank = crossing + past_ditch * along * 1j * math.copysign(1, sin)
     level = trunk.beside(np.array([[crossing.real, crossing.imag]]))[1][0]
     level -= 0.0 if trunk.is_built else template.surfacing_depth + template.ditch_depth
-    if not trunk.ground.sample(bank.real, bank.imag) > level + _BANK:
+    has_ditch = trunk.ground.sample(bank.real, bank.imag) > level + _BANK
+    if not (has_ditch or _is_drained_to_trunk(sections, station)):
         return []
     # From the crossing, along the ditch, to where it leaves the branch's roadbed each way.
     runs = np.arange(-40.0, 40.0, 0.25)
@@ -74,6 +75,14 @@ def ditch_pipe(
     return [
         Structure("cross drain", station, float(length), size, pipe=pipe, is_in_trunk_ditch=True)
     ]
+
+
+def _is_drained_to_trunk(sections: Sections, station: float) -> bool:
+    """Whether a ditch of the branch's own runs down to that station."""
+    is_near = (sections.station >= station) & (sections.station <= station + _FLARE_ROOM)
+    heights = sections.rows.height[is_near]
+    rises = len(heights) > 1 and heights[-1] > heights[0]
+    return bool(rises and (sections.sides.ditch[is_near] >= 1.0).all(axis=0).any())
 
 
 def check_trunk_kept(trunk: Trunk, shape: JunctionShape, sections: Sections) -> Check:

@@ -98,15 +98,22 @@ class Router:
 
     def from_another_junction(self, control: Control, line: Design) -> list[Design]:
         """Rough costs often rank two junctions wrongly."""
+        if (router := self.without_junctions_near(line.points[:1])) is self:
+            return []
+        return router._lines(self._runner(control), _COARSE, np.ones(self._places.shape[:2]))
+
+    def without_junctions_near(self, places: Floats) -> "Router":
+        """Itself, if that would leave none."""
         course, router = self.course, copy(self)
-        assert course.leaving is not None
-        is_far = np.hypot(*(course.starts - line.points[0]).T) > _OTHER_JUNCTION
+        apart = np.linalg.norm(course.starts[:, None] - places, axis=2)
+        is_far = (apart > _OTHER_JUNCTION).all(axis=1)
+        if course.leaving is None or not is_far.any():
+            return self
         router.search = copy(self.search)
-        router.search.course = replace(
+        router.course = router.search.course = replace(
             course, starts=course.starts[is_far], leaving=course.leaving[is_far]
         )
-        toll = np.ones(self._places.shape[:2])
-        return router._lines(self._runner(control), _COARSE, toll) if is_far.any() else []
+        return router
 
     def lines_near(self, control: Control, guide: Design) -> list[Design]:
         toll = np.where(self._near([guide], _CORRIDOR), 1.0, np.inf)

@@ -3,11 +3,14 @@
 import numpy as np
 import pytest
 
+from forestroadcore.cost.priced_road import price_road
 from forestroadcore.drainage.junction_outlet import outlet_ditch
 from forestroadcore.drainage.pipes import Pipe
 from forestroadcore.earthwork.template import template_of
 from forestroadcore.earthwork.trunk import Trunk
 from forestroadcore.io.settings_file import load_settings
+from forestroadcore.terrain.site import Site
+from toolbox_tests.reference.samples import graded
 from toolbox_tests.routing.hills import ground_of
 
 SETTINGS = load_settings("haul-road", None, {"drainage.outlet_fall": 2})
@@ -34,3 +37,12 @@ def test_the_ditch_is_deepened_downhill_until_it_comes_to_light():
 def test_beside_a_trunk_that_is_too_flat_it_ends_in_a_soakaway():
     ditch = ditch_beside(0.02)
     assert ditch.is_soakaway and ditch.length < 3
+
+
+@pytest.mark.parametrize(("percent", "pipes"), [(2, 1), (-2, 0)])
+def test_a_branch_whose_own_ditch_runs_down_to_a_trunk_with_none_gets_a_pipe(percent, pipes):
+    trunk = [[0.0, left, 0.0] for left in (40.0, 0.0, -40.0)]
+    settings = load_settings("haul-road", None, {"junction.trunk": trunk})
+    design = graded([(0, 0), (150, 0)], grades=((0, percent),), start_height=100.0)
+    road = price_road(design, Site(ground_of(lambda x, y: percent / 100 * x)), settings)
+    assert sum(found.is_in_trunk_ditch for found in road.structures) == pipes

@@ -143,7 +143,7 @@ LANDXML = """<LandXML><Units><Metric linearUnit="meter"/></Units>
 <CircCurve radius="500">140 404</CircCurve>
 <UnsymParaCurve lengthIn="10" lengthOut="20">220 409</UnsymParaCurve>
 <PVI>278.5398 406</PVI>
-</ProfAlign></Profile></Alignment></LandXML>"""
+</ProfAlign></Profile></Alignment></LandXML>"""  # noqa: E501
 
 
 def assert_can_be_laid_out(design):

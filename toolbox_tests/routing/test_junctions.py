@@ -124,3 +124,14 @@ def test_a_branch_goes_round_a_river_where_that_is_cheaper(price, goes_round):
 
 def test_a_branch_crosses_a_large_draw_well_before_its_end():
     assert abs(crossing_of_the_valley((4.0, -300.0), {}) + 300) > 15
+
+
+def test_a_second_try_leaves_by_another_junction_than_the_one_that_gave_trouble():
+    ground = ground_of(lambda x, y: 0.03 * y)
+    starts = np.array([(0.0, -150.0), (10.0, -150.0), (60.0, -150.0)])
+    leaving = np.tile([95.5, np.pi / 2, 0.03, 0.0, 10.0], (3, 1))
+    settings = load_settings("haul-road", None, {"search.effort": "quick"})
+    router = Router(Course(starts, (0.0, 50.0), leaving=leaving), Site(ground), settings)
+    assert line_of(router).points[0, 0] < 20
+    assert line_of(router.without_junctions_near(starts[:1])).points[0, 0] == 60
+    assert router.without_junctions_near(starts) is router

@@ -125,8 +125,7 @@ class BranchDesigner(RouteDesigner):
         if line:
             with self._control() as control:
                 others = router.from_another_junction(control, line)
-            most = _RIVAL * router.promise(line)
-            lines += [own for own in others if own not in lines and router.promise(own) <= most]
+            lines += [own for own in others if own not in lines]
         if earlier and (moved := from_nearest_junction(earlier, router.course)):
             lines.append(moved)
         elif earlier:

@@ -164,7 +164,8 @@ class RouteDesigner:
         while not roads[-1].road.is_feasible and len(roads) <= _RETRIES and not self._is_stopped:
             trouble = np.vstack([trouble, _places_of_violations(roads[-1])])
             with self._control() as control:
-                router, share = diagnosis.router, _GENTLER ** len(roads)
+                router = diagnosis.router.without_junctions_near(trouble)
+                share = _GENTLER ** len(roads)
                 other = router.gentler_line(control, share) if _is_too_steep(roads[-1]) else None
                 other = other or router.first_line(control, trouble)
             if other is None or other == line:
