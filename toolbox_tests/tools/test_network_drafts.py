@@ -32,7 +32,7 @@ class InThisProcess:
 
 @pytest.fixture(scope="module")
 def drafted(dem, tmp_path_factory):
-    """The best layout for some number of drafts, from a plan that sends the trunk far round."""
+    """The best layout for some number of drafts, where the first plan puts a pad far off."""
     folder = tmp_path_factory.mktemp("drafts")
     points = shapely.points(np.add(ORIGIN, [(-120, -20), (-260, 10)]))
     geojson(folder / "landings.geojson", *((point, {"volume": 100}) for point in points))
@@ -45,11 +45,11 @@ def drafted(dem, tmp_path_factory):
         job = Job.open(dem, options | {"seed": 0, "layer": None, "name_field": None})
         harvest = read_harvest(job, folder / "landings.geojson", folder / "mainline.shp")
         near, far = (pad[0].place for pad in harvest.pads)
-        plan = [
-            PlannedRoad(NEAR, near, EXISTING, 300.0, waypoints=np.add(near, [(50, 130)])),
-            PlannedRoad(FAR, far, NEAR, 150.0),
+        plans = [
+            [PlannedRoad(NEAR, end, EXISTING, 300.0), PlannedRoad(FAR, far, NEAR, 150.0)]
+            for end in (np.add(near, (50, 150)), near)
         ]
-        return drafted_layouts(travelling_job(job), harvest, [plan], trials)[0]
+        return drafted_layouts(travelling_job(job), harvest, plans, trials)[0]
 
     return best
 
