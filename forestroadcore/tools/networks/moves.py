@@ -52,10 +52,8 @@ def moves_to_other_trees(plans: Sequence[Sequence[PlannedRoad]]) -> list[Move]:
 
 
 def moves_on(layout: Layout) -> Iterator[Move]:
-    plan, leading_on = (
-        layout.as_built(),
-        {r.landing for r in layout.planned if r.onward is not None},
-    )
+    plan = layout.as_built()
+    leading_on = {road.landing for road in layout.planned if road.onward is not None}
     for road in plan:
         own = replace(road, waits_for=())
         yield Move(Kind.REHANG, (own,))
@@ -81,11 +79,8 @@ def moves_on(layout: Layout) -> Iterator[Move]:
 def _nearest(layout: Layout, road: PlannedRoad, plan: list[PlannedRoad]) -> list[PlannedRoad]:
     """The one that could be shortened most by starting from this road's end, if any."""
     way_out = {own.name for own, _ in layout.traffic.way_out(layout.branches[road.landing])}
-    end, geometry, savings = (
-        layout.branches[road.landing].road.line[-1],
-        layout.job.settings.geometry,
-        {},
-    )
+    end, geometry = layout.branches[road.landing].road.line[-1], layout.job.settings.geometry
+    savings = {}
     for other in plan:
         if (branch := layout.branches.get(other.landing)) and branch.name not in way_out:
             east, north, rise = branch.road.line[-1] - end
