@@ -21,7 +21,7 @@ _CELLS_A_LANDING, _FEWEST_CELLS = 1500, 12_000
 _PLACES_A_LANDING, _FEWEST_PLACES, _PLACES_IN_AN_AREA = 30, 250, 16
 _GRADE_SHARE = 0.85  # Of a limit: turnouts, switchbacks and junctions are gentler
 _SMOOTHING = 8.0  # Metres: cut and fill take up smaller bumps
-_WINDING = 1.15
+WINDING = 1.15
 _SHORTEST, _JUNCTION = 80.0, 30.0  # In metres of road: the least that a road and a junction cost
 _EARTHWORK = 2.0  # Times that of a road which follows the contour exactly
 _NEIGHBOURS = 12  # A branching point is only joined to places about as near as so many landings
@@ -87,7 +87,7 @@ def estimates_of(
     for n, place in enumerate(every[: len(places)]):
         east, north, rise = (place - every).T
         climb = np.maximum(rise / rules.max_rise, -rise / rules.max_fall) / _GRADE_SHARE
-        to_it = np.fmax(_WINDING * np.hypot(east, north), climb)
+        to_it = np.fmax(WINDING * np.hypot(east, north), climb)
         lengths[:-1, n], lengths[-1, n] = to_it[: len(places)], to_it[len(places) :].min()
     # A level pad on a slope is two wedges.
     wedge = grid.slopes.ravel()[at] * pad[0] ** 2 * pad[1] / 8

@@ -57,9 +57,7 @@ class BranchDesigner(RouteDesigner):
         return price_road(design, site, settings), settings, best.promise + easing * best.metre
 
     def one_road(self, earlier: Design | None, *, looks_again: bool) -> list[RoadPackage]:
-        diagnosis, line = self._unsearched(), None
-        if looks_again or not (earlier and from_nearest_junction(earlier, diagnosis.router.course)):
-            diagnosis, line = self.first_line()
+        diagnosis, line = self._first_line_if_needed(None if looks_again else earlier)
         if (best := self._best_draft(diagnosis.router, line, earlier, 3)) is None:
             return []
         road = self._finished(best.road.design, 1.0 if looks_again else _FINISHING)
@@ -76,6 +74,14 @@ class BranchDesigner(RouteDesigner):
         alignment = Alignment.of(line)
         heading = alignment.locate(nearest_station(alignment.plan, *place)[0])[2]
         return round(90 - math.degrees(float(heading))) % 360
+
+    def _first_line_if_needed(self, draft: Design | None) -> tuple[Diagnosis, Design | None]:
+        """A draft that still has its junction needs none."""
+        if draft:
+            diagnosis = self._unsearched()
+            if from_nearest_junction(draft, diagnosis.router.course):
+                return diagnosis, None
+        return self.first_line()
 
     def _finished(self, draft: Design, share: float) -> RoadPackage:
         effort = share * EFFORTS[self.job.settings.search.effort]

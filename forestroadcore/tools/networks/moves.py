@@ -6,10 +6,10 @@ from dataclasses import replace
 from enum import IntEnum, auto
 from typing import NamedTuple
 
+from forestroadcore.routing.layouts.estimates import WINDING
 from forestroadcore.routing.layouts.plans import PlannedRoad, differences
 from forestroadcore.tools.networks.building import Layout
 
-_WINDING = 1.15
 _MOST_ROADS = 6  # In one move; more would hardly all turn out well at once
 
 
@@ -85,7 +85,7 @@ def _nearest(layout: Layout, road: PlannedRoad, plan: list[PlannedRoad]) -> list
         if (branch := layout.branches.get(other.landing)) and branch.name not in way_out:
             east, north, rise = branch.road.line[-1] - end
             climb = 100 * max(rise / geometry.max_grade, -rise / geometry.adverse_limit)
-            savings[other] = other.length - _WINDING * max(math.hypot(east, north), climb)
+            savings[other] = other.length - WINDING * max(math.hypot(east, north), climb)
     return sorted((other for other in savings if savings[other] > 0), key=savings.__getitem__)[-1:]
 
 
