@@ -11,7 +11,8 @@ from forestroadcore.earthwork.trunk import SHARED_LENGTH
 from forestroadcore.geometry.design import Design
 from forestroadcore.geometry.junction import junction_shape
 from forestroadcore.geometry.stationing import places_at
-from forestroadcore.routing.junctions import MOUTH, trunk_of
+from forestroadcore.routing.junction_holds import trunk_of
+from forestroadcore.routing.junctions import MOUTH
 from forestroadcore.routing.trunks import TrunkRoad
 from forestroadcore.search.growing.course import NO_ROADS
 from forestroadcore.settings.model import Settings

@@ -7,7 +7,8 @@ import shapely
 from forestroadcore.cost.priced_road import price_road
 from forestroadcore.geometry.junction import start_grades
 from forestroadcore.io.settings_file import load_settings
-from forestroadcore.routing.junctions import junction_starts, with_room_at
+from forestroadcore.routing.junction_holds import with_room_at
+from forestroadcore.routing.junctions import junction_starts
 from forestroadcore.routing.router import Router
 from forestroadcore.routing.trunks import TrunkRoad
 from forestroadcore.search.growing.course import Course

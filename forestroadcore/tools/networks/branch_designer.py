@@ -13,12 +13,8 @@ from forestroadcore.geometry.alignment import Alignment
 from forestroadcore.geometry.design import Design
 from forestroadcore.geometry.plan import nearest_station
 from forestroadcore.road.package import RoadPackage
-from forestroadcore.routing.junctions import (
-    easing_charges,
-    from_nearest_junction,
-    trunk_of,
-    with_junction,
-)
+from forestroadcore.routing.junction_holds import from_nearest_junction, trunk_of, with_junction
+from forestroadcore.routing.junctions import easing_charges
 from forestroadcore.routing.reasons import Diagnosis
 from forestroadcore.routing.router import Router
 from forestroadcore.search.control import Control

@@ -23,7 +23,7 @@ from forestroadcore.io.lines.existing_roads import ExistingRoads
 from forestroadcore.road.frame import Frame
 from forestroadcore.road.network import Branch, Junction, Landing
 from forestroadcore.road.package import RoadPackage
-from forestroadcore.routing.junctions import trunk_of
+from forestroadcore.routing.junction_holds import trunk_of
 from forestroadcore.routing.trunks import TrunkRoad
 from forestroadcore.search.growing.course import Course, Waypoint
 from forestroadcore.settings.layers import combine

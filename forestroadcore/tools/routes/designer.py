@@ -11,7 +11,7 @@ import numpy as np
 from forestroadcore.errors import InputError
 from forestroadcore.geometry.design import Design
 from forestroadcore.road.package import RoadPackage
-from forestroadcore.routing.junctions import trunk_of, with_junction, with_room_at
+from forestroadcore.routing.junction_holds import trunk_of, with_junction, with_room_at
 from forestroadcore.routing.margins import cell_size, first_margin, widest_margin
 from forestroadcore.routing.other_roads import crossings, other_roads
 from forestroadcore.routing.reasons import Diagnosis, Reason
