@@ -15,7 +15,6 @@ from forestroadcore.road.stakes import Stake, stakes
 from forestroadcore.tables import Floats
 
 CRITERIA_TITLE, PLAN_TITLE = "Design criteria", "Plan and profile"  # Other sheets refer to them
-DECISIONS_TITLE = "Engineer's decisions"
 
 
 class Outlines(NamedTuple):
@@ -53,6 +52,15 @@ class DrawingSet(SheetSet):
         see = f" (sheet {listed_on})" if listed_on else ""
         text = f"NOT FOR CONSTRUCTION. This design breaks {counted} in {places}{see}: "
         return text + "; ".join(rules[:3]) + ("; and others." if len(rules) > 3 else ".")
+
+    @property
+    def deciders(self) -> str:
+        """As "engineer's", or "engineer's and network's"."""
+        return " and ".join(sorted({f"{own.author}'s" for own in self.settings.decisions}))
+
+    @property
+    def decisions_title(self) -> str:
+        return f"{self.deciders.capitalize()} decisions"
 
     @property
     def keywords(self) -> str:

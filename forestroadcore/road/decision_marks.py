@@ -69,6 +69,11 @@ def placed_structures(package: RoadPackage) -> list[tuple[str, Structure, Struct
     return [(name, own, decisions[own.decision]) for name, own in named if own.decision is not None]
 
 
+def with_author(name: str, structure: Structure, package: RoadPackage) -> str:
+    author = package.placed_by(structure)
+    return f"{name} ({author}'s)" if author else name
+
+
 def values_set(reach: Reach, settings: Settings) -> dict[str, Any]:
     """Its `set` as it was understood, in the settings' own units."""
     own = settings_in(reach, settings)

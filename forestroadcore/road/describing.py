@@ -96,7 +96,7 @@ def _structures(package: RoadPackage) -> tuple[Structure, ...]:
             one.size,
             one.side,
             _pipe(package, one.pipe),
-            one.decision is not None,
+            package.placed_by(one) == "engineer",
         )
         for one, label, place in zip(built, structure_names(package), places, strict=True)
     )

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 from forestroadcore.cost.priced_road import PricedRoad
+from forestroadcore.cost.structures import Structure
 from forestroadcore.geometry.checks import Check
 from forestroadcore.geometry.design import Design
 from forestroadcore.road.field_checks.finding import Finding
@@ -61,6 +62,11 @@ class RoadPackage:
     notices: tuple[str, ...] = ()
     warnings: tuple[Finding, ...] = ()  # Of the field checks
     start_station: float = 0.0  # Metres. Inside `road`, stations run from 0 whatever this is
+
+    def placed_by(self, structure: Structure) -> str:
+        """The author of the decision that placed it, or nothing where the search did."""
+        decision = structure.decision
+        return "" if decision is None else self.settings.structure[decision].author
 
     @property
     def violations(self) -> list[Check]:

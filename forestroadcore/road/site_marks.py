@@ -105,7 +105,7 @@ def _structure_note(structure: Structure, package: RoadPackage) -> str:
         notes.append(structure.remark)
     if structure.decision is not None:
         reason = package.settings.structure[structure.decision].note
-        notes.append("placed by the engineer" + f": {reason}" * bool(reason))
+        notes.append(f"placed by the {package.placed_by(structure)}" + f": {reason}" * bool(reason))
     return ", ".join(notes)
 
 

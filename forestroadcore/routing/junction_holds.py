@@ -15,6 +15,7 @@ from forestroadcore.geometry.stationing import places_at
 from forestroadcore.routing.junctions import ROOM
 from forestroadcore.routing.trunks import TrunkRoad
 from forestroadcore.search.growing.course import Course
+from forestroadcore.settings.decisions import BY_NETWORK
 from forestroadcore.settings.layers import combine
 from forestroadcore.settings.model import Settings
 from forestroadcore.tables import Floats
@@ -23,7 +24,7 @@ from forestroadcore.terrain.ground import Ground
 _STORED_EVERY = 2
 _MOST_MOVED, _TURNED = 25.0, 40.0  # Metres, and those that a radian counts as
 _SPARE_GRADE = 0.1  # Percent
-_NOTE = "Set by the network tool, to leave room for a junction"
+_NOTE = f"{BY_NETWORK}, to leave room for a junction"
 _HELD_WITHIN = 6.0  # Metres aside from a planned junction
 
 

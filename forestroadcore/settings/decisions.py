@@ -4,7 +4,7 @@ import re
 from abc import abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from itertools import combinations
-from typing import Any, Literal, Self
+from typing import TYPE_CHECKING, Any, Literal, Self
 
 from pydantic import ValidationInfo, field_validator, model_validator
 
@@ -29,6 +29,7 @@ _BY_GROUP = {
 REACH_SETTINGS = tuple(f"{group}.{key}" for group in _BY_GROUP for key in _BY_GROUP[group].split())
 
 MOST_DECISIONS = 500
+BY_NETWORK = "Set by the network tool"  # The start of the note of such a decision
 BAN_REACH = 10.0  # Metres each way, of a ban that names one station
 _DRAINS_APART = 2.0
 _TOUCHING = 1e-6
@@ -39,9 +40,17 @@ Family = Literal["pipe", "rolling dip", "turnout", "turnaround"]
 
 
 class _Decision(Group):
+    if TYPE_CHECKING:  # As a field here, it would come first in every table
+        note: str
+
     @abstractmethod
     def named(self, station: Callable[[float], str]) -> str:
         """In words, with its stations written as the caller likes."""
+
+    @property
+    def author(self) -> Literal["engineer", "network"]:
+        """Nobody should sign as their own what a tool decided."""
+        return "network" if self.note.startswith(BY_NETWORK) else "engineer"
 
     def __str__(self) -> str:
         return self.named(lambda station: f"{round(station, 2):.10g} m")

@@ -21,6 +21,7 @@ from forestroadcore.io.writers.summary import summary_of
 from forestroadcore.road.dips import Dip, dip_at
 from forestroadcore.road.field_checks.driving import steep_turns
 from forestroadcore.road.stakes import stakes, units_of
+from forestroadcore.settings.decisions import BY_NETWORK
 from forestroadcore.settings.layers import combine
 from toolbox_tests.io.writers.reading_back import features
 from toolbox_tests.report import roads
@@ -78,6 +79,24 @@ def test_the_schedule_and_the_marks(report):
         assert plans.count(mark) >= 2  # In plan, and in the profile or the key
     assert re.search(r"Cross drain \d \(engineer's\)", words(report.titled("Setting out")))
     assert not report.faults()
+
+
+def test_what_the_network_tool_set_is_not_called_the_engineers(print_report, valid, tmp_path):
+    note = {"note": f"{BY_NETWORK}, to leave room"}
+    held = {kind: [own | note for own in given] for kind, given in DECISIONS.items()}
+    package = with_decisions(valid, held, 1000.0)
+    printed = print_report(package, sheets=SHEETS)
+    assert not re.search("engineer's|by the engineer", printed.text, re.I)
+    assert "These are the network's, and" in words(printed.titled("Network's decisions"))
+    assert "Placed by the network" in words(printed.titled("Plan and profile"))
+    assert not printed.faults()
+    write_geopackage(package, tmp_path / "road.gpkg")
+    assert not any(own["engineer"] for _, own in features(tmp_path / "road.gpkg", "structures"))
+
+    held["reach"] = DECISIONS["reach"]
+    mixed = print_report(with_decisions(valid, held, 1000.0), sheets=SHEETS)
+    assert mixed.titled("Engineer's and network's decisions") and not mixed.faults()
+    assert "Engineer's locked reach" in mixed.text and "Network's ban" in mixed.text
 
 
 def test_alike_reaches_share_a_section_with_the_widths_that_were_priced(report, decided):

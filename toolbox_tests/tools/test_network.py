@@ -138,6 +138,7 @@ def test_a_killed_run_goes_on_and_one_worker_finds_what_two_did(dem, folder):
     before, kept = designs(folder), without_results(folder, 3)
     result = run(dem, folder, threads=1)
     assert f"Kept {kept} road designs as an earlier run left them." in result.notices
+    assert not any("earlier run" in notice for notice in result.summary["notices"])
     assert designs(folder) == before
 
 

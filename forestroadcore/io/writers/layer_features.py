@@ -204,7 +204,7 @@ def _structures(package: RoadPackage) -> Iterator[Feature]:
                 "fall": pipe and pipe.fall,
                 "catch_ha": pipe and pipe.catchment,
                 "ditch_len": pipe.ditch.length / unit if pipe and pipe.ditch else None,
-                "engineer": decision is not None,
+                "engineer": package.placed_by(structure) == "engineer",
                 "note": "" if decision is None else package.settings.structure[decision].note,
             },
         )

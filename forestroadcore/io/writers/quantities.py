@@ -20,7 +20,7 @@ from forestroadcore.io.writers.worksheets import (
     Sheet,
 )
 from forestroadcore.road.broken_rules import broken_rules
-from forestroadcore.road.decision_marks import schedule
+from forestroadcore.road.decision_marks import schedule, with_author
 from forestroadcore.road.package import RoadPackage
 from forestroadcore.road.site_marks import pipe_diameter, side_of, site_reaches
 from forestroadcore.road.stakes import stakes, structure_names, units_of
@@ -227,7 +227,7 @@ class _Workbook:
                 laid = [pipe.skew, crossing.stream if crossing else "", structure.remark, pipe.fall]
                 laid += [length / self.metres for length in lengths]
             sheet.add(
-                name + " (engineer's)" * (structure.decision is not None),
+                with_author(name, structure, self.package),
                 self.units.station(structure.station),
                 side_of(structure, self.package),
                 None if has_no_length else structure.length / self.metres,

@@ -149,7 +149,7 @@ def _key_figures(drawings: DrawingSet) -> Table:
         ("Borrow / waste", volumes(road.borrow, road.waste)),
         ("Culverts / turnouts", f"{culverts} / {turnouts}"),
         *[("Rolling dips", str(dips))] * bool(dips),
-        *[("Engineer's decisions", f"{decided}, as scheduled")] * bool(decided),
+        *[(drawings.decisions_title, f"{decided}, as scheduled")] * bool(decided),
     ]  # fmt: skip
     if not drawings.shows_prices:
         return facts("Key figures", pairs, missing)

@@ -102,7 +102,7 @@ def _standard(drawings: DrawingSet) -> Table:
         *spaced,
     ]  # fmt: skip
     is_changed = any(reach.set for reach in settings.reach)
-    note = "Except in the reaches that the schedule of the engineer's decisions lists." * is_changed
+    note = "Except in the reaches that the schedule of decisions lists." * is_changed
     return facts(f"Design standard: {settings.standard}", pairs, note)
 
 

@@ -304,7 +304,8 @@ class _Plan:
                     lines[1] += ", preliminary"
                 elif structure.kind == "rolling dip":
                     del lines[1]
-                lines += ["Placed by the engineer"] * (structure.decision is not None)
+                if author := self.drawings.package.placed_by(structure):
+                    lines.append(f"Placed by the {author}")
                 spots = self.level(structure.station, 1 if structure.side == "left" else -1)
                 look = Look() if is_turnout else symbols.STRUCTURE
                 self.labels.place(sentence(name) if is_brief else lines, spots, look)

@@ -228,10 +228,12 @@ def _label_structures(drawings: DrawingSet, axes: Axes, labels: Labels) -> None:
             x, y = _on_grade(drawings, axes, structure.station)
             if structure.widens_road:
                 side = f", {structure.side}" * (structure.side != "both")
-                labels.place(listed_name(name + side, structure), _above_or_below(x, y, 1))
+                labels.place(
+                    listed_name(drawings, name + side, structure), _above_or_below(x, y, 1)
+                )
             else:
                 spots = _above_or_below(x, y - 6, -1)
-                labels.place(listed_name(name, structure), spots, symbols.STRUCTURE)
+                labels.place(listed_name(drawings, name, structure), spots, symbols.STRUCTURE)
 
 
 def _label_violations(drawings: DrawingSet, pen: Pen, axes: Axes, labels: Labels) -> None:

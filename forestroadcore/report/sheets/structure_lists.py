@@ -7,6 +7,7 @@ from forestroadcore.report.drawing.blocks import Column, Row, Table
 from forestroadcore.report.drawing_set import DrawingSet
 from forestroadcore.report.printed_units import number, rounded_parts, sentence
 from forestroadcore.report.sheets.site import skew_text
+from forestroadcore.road.decision_marks import with_author
 from forestroadcore.road.stakes import structure_names
 
 
@@ -24,7 +25,7 @@ def culvert_table(drawings: DrawingSet) -> Table:
         if pipe := culvert.pipe:
             outlet, size[2] = sentence(pipe.outlet_side), skew_text(pipe.skew)
             name += " (preliminary)" * ("preliminary" in culvert.remark)
-        cells = [listed_name(name, culvert), units.station(culvert.station), *size]
+        cells = [listed_name(drawings, name, culvert), units.station(culvert.station), *size]
         rows.append(
             Row([*cells, "–" if sides.is_missing.any() else outlet, units.volume(riprap, 1)])
         )
@@ -74,7 +75,7 @@ def turnout_table(drawings: DrawingSet) -> Table:
         if turnout.side == "both":
             sizes[0] = " / ".join(units.length(width, 1) for width in turnout.widths)
         cells = [*map(units.station, ends), sentence(turnout.side), *sizes]
-        rows.append(Row([listed_name(name, turnout), *cells]))
+        rows.append(Row([listed_name(drawings, name, turnout), *cells]))
     headings = ["Station", "Full width\nfrom", "Full width\nto", "Side"]
     headings += [f"{name}\n{units.length_name}" for name in ("Extra width", "Length", "Each taper")]
     is_shared = any(found.side == "both" for found in drawings.road.structures)
@@ -89,5 +90,5 @@ def _named(drawings: DrawingSet, *, turnouts: bool) -> list[tuple[str, Structure
     ]
 
 
-def listed_name(name: str, structure: Structure) -> str:
-    return sentence(name) + " (engineer's)" * (structure.decision is not None)
+def listed_name(drawings: DrawingSet, name: str, structure: Structure) -> str:
+    return with_author(sentence(name), structure, drawings.package)

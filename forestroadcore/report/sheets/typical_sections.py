@@ -24,8 +24,8 @@ from forestroadcore.tables import Floats
 
 _NOTE = Look(TEXT_SIZE)
 _IN_REACHES = (
-    "In the reaches that the schedule of the engineer's decisions lists, its sections and values "
-    "replace these notes and the typical sections."
+    "In the reaches that the schedule of decisions lists, its sections and values replace "
+    "these notes and the typical sections."
 )
 
 

@@ -19,6 +19,7 @@ from forestroadcore.routing.reasons import Diagnosis
 from forestroadcore.routing.router import Router
 from forestroadcore.search.control import Control
 from forestroadcore.search.runner import SearchRunner
+from forestroadcore.settings.decisions import BY_NETWORK
 from forestroadcore.settings.layers import combine
 from forestroadcore.settings.model import Settings
 from forestroadcore.tables import Floats
@@ -31,7 +32,7 @@ from forestroadcore.tools.steps.job import centreline
 
 _RIVAL = 1.3  # Times the promise of the best line
 _FINISHING = 0.5  # Of the usual work, for a road that keeps to its draft
-_FOR_A_POND = "Set by the network tool, to drain a pond"
+_FOR_A_POND = f"{BY_NETWORK}, to drain a pond"
 _LEAST_MARGIN, _DRAFT_MARGIN = 250.0, 90.0  # Metres of ground for the router, and for a walk
 
 

@@ -55,8 +55,6 @@ def design_network(job: Job, harvest: Harvest, out: PathLike | None) -> Result:
             _write_roads(job, own, layout, batch, folders, finished, workers)
     except (StoppedError, KeyboardInterrupt):
         return Result(violations=(_STOPPED,), notices=tuple(job.notices), verdict="Not finished")
-    if trials.kept:
-        job.notify(f"Kept {trials.kept} road designs as an earlier run left them.")
     traffic = layout.traffic
     branches = sorted(traffic.branches, key=traffic.stage)
     network = Network(
@@ -75,6 +73,10 @@ def design_network(job: Job, harvest: Harvest, out: PathLike | None) -> Result:
     )
     result = write_network(job, network, batch)
     trials.drop_unused()
+    if trials.kept:  # Said last, since it is about the run and does not belong on the sheets
+        kept = f"Kept {trials.kept} road designs as an earlier run left them."
+        job.notify(kept)
+        result = replace(result, notices=(*result.notices, kept))
     return result
 
 

@@ -23,12 +23,14 @@ _SMOOTHED_OVER = 15  # Sections
 
 
 def decision_key(drawings: DrawingSet) -> list[KeyEntry]:
-    kinds = {span.kind for span in decided_spans(drawings.package)}
+    package, spans = drawings.package, decided_spans(drawings.package)
     entries: list[KeyEntry] = [
-        (stroke, f"Engineer's {kind}") for kind, stroke in _STROKES.items() if kind in kinds
+        (stroke, f"{author.capitalize()}'s {kind}")
+        for kind, stroke in _STROKES.items()
+        for author in sorted({span.decision.author for span in spans if span.kind == kind})
     ]
-    if any(structure.decision is not None for structure in drawings.road.structures):
-        entries.append((symbols.point_swatch(symbols.draw_placed), "Placed by the engineer"))
+    for author in sorted({*map(package.placed_by, drawings.road.structures)} - {""}):
+        entries.append((symbols.point_swatch(symbols.draw_placed), f"Placed by the {author}"))
     return entries
 
 

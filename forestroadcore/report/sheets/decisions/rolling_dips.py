@@ -41,7 +41,9 @@ def dip_blocks(drawings: DrawingSet) -> list[Block]:
             has_banks |= dip.is_banked
             first, last = sorted(dip.stations[[0, -1]])
             under = [n for n, one in named if one.carries_water and first < one.station < last]
-            rows.append(Row([listed_name(name, found), *cells, sentence(", ".join(under))]))
+            rows.append(
+                Row([listed_name(drawings, name, found), *cells, sentence(", ".join(under))])
+            )
     if not rows:
         return []
     headings = ["Trough", "Crest", "Grade", *(f"{size}\n{units.length_name}" for size in "DL")]

@@ -4,7 +4,7 @@ from functools import partial
 
 from forestroadcore.report.drawing.blocks import Column, Figure, Row, Table
 from forestroadcore.report.drawing.flow import Flow
-from forestroadcore.report.drawing_set import DECISIONS_TITLE, DrawingSet
+from forestroadcore.report.drawing_set import DrawingSet
 from forestroadcore.report.printed_units import NOT_KNOWN
 from forestroadcore.report.sheets.typical_sections import draw_on_side_hill
 from forestroadcore.road.decision_marks import schedule
@@ -28,9 +28,8 @@ def decision_sheets(drawings: DrawingSet) -> list[Flow]:
         draw = partial(draw_on_side_hill, drawings, shape=shape, title=title)
         figures.append(Figure("", _SECTION_HEIGHT, draw))
     table = _schedule(drawings, marks)
-    return [
-        Flow(DECISIONS_TITLE, [table, *figures], columns=2 if figures else 1, scale="As marked")
-    ]
+    title = drawings.decisions_title
+    return [Flow(title, [table, *figures], columns=2 if figures else 1, scale="As marked")]
 
 
 def _listed(numbers: list[int]) -> str:
@@ -49,11 +48,11 @@ def _schedule(drawings: DrawingSet, sections: dict[int, str]) -> Table:
         rows.append(Row([line.name, units.station(line.start), end, decided, taper, line.note]))
     columns = [Column("Mark", "left"), Column("From\nor at"), Column("To")]
     columns += [Column("Decided", "left", True), Column(f"Taper\n{units.length_name}")]
-    note = "These are the engineer's, and the rest of the road is designed around them."
+    note = f"These are the {drawings.deciders}, and the rest of the road is designed around them."
     if drawings.settings.reach:
         note += (
             " Within a reach they replace the road's own section, rules and rates. A section "
             "changes evenly over the taper outside each end; where two reaches meet and change "
             "the same thing, it changes within the first."
         )
-    return Table(DECISIONS_TITLE, [*columns, Column("Note", "left", True)], rows, note)
+    return Table(drawings.decisions_title, [*columns, Column("Note", "left", True)], rows, note)
