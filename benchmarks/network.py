@@ -162,7 +162,6 @@ def main():
         common = {"standard": "haul-road", "overrides": {"search.effort": given.effort}}
         common |= {"report": False}
         cases, folder = [read_case(name) for name in given.cases], given.keep or Path(scratch)
-        one_at_a_time(cases[0], common, [0])  # A branch has kernels that the demo does not
         timed = [against_nearest_first(case, common, given, folder) for case in cases]
     met = [
         against_other_orders(case, common, given.orders, networks) and is_met
