@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 from forestroadcore.compiled import kernel
 from forestroadcore.cost.evaluator import price
 from forestroadcore.cost.items import CostItem, Measures, cost_items
-from forestroadcore.cost.junction import check_trunk_kept, ditch_pipe
+from forestroadcore.cost.junction import check_trunk_kept
+from forestroadcore.cost.junction_pipe import junction_pipes
 from forestroadcore.cost.model import Capacity, Model, RoadTables, Totals, Workspace, report_model
 from forestroadcore.cost.reach_items import with_reach_rates
 from forestroadcore.cost.site.figures import SiteFigures
@@ -174,7 +175,7 @@ def price_road(design: Design, site: Site, settings: Settings) -> PricedRoad:
     violations = with_whole_grades(violations, road.profile["station"].tolist())
     if trunk:
         pipes, kept = (
-            ditch_pipe(trunk, shape, sections, settings),
+            junction_pipes(trunk, shape, sections, settings, structures),
             check_trunk_kept(trunk, shape, sections),
         )
         length_added = sum(pipe.length for pipe in pipes)

@@ -15,16 +15,16 @@ from forestroadcore.tables import Floats
 _CELL = 0.2  # Metres
 
 
-def outlet_ditch(trunk: Trunk, pipe: Pipe, side: float, settings: Settings) -> OutletDitch:
+def outlet_ditch(trunk: Trunk, pipe: Pipe, offset: float, settings: Settings) -> OutletDitch:
     """The trunk's ditch is deepened until its own fall takes over, or else to a soakaway.
 
-    `side` is 1 for the trunk's left and -1 for its right.
+    The water is led along the trunk at `offset`, which is positive on its left.
     """
     drainage, outlet = settings.drainage, np.array(pipe.outlet)
     onward = (outlet - pipe.inlet)[:2] / math.dist(pipe.inlet[:2], pipe.outlet[:2])
     level_run = max(drainage.culvert_projection, _CELL)
     x, y = (outlet[:2] - level_run * onward).tolist()
-    ends = trunk.ditch_line(side)
+    ends = trunk.line_at(offset)
     runs = np.hypot(*(ends - outlet[:2]).T)
     is_lower = trunk.levels(ends) <= outlet[2] - drainage.outlet_fall / 100 * runs
     is_lower &= ((ends - outlet[:2]) @ onward > runs / 2) & (runs <= drainage.max_outlet_length)

@@ -89,11 +89,11 @@ class Trunk:
         heights = self.heights(places)[0]
         return np.where(np.isnan(heights), self.ground.sample(*places.T), heights)
 
-    def ditch_line(self, side: float) -> Floats:
-        """Places along the ditch on its left, for 1, or on its right, for -1."""
+    def line_at(self, offset: float) -> Floats:
+        """Places along it, at an offset that is positive on its left."""
         centre = self._dense[0][:, :2]
         east, north = np.gradient(centre, axis=0).T
-        return centre + side * self.ditch * (np.array([-north, east]) / np.hypot(east, north)).T
+        return centre + offset * (np.array([-north, east]) / np.hypot(east, north)).T
 
     def merged(self, places: Floats, branch: Floats, is_roadbed: np.ndarray) -> Floats:
         """The one surface of both. `branch` has the heights that it would leave on its own.

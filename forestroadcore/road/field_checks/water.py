@@ -5,11 +5,13 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import ndimage
 from scipy.spatial import KDTree
 
 from forestroadcore.cost.priced_road import PricedRoad
 from forestroadcore.cost.structures import Structure
+from forestroadcore.earthwork.trunk import Trunk
 from forestroadcore.road.field_checks.finding import Finding
 from forestroadcore.road.stakes import Units
 from forestroadcore.road.surface import FinishedSurface
@@ -69,14 +71,34 @@ def _new_ponds(
     boxes = ndimage.find_objects(ponds)
     for pond in np.unique(ponds[new_depth > _DEEP]):
         box = boxes[pond - 1]
-        if road.trunk:  # Water that reaches its ditch runs on along it
-            cells = np.argwhere(ponds[box] == pond)[:, ::-1] + (box[1].start, box[0].start)
-            if road.trunk.beside(corner + _CELL * (cells + 0.5))[0].min() <= road.trunk.ditch:
+        if road.trunk:
+            is_in = ponds[row, column] == pond
+            if _runs_off_along(road.trunk, road, places, is_in, after, (row, column)):
                 continue
         own = np.where((ponds[box] == pond) & (new_depth[box] > _DEEP), depth[box], 0)
         i, j = np.unravel_index(own.argmax(), own.shape)
         cell = np.array([j + box[1].start, i + box[0].start])
         yield corner + _CELL * (cell + 0.5), float(new_depth[box][i, j])
+
+
+def _runs_off_along(
+    trunk: Trunk,
+    road: PricedRoad,
+    places: Floats,
+    is_in_pond: NDArray[np.bool_],
+    after: Floats,
+    cells: tuple[NDArray[np.intp], NDArray[np.intp]],
+) -> bool:
+    """Whether a pond reaches the trunk, and the junction's pipe or the trunk's ditch empties it."""
+    if trunk.beside(places[is_in_pond])[0].min() > trunk.ditch:
+        return False
+    if any(found.is_in_trunk_ditch for found in road.structures):
+        return True
+    alone, both = np.full((2, *after.shape), np.nan, np.float32)
+    alone[cells] = trunk.levels(places)
+    both[cells] = trunk.merged(places, after[cells], np.zeros(len(places), bool))
+    depths = (fill_sinks(both) - both) - (fill_sinks(alone) - alone)
+    return not (depths[cells][is_in_pond] > _DEEP).any()
 
 
 def buried_outlets(
