@@ -71,6 +71,8 @@ def main() -> None:
             found[effort] = runs_of(now, effort, given.seeds, given)
             earlier = {n: runs_of(s, effort, given.earlier_seeds, given) for n, s in sides.items()}
             print_effort(effort, found[effort], earlier)
+    runs = [run for effort in found.values() for job in effort.values() for run in job]
+    print(f"\n{sum(run.warnings > 0 for run in runs)} of {len(runs)} roads have a field warning.")
     if {"quick", "normal"} <= found.keys():
         pairs = [
             zip(runs, found["normal"][job], strict=True) for job, runs in found["quick"].items()

@@ -28,6 +28,7 @@ class Run:
     megabytes: float
     cost: float  # Infinite without a valid road
     length: float
+    warnings: int = 0  # Of the field checks
 
 
 @dataclass(frozen=True)
@@ -78,7 +79,8 @@ class Side:
             summary = json.loads(found.read_text(encoding="utf-8")) if found.exists() else {}
         cost = summary["total_cost"] if summary.get("feasible") else math.inf
         processor, megabytes = used.ru_utime + used.ru_stime, used.ru_maxrss / 1024
-        return Run(processor, seconds, megabytes, cost, summary.get("length_m", math.nan))
+        length, warnings = summary.get("length_m", math.nan), len(summary.get("warnings", ()))
+        return Run(processor, seconds, megabytes, cost, length, warnings)
 
 
 def real_jobs(ground: str = "") -> dict[str, tuple[object, ...]]:

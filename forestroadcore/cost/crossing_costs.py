@@ -27,7 +27,7 @@ from forestroadcore.drainage.floods import flood_of
 from forestroadcore.drainage.hydraulics import BRIDGE_SPAN, FORD_SPAN
 from forestroadcore.drainage.inlet_basins import A_BASIN
 from forestroadcore.drainage.outlet_ditches import check_outlet_clear
-from forestroadcore.drainage.pipe_laying import most_sinking
+from forestroadcore.drainage.pipe_laying import BURIED, most_sinking
 from forestroadcore.drainage.pipeline import list_crossings
 from forestroadcore.drainage.spacing_rule import check_spacing
 from forestroadcore.drainage.streams.bridges import check_bridge
@@ -213,6 +213,7 @@ def _check_stream(model: Model, laid: LaidRoad, pipe: Crossing, log: Table[LogEn
     breach += at_least(log, Rule.CULVERT_COVER, station, pipe.cover, pipe.least_cover)
     if floods.are_designed:
         breach += at_most(log, Rule.STREAM_ON_BED, station, pipe.sinking, floods.max_sinking)
+        breach += at_most(log, Rule.STREAM_OUTLET, station, pipe.gap, BURIED)
     if pipe.has_fish:
         breach += at_least(log, Rule.FISH_WIDTH, station, pipe.diameter, fish_span(floods, pipe))
     return breach

@@ -22,7 +22,7 @@ from forestroadcore.terrain.ground import height_at
 
 BED_FALL = 0.005  # The least, for a pipe that lies on the ground
 _EMBEDDED = 0.1  # Such a pipe may lie this far below it
-_BURIED = 0.13
+BURIED = 0.13  # An outlet that lies deeper would silt up
 _BURIED_RUN = 2.5  # A pipe is carried this far past the toe to reach daylight
 _TIED_WITHIN, _RISE_FROM_END = 40.0, 0.06  # Metres, and a grade
 _THROUGH_A_WALL = 0.15  # The steepest fall
@@ -135,7 +135,7 @@ def _lay(road: RoadToDrain, water: WaterSection, inlet: int, skew: float, pipe: 
     if terms.inlet_basins:
         dig_basin(road.laid.ground, road.laid.template, water, inlet, pipe)
         drop = pipe.outlet_invert - height_at(road.laid.ground, pipe.outlet_x, pipe.outlet_y)
-        if drop < -_BURIED and not needs_ditch:  # The length that is bought has carried it too far
+        if drop < -BURIED and not needs_ditch:  # The length that is bought has carried it too far
             pipe.gap = -drop - _EMBEDDED
         if drop > _PERCHED and not needs_ditch:
             pipe.downspout = math.ceil(drop * math.sqrt(1.0 + water.fill_slope[outlet] ** 2))

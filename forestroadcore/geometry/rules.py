@@ -105,11 +105,12 @@ class Rule(IntEnum):
         "drainage.cross_drain_spacing",
     )
     STREAM_ON_BED = (
-        "Depth of a stream culvert's end below the bed",
+        "Depth of a stream culvert's inlet below the bed",
         "m",
         10,
         "crossings.max_sinking",
     )
+    STREAM_OUTLET = "Depth of a stream culvert's outlet below the bed", "m", 10
     HEADWATER = "Depth of the flood at a culvert's inlet", "m", 10, "crossings.max_headwater"
     FISH_WIDTH = "Span of a structure on a fish stream", "m", 2
     DIP_OUTLET = "Bank across the outlet of an overflow dip", "m", 5

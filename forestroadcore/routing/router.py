@@ -36,6 +36,7 @@ _CLOSER = (
 _LAX = Resolution(10, 16, 2.0, 5, 300, 1.5, 700_000, 1.0, 5.0, uses_pitches=True, grade_slack=0.04)
 _SHUNNING_FACTORS = 1.3, 2.0, 5.0  # On the cost of ground near a road already taken
 _CORRIDOR = 70.0
+_CLOSER_BAND = 300.0  # Metres from the quick lines, so that a closer look grows only as length
 _BREACH_PRICE = 5.0  # Metres of road: about what the tabu search pays to mend a unit of breach
 _WARY_BREACH_PRICE = 100.0  # Once it has failed to
 _UNMET_GRADE_PRICE = 15.0  # Metres of road, for each percent at a junction
@@ -55,7 +56,8 @@ class Router:
         self.course, self.site, self.settings = course, site, settings
         self.model = search_model(site, settings)
         template = changed(self.model.template, walls=NO_WALLS)
-        self._without_walls = self.model._replace(template=template)
+        has_walls = self.model.template.walls != NO_WALLS
+        self._pricings = [self.model, *[self.model._replace(template=template)] * int(has_walls)]
         self.search = LineSearch(course, self.model, settings.search.min_grade_length)
         self.search.check_ends()
         self.failures: list[LineAttempt] = []  # The last from each end, if no line was found
@@ -70,7 +72,8 @@ class Router:
         lines = self._any_lines(runner, factors) or self._straight()
         if not lines:
             return None
-        lines += self._lines(runner, _COARSE, factors)
+        near = np.where(self._near(lines, _CLOSER_BAND), factors, np.inf)
+        lines += self._lines(runner, _COARSE, near)
         self._found = self._ranked(self._straight() + lines)
         return self._found[0][1]
 
@@ -207,7 +210,7 @@ class Router:
 
         A rough profile gets walls that a better one may not need, so both ways are priced.
         """
-        return min(self._mended_cost(line, model) for model in (self.model, self._without_walls))
+        return min(self._mended_cost(line, model) for model in self._pricings)
 
     def _mended_cost(self, line: Design, model: Model) -> float:
         road, costs = priced(model, line), model.costs

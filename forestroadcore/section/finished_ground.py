@@ -88,10 +88,12 @@ def list_surface(
     found: Floats,
 ) -> None:
     """The height at each column of (x, y): between two sections, or else the ground's."""
-    widest = spacing = 0.0
+    widest = spacing = turn = 0.0
     for n in range(len(sections)):
         widest = max(widest, sides[n][LEFT].catch, sides[n][RIGHT].catch)
-        spacing = max(spacing, sections[n].station - sections[max(n - 1, 0)].station)
+        last = sections[max(n - 1, 0)]
+        spacing = max(spacing, sections[n].station - last.station)
+        turn = max(turn, math.hypot(sections[n].cos - last.cos, sections[n].sin - last.sin))
     for p in range(len(found)):
         x, y, n = places[0, p], places[1, p], 0
         found[p] = height_at(ground, x, y)
@@ -108,8 +110,10 @@ def list_surface(
                 if abs(at) <= max(one.catch, other.catch) and not (one.is_deck and other.is_deck):
                     found[p] = (1.0 - share) * _heights_at(ground, sections[n], one, at)[0]
                     found[p] += share * _heights_at(ground, sections[n + 1], other, at)[0]
-            clear = math.sqrt(ahead * ahead + offset * offset) - widest - spacing
-            n += int(clear / spacing) if clear > spacing else 1
+            # Skip the sections that are surely too far away, or surely not yet abreast of it.
+            distance = math.sqrt(ahead * ahead + offset * offset)
+            nearing = spacing + (distance + abs(ahead)) * turn
+            n += max(int(max((distance - widest - spacing) / spacing, abs(ahead) / nearing)), 1)
 
 
 @inner_kernel

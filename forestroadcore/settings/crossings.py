@@ -58,7 +58,7 @@ class Crossings(Group):
         "Earthwork this near a channel pays rates.channel", "m", default=15.0, ge=1, le=30
     )
     max_sinking: float = setting(
-        "Most that either end of a stream's culvert may lie below the bed",
+        "Most that the inlet of a stream's culvert may lie below the bed",
         "m",
         default=0.4,
         ge=0.05,

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from forestroadcore.cost.model import Model
 from forestroadcore.routing.searching.solution import Solution, priced
 from forestroadcore.tabu import schedule
-from forestroadcore.tabu.repair import broken_places, repaired
+from forestroadcore.tabu.repair import broken_places, is_hopeless, mended
 from forestroadcore.tabu.starts.crossover import CrossoverFinder
 from forestroadcore.tabu.starts.fresh_lines import LineGrower
 from forestroadcore.tabu.walk.parallel import ParallelWalks
@@ -34,8 +34,9 @@ def road_rounds(walks: ParallelWalks, starts: Sequence[Solution], is_rough: bool
             wanted = schedule.CROSSED * best.length
             crossovers = finder.challengers(best, [*pool, *waiting], wanted)
             best = walks.challenge(best, crossovers, schedule.CROSSOVER)
-            best = repaired(walks, best, schedule.ROUND_REPAIRS)
-            best = walks.reworked(best, schedule.REWORK, schedule.MOST_REPEATS)
+            best = mended(walks, finder, best)
+            if best.breach < schedule.NEARLY_VALID:
+                best = walks.reworked(best, schedule.REWORK, schedule.MOST_REPEATS)
         yield best
         lines, pool, trouble = [], [best, *pool[: schedule.POOL]], broken_places(model, best)
 
@@ -51,22 +52,18 @@ def profile_rounds(walks: ParallelWalks, best: Solution) -> Rounds:
 
 
 def at_each_effort(walks: ParallelWalks, rounds: Rounds, effort: float, title: str) -> Rounds:
-    """The best road at each named effort below this one, and at this one.
-
-    A road that breaks a rule gets more rounds, while they bring it much nearer to keeping them.
-    """
+    """The best road at each named effort below this one, and at this one."""
     efforts = (min(each, effort) for each in (*schedule.EFFORTS.values(), effort))
-    goals, last_breach = sorted({math.ceil(each / schedule.ROUND) for each in efforts}), math.inf
-    walks.runner.begin(title, goals[-1])
+    goals, last_breach = {math.ceil(each / schedule.ROUND) for each in efforts}, math.inf
+    walks.runner.begin(title, max(goals))
     for done, best in enumerate(rounds, 1):
         walks.runner.reach(done)
-        is_mending = 0.0 < best.breach < schedule.STALLED * last_breach
-        is_hopeless = not is_mending and best.breach > schedule.NEARLY_VALID
-        is_last, last_breach = walks.runner.is_stopped or is_hopeless, best.breach
-        if is_last or done >= goals[0] + schedule.EXTRA_ROUNDS * is_mending:
+        is_last = walks.runner.is_stopped or is_hopeless(best, last_breach)
+        last_breach = best.breach
+        if is_last or done in goals:
             yield best
-            if is_last or not (goals := [goal for goal in goals if goal > done]):
-                return
+        if is_last or done == max(goals):
+            return
 
 
 def first_earth_price(model: Model) -> float:

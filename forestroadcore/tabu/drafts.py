@@ -24,7 +24,7 @@ class DraftSearch:
 
     def improve(self) -> None:
         roads = [self.road, *self._walks.improve([self.road], schedule.DRAFT)]
-        road = repaired(self._walks, self._walks.ranked(roads)[0], schedule.ROUND_REPAIRS)
+        road = repaired(self._walks, self._walks.ranked(roads)[0], [schedule.MEND, schedule.SHIFT])
         self.road = self._walks.reworked(road, schedule.REWORK)
 
     @property

@@ -24,16 +24,17 @@ def finished(
     design = without_slight_changes(design, model, walks.least_change)
     road, earlier = priced(model, design, best.earth_price), priced(model, earlier.design)
     is_mendable = best.breach < (_CAUTION if walks.runner.is_stopped else schedule.NEARLY_VALID)
-    repairs = [one.on_plan(hold_plan) for one in schedule.REPAIRS]
-    repairs *= is_mendable and math.isfinite(road.cost)
+    is_mendable &= math.isfinite(road.cost)
+    repairs = schedule.NUDGE, schedule.MEND, schedule.SHIFT, schedule.OVERHAUL
+    nudge, mend, shift, overhaul = (one.on_plan(hold_plan) for one in repairs)
     # Repairs and rounding run even after a stop: the best road so far would otherwise be lost.
     in_full = walks.in_full()
     polish = schedule.POLISH.on_plan(hold_plan)
-    if repairs:
-        road = repaired(in_full, road, repairs[:1] if road.breach < _CAUTION else [])
-        road = repaired(in_full, walks.reworked(road, polish), repairs[1:])
+    if is_mendable:
+        road = repaired(in_full, road, [nudge] if road.breach < _CAUTION else [])
+        road = repaired(in_full, walks.reworked(road, polish), [mend, shift, overhaul])
         for _ in range(schedule.MOST_REPEATS if road.breach < _CAUTION else 0):
-            before, road = road.breach, repaired(in_full, road, repairs[-2:])
+            before, road = road.breach, repaired(in_full, road, [shift, overhaul])
             if not road.breach < schedule.STALLED * before:
                 break
     # A repair may cost much, which these win back. They give up no rule that is kept.
@@ -41,13 +42,14 @@ def finished(
     for done in range(1, 0 if road.breach else polishes):
         road = cheapest([road, earlier])[0] if done == schedule.POLISHES else road
         road = walks.reworked(road, firm, schedule.MOST_REPEATS)
-    return _rounded(in_full, cheapest([road, earlier])[0], repairs[1:2] + repairs[1:])
+    after_rounding = [mend, mend, shift, overhaul] if is_mendable else []
+    return _rounded(in_full, cheapest([road, earlier])[0], after_rounding)
 
 
 def settled(walks: ParallelWalks, best: Solution) -> Solution:
     """On its own plan, for a road that is only compared with."""
     road = priced(walks.model, best.design, best.earth_price)
-    repairs = [schedule.REPAIRS[1].on_plan(True)]
+    repairs = [schedule.MEND.on_plan(True)]
     return repaired(walks, road, repairs) if best.breach < _CAUTION else road
 
 
@@ -62,7 +64,8 @@ def _rounded(
         designs = roundings(free.design, model, walks.grade_step, walks.parameters.grade_length)
         if not (starts := walks.ranked([priced(model, one, road.earth_price) for one in designs])):
             break
-        found = walks.reworked(starts[0], stepping)
+        # A mended road is round and balanced already, except where it was mended.
+        found = walks.reworked(starts[0], stepping) if free is road else starts[0]
         if repair and found.breach:
             by_steps = repair.stage._replace(keeps_grades_round=True, rough_share=0.0, per_metre=2)
             found = repaired(walks, found, [repair._replace(stage=by_steps)])
@@ -70,5 +73,5 @@ def _rounded(
             return found, True
         # Whole steps cannot mend it, so free moves do, and leave less to round.
         mended = repaired(walks, found, [repair] if repair else [])
-        free = road if mended.breach else mended
+        free = mended if mended.breach < found.breach else road
     return road, False

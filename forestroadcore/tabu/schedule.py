@@ -61,7 +61,6 @@ REWORK = Stage(
     10, (6, 0.15), (25, 3), rough_share=0.7, most_penalty=(8.0, 150.0), part_length=400.0
 )
 WORTH_REPEATING, MOST_REPEATS = 0.012, 3  # A rework or a polish that gains this share of the cost
-EXTRA_ROUNDS = 3  # At most, for a road that breaks a rule
 POOL = 12  # Roads that are kept to give parts
 
 # A round on a plan that is held
@@ -79,15 +78,15 @@ _NUDGE = Stage(2, (0.1, 0.01), (2, 0.3), 0.6, 0.8, most_penalty=(1.5, 3.0), brea
 _MEND = Stage(3, (2, 0.1), (12, 2), least_penalty=20, most_penalty=(100, 1e3), breach_price=120)
 _SHIFT = Stage(8, (4, 0.25), (30, 4), least_penalty=5, most_penalty=(50, 2e3), breach_price=500)
 _SHIFT = _SHIFT._replace(rough_share=0.85, roughness=4.0)
-_REROUTE = _SHIFT._replace(per_metre=10, most_penalty=(200, 1e4), breach_price=ANY_PRICE)
-REPAIRS = tuple(
+_OVERHAUL = _SHIFT._replace(per_metre=10, most_penalty=(200, 1e4), breach_price=ANY_PRICE)
+NUDGE, MEND, SHIFT, OVERHAUL = (
     Repair(reach, stage._replace(is_firm=True, point_charge=POLISH.point_charge))
-    for reach, stage in ((40.0, _NUDGE), (80.0, _MEND), (150.0, _SHIFT), (300.0, _REROUTE))
+    for reach, stage in ((40.0, _NUDGE), (80.0, _MEND), (150.0, _SHIFT), (300.0, _OVERHAUL))
 )
-ROUND_REPAIRS = REPAIRS[1:3]
 TRIES = 2  # Of each repair
 REDONE_REACH = 60.0  # Round a fault that only the field checks see
-STALLED = 0.8  # A breach that a round leaves at this share earns no extra round
+REROUTES, REROUTED_REACH = 3, 250.0  # At most; and metres each way from a place that no walk mends
+STALLED = 0.8  # A breach that an attempt leaves at this share earns no other
 NEARLY_VALID = 15.0  # A greater breach that has stalled ends the search
 
 # A draft, which chooses between junctions

@@ -23,7 +23,8 @@ def run_tool(tool: Tool, arguments: Mapping[str, Any], monitor: Monitor) -> Resu
     if all(parameter.name != "monitor" for parameter in tool.parameters):
         return tool.function(**arguments)
     monitor.progress("Reading", 0.0)
-    _load_libraries()
+    if any(parameter.name == "standard" for parameter in tool.parameters):  # It prices roads
+        _load_libraries()
     from forestroadcore.compiled import announcing_compilation
 
     with announcing_compilation(lambda: monitor.notice(COMPILING)):

@@ -63,6 +63,16 @@ def test_a_mound_under_its_outlet_does_not_turn_a_pipe_against_its_stream():
     assert found.pipe.inlet[1] > 0 and -10 < found.pipe.outlet[1] < -6
 
 
+@pytest.mark.parametrize(("rise", "is_buried"), [(0.0, False), (0.65, True)])
+def test_an_outlet_may_not_end_under_a_rise_in_its_bed(rise, is_buried):
+    def height(x, y):
+        return FALL * y + np.clip(np.abs(x - AT) - 1.25, 0, 3) + rise * (np.abs(y + 9) < 2.5)
+
+    road, _ = crossed(ground_of(height, -60, 260, -60, 60, cell=0.5), [3.8, 3.8], {"flow": 1.5})
+    assert bool(broken_at(road, "stream_outlet")) == is_buried
+    assert not broken_at(road, "stream_on_bed")
+
+
 def test_a_road_too_low_for_a_round_pipe_gets_a_pipe_arch():
     road, found = crossed(banks(2.5, 2.2), [2.3, 2.3], {"flow": 2.0})
     assert (found.shape, found.size, found.rise) == ("pipe-arch", 1.8, 1.19)

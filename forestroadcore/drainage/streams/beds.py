@@ -75,15 +75,21 @@ def follow_channel(road: LaidRoad, within: float, most_skew: float, crossing: Cr
     left, right = (upper, lower) if slope > 0.0 else (lower, upper)
     left_ahead, left_bed = _lowest(ground, at, left, left * slant, within)
     right_ahead, right_bed = _lowest(ground, at, -right, -right * slant, within)
-    crossing.bed_slope, crossing.bed_offset = (left_bed - right_bed) / (left + right), 0.0
+    _set_bed(crossing, (left_bed - right_bed) / (left + right), 0.0)
     crossing.centre_invert = right_bed + crossing.bed_slope * right
     slant = (left_ahead - right_ahead) / (left + right)
     crossing.station = min(
         max(crossing.station + right_ahead + slant * right, 0.0), road.plan[-1].end
     )
     crossing.point = plan_index(road.plan, crossing.station, crossing.point)
-    crossing.inlet = LEFT if crossing.bed_slope >= 0.0 else RIGHT
     crossing.skew = skew_of(road.plan, crossing, slant * at[2] - at[3], slant * at[3] + at[2])
+
+
+@inner_kernel
+def _set_bed(crossing: Crossing, rise_to_left: float, ahead: float) -> None:
+    """The bed decides the inlet, so that a bank under one end cannot turn a pipe round."""
+    crossing.bed_slope, crossing.bed_offset = rise_to_left, ahead
+    crossing.inlet = LEFT if rise_to_left >= 0.0 else RIGHT
 
 
 @inner_kernel
@@ -123,8 +129,8 @@ def find_mapped_bed(layers: Layers, road: LaidRoad, crossing: Crossing) -> None:
     slope = _channel_slope(
         ground, piece, x + offset * cos, y + offset * sin, layers.terms.slope_reach
     )
-    crossing.centre_invert, crossing.bed_offset = bed, offset
-    crossing.bed_slope = slope * math.copysign(1.0 / max(abs(left), LEAST_SQUARENESS), left)
+    crossing.centre_invert = bed
+    _set_bed(crossing, slope * math.copysign(1.0 / max(abs(left), LEAST_SQUARENESS), left), offset)
     crossing.least_height = (
         height_over_barrel(road, crossing, 0.1) + crossing.opening + crossing.least_cover
     )

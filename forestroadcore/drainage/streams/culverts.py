@@ -8,7 +8,7 @@ from forestroadcore.drainage.inlet_basins import dig_in_bed
 from forestroadcore.drainage.pipe_laying import BED_FALL, bought_length
 from forestroadcore.drainage.streams.beds import LEAST_SQUARENESS, UNDER_SHOULDER, inlet_drop
 from forestroadcore.drainage.terms import Drainage
-from forestroadcore.section.cross_section import LEFT, RIGHT, CrossSection, HalfSection
+from forestroadcore.section.cross_section import LEFT, CrossSection, HalfSection
 from forestroadcore.section.template import Template
 from forestroadcore.tables import Table
 from forestroadcore.terrain.ground import Ground, height_at
@@ -45,8 +45,7 @@ def lay_on_bed(
         rise = height_at(ground, x + to_left * east, y + to_left * north)
         rise -= height_at(ground, x - to_right * east, y - to_right * north)
         rise = 0.0 if math.isnan(rise) else rise / (to_left + to_right)
-    # The bed decides, as it does for the dip: a bank under one end must not turn the pipe round.
-    pipe.inlet, upstream = (LEFT, 1.0) if pipe.bed_slope >= 0.0 else (RIGHT, -1.0)
+    upstream = 1.0 if pipe.inlet == LEFT else -1.0
     to_inlet, slope = to_left if pipe.inlet == LEFT else to_right, math.sqrt(1.0 + rise * rise)
     pipe.length = bought_length((to_left + to_right) * slope, drainage.terms.length_step)
     to_outlet = pipe.length / slope - to_inlet  # What is bought over the need goes on the outlet
@@ -109,8 +108,8 @@ def _set_ends_on_bed(
     pipe.inlet_invert = min(at_inlet, max(bed, pipe.inlet_invert, at_outlet + BED_FALL * run))
     pipe.outlet_invert = min(at_outlet, pipe.inlet_invert - BED_FALL * run)
     _join_ends(to_inlet, to_outlet, pipe)
-    pipe.basin = at_inlet - pipe.inlet_invert
-    pipe.sinking = max(pipe.basin, at_outlet - pipe.outlet_invert)
+    pipe.sinking = pipe.basin = at_inlet - pipe.inlet_invert
+    pipe.gap = at_outlet - pipe.outlet_invert
 
 
 @inner_kernel

@@ -73,11 +73,13 @@ class DemGrid:
         down = np.arange(rows.start * step, rows.stop * step).clip(0, self.rows - 1)
         across = np.arange(columns.start * step, columns.stop * step).clip(0, self.columns - 1)
         cells = self._read_cells(down[0], across[0], np.ptp(down) + 1, np.ptp(across) + 1, repairs)
-        cells = cells[down - down[0]][:, across - across[0]]
+        if cells.shape != (len(down), len(across)):
+            cells = cells[down - down[0]][:, across - across[0]]
         if step == 1:
             return cells
-        blocks = cells.reshape(len(rows), step, len(columns), step)
-        return blocks.mean(axis=(1, 3), dtype=float).astype(np.float32)
+        # Strided sums are several times as fast as a mean over two short axes.
+        strips = cells.reshape(len(rows), step, -1).sum(axis=1, dtype=float)
+        return np.asarray(sum(strips[:, n::step] for n in range(step)) / step**2, np.float32)
 
     def _read_cells(
         self, top: int, left: int, rows: int, columns: int, repairs: Repairs

@@ -24,9 +24,11 @@ from forestroadcore.road.outlines import (
 from forestroadcore.road.package import RoadPackage
 from forestroadcore.road.site_marks import nearby_lines, pit_note, pits_used, structure_notes
 from forestroadcore.road.stakes import stakes, units_of
+from forestroadcore.tables import Floats
 from forestroadcore.units import grid_symbol
 
 _TEXT_HEIGHT = 2.0  # Metres: 2 mm at 1:1000
+_EDGE_TOLERANCE = 0.005  # Metres
 _DRAWING_UNITS = {"m": 6, "ft": 2, "us-ft": 21}
 # AutoCAD colour numbers. A layer that is not listed is that of a kind of structure.
 _COLOURS = {
@@ -62,8 +64,11 @@ def write_dxf(package: RoadPackage, path: Path) -> None:
     package = in_one_unit(package)
     drawing = _Drawing(package)
     drawing.add_centreline()
+    tolerance = _EDGE_TOLERANCE / package.frame.metres_per_unit
     for edge in edges(package):
-        drawing.space.add_polyline3d(edge.points, dxfattribs=drawing.on(edge.kind))
+        drawing.space.add_polyline3d(
+            _thinned(edge.points, tolerance), dxfattribs=drawing.on(edge.kind)
+        )
     drawing.add_trunk()
     drawing.add_site()
     drawing.add_stakes()
@@ -72,6 +77,15 @@ def write_dxf(package: RoadPackage, path: Path) -> None:
     drawing.add_decisions()
     drawing.add_notes()
     drawing.document.saveas(path)
+
+
+def _thinned(points: Floats, tolerance: float) -> Floats:
+    """Without those that neither plan nor profile needs. Each is an entity, and slow to write."""
+    x, y, z = points.T
+    along, numbers = np.append(0, np.hypot(np.diff(x), np.diff(y)).cumsum()), np.arange(len(x))
+    views = shapely.linestrings([np.c_[x, y, numbers], np.c_[along, z, numbers]])
+    simple = shapely.simplify(views, tolerance, preserve_topology=False)
+    return points[np.unique(shapely.get_coordinates(simple, include_z=True)[:, 2]).astype(int)]
 
 
 class _Drawing:

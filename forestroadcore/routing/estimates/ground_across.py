@@ -57,6 +57,7 @@ class GroundAcross(Row):
     cut_slope: float
     fill_slope: float
     is_unsafe: bool  # For a fill
+    doubt: float  # Of the slope's stability
     # Set by estimate_section:
     cut: float  # m2
     depth: float  # Of that cut

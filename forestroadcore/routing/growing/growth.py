@@ -8,132 +8,40 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from forestroadcore.compiled import inner_kernel, kernel
-from forestroadcore.drainage.terms import Drainage
-from forestroadcore.earthwork.stability import screen_ground
-from forestroadcore.geometry.rules import Rules
 from forestroadcore.geometry.sight import smallest_radius
-from forestroadcore.priority_queue import HeapEntry, is_empty, pop, push
-from forestroadcore.routing.estimates.draws import (
-    draw_cost,
-    exposure_cost,
-    height_over_draw,
-    hollow_charge,
-    is_large_draw,
-)
+from forestroadcore.priority_queue import is_empty, pop, push
 from forestroadcore.routing.estimates.ground_across import (
-    SLOPE_RUN,
     STEEPEST_PRICED,
-    Estimator,
-    GroundAcross,
-    estimate_section,
-    site_cost,
-    slopes_at,
 )
-from forestroadcore.routing.estimates.site import clearance, travel_cost
-from forestroadcore.routing.growing.guide import Guide
+from forestroadcore.routing.estimates.site import travel_cost
+from forestroadcore.routing.growing.growth_state import (
+    Growth,
+    Step,
+    StepEnd,
+    from_the_end,
+    place_on_step,
+)
 from forestroadcore.routing.growing.pieces import (
     SPARE,
-    Limits,
-    RoadPiece,
-    Sample,
     easy_radius,
     lay_piece,
 )
+from forestroadcore.routing.growing.step_costs import earthwork_cost
 from forestroadcore.routing.growing.tree import Node, clears_itself, link
-from forestroadcore.tables import Floats, Row, Table
-from forestroadcore.terrain.ground import Ground, height_at, height_in_grid
+from forestroadcore.terrain.ground import height_at, height_in_grid
 from forestroadcore.terrain.layer_tables import Layers
-from forestroadcore.terrain.site import HeldPoint
 
 DEPTHS = 8  # Slots for the road's height over the ground
 APPROACH_CELLS = 48  # Across a square of finer cells round each target, which is hard to hit
 GROWING, FOUND, EXHAUSTED, FULL = 0, 1, 2, 3
 _DEEPEST = 14.0  # Metres from the ground at the end of a piece
 _PATIENCE, _LEAST_NODES = 2, 25_000  # Times the nodes that the first whole line took, and more
-# Near its ends a road may lie so far within another's earthwork, less this much for each metre.
-_JOINING_DEPTH, _PARTING = 15.0, 0.6
-_COVER_RUN = 30.0  # Metres in which a road rises from the ground enough to cover a large pipe
 _SHARPEST_AIM = math.radians(150)
 # In metres of road: a line with fewer curves and grade changes is easier to improve and to build.
 _CURVE_CHARGE, _GRADE_CHARGE = 2.0, 0.2
 _UNMET_GRADE_CHARGE, _UNDRAINED_CHARGE = 15.0, 50.0
-_SUNK_PIPE_CHARGE = 12.0  # For each metre by which the road lies too low over a draw
-
-
-class Tally(Row):
-    nodes: int
-    blocks: int
-    expanded: int
-    found: int  # The cheapest node yet that ends a line; 0 for none
-    enough_nodes: int  # Set when the first such is found
-    nearest: int  # The node from which the guide expects the least cost
-    least_ahead: float
-
-
-class GrowthParameters(NamedTuple):
-    per_metre: float  # Cells of slots in a metre
-    headings: int
-    per_depth: float  # Slots in a metre of height
-    greed: float  # Weight on the guide's cost
-    beam: float  # A road estimated this much dearer than a cell's best is dropped
-    aim_range: float
-    most_breach: float  # At one section; the tabu search mends a little
-    grade_slack: float  # On the last piece to a held height
-    stationing: float  # -1 where the road is grown from its end
-    pad_length: float  # Of road at its end, on which the grade is at most `pad_grade`
-    pad_grade: float
-    last_straight: float  # The least, before the last target
-    dearest_draw: float
-    draw_at_the_end: float  # The charge for a large pipe there, which could get no cover
-
-
-class Growth(NamedTuple):
-    ground: Ground
-    rules: Rules
-    limits: Limits
-    estimator: Estimator
-    grade_costs: Floats
-    guide: Guide
-    parameters: GrowthParameters
-    targets: Table[HeldPoint]  # The waypoints, then the end
-    arrival_costs: Floats  # In metres of road, by the heading at the end
-    pieces: Table[RoadPiece]
-    samples: Table[Table[Sample]]
-    sections: Table[GroundAcross]
-    nodes: Table[Node]
-    heap: Table[HeapEntry]
-    blocks: NDArray[np.int32]  # By leg (in turn), row and column: a cell's first slot, or 0
-    approaches: NDArray[np.int32]  # The same by leg, near its target
-    slots: NDArray[np.float32]  # A block holds its cell's least estimate, then each slot's
-    tally: Table[Tally]
-    drainage: Drainage
-    off_line: Ground  # As in the model
-    corridor: float
-    other_roads: Ground  # The distance to their earthwork, negative on it and NaN far away
-
-
-class Step(NamedTuple):
-    """A piece laid on from a node, whose heading has this cosine and sine."""
-
-    parent: int
-    node: Node
-    cos: float
-    sin: float
-    piece: RoadPiece
-    samples: Table[Sample]
-
-
-class StepEnd(NamedTuple):
-    x: float
-    y: float
-    ground: float  # Its height there
-    turns: float  # The heading, as a share of a full turn
-    leg: int
-    is_last: bool  # It ends the line
-    cost_factor: float
 
 
 class Outlook(NamedTuple):
@@ -254,26 +162,10 @@ def _draining(grade: float, least: float, most: float, min_grade: float) -> floa
 
 
 @inner_kernel
-def _place(step: Step, ahead: float, left: float) -> tuple[float, float]:
-    """The x and y of a place so many metres ahead of a step's start, and to its left."""
-    _, node, cos, sin, _, _ = step
-    return node.x + ahead * cos - left * sin, node.y + ahead * sin + left * cos
-
-
-@inner_kernel
-def _from_the_end(growth: Growth, x: float, y: float, station: float) -> float:
-    """Metres from a place to the road's own end, where a line that is grown backwards begins."""
-    end = growth.targets[len(growth.targets) - 1]
-    if growth.parameters.stationing > 0.0:
-        return math.sqrt((x - end.x) ** 2 + (y - end.y) ** 2)
-    return station
-
-
-@inner_kernel
 def _try_step(growth: Growth, layers: Layers, step: Step, goal: int, is_aimed: bool) -> None:
     """Add a step's end to the tree, at each of a few grades where it beats its slot's best."""
     node, piece, guide, target = step.node, step.piece, growth.guide, growth.targets[goal]
-    x, y = _place(step, piece.ahead, piece.left)
+    x, y = place_on_step(step, piece.ahead, piece.left)
     ground = height_at(growth.ground, x, y)
     if math.isnan(ground) or not height_at(growth.off_line, x, y) < growth.corridor:
         return
@@ -304,7 +196,7 @@ def _grade_range(growth: Growth, step: Step, x: float, y: float) -> tuple[float,
     node, piece, rules, parameters = step.node, step.piece, growth.rules, growth.parameters
     on_pad = 0.0
     if parameters.pad_length > 0.0:  # A line that ignored the pad would climb too much
-        beyond = _from_the_end(growth, x, y, node.station + 0.0)
+        beyond = from_the_end(growth, x, y, node.station + 0.0)
         on_pad = min(max((parameters.pad_length - beyond) / piece.length, 0.0), 1.0)
     least = on_pad * max(piece.max_fall - parameters.pad_grade, 0.0) - piece.max_fall
     most = piece.max_rise - on_pad * max(piece.max_rise - parameters.pad_grade, 0.0)
@@ -373,7 +265,8 @@ def _try_grades(
 ) -> None:
     """Try the two limits of `grades`, the last grade and the ground's. `charge` is in metres."""
     (least, most), node, piece, outlook = grades, step.node, step.piece, _outlook(growth, end)
-    is_read, tried, section = False, math.nan, growth.estimator.section
+    tried, section = math.nan, growth.estimator.section
+    growth.tally[0].sections_read = growth.tally[0].waters_read = 0
     following = (end.ground - node.height) / piece.length
     keeping = node.grade if node.depth > 0 else following
     for wanted in (least, min(following, keeping), max(following, keeping), most):
@@ -392,9 +285,7 @@ def _try_grades(
         spare = bar - ahead - cost
         if not spare > 0.0:
             continue
-        if not is_read and not _read_ground(growth, layers, step):
-            return
-        is_read, earthwork = True, _earthwork_cost(growth, layers, step, end, grade, spare)
+        earthwork = earthwork_cost(growth, layers, step, end, grade, spare)
         if earthwork < spare:
             child = _new_node(growth, step, end, grade)
             child.cost, child.slot = cost + earthwork, slot
@@ -417,31 +308,12 @@ def _slot_at(
 
 
 @inner_kernel
-def _earthwork_cost(
-    growth: Growth, layers: Layers, step: Step, end: StepEnd, grade: float, most: float
-) -> float:
-    """What a step costs over a road with no earthwork; infinite once that passes `most`."""
-    estimator, piece, cost = growth.estimator, step.piece, 0.0
-    share = end.cost_factor * piece.length / piece.samples
-    for n in range(piece.samples):
-        across, height = growth.sections[n], step.node.height + grade * step.samples[n].station
-        cost += share * (estimate_section(estimator, across, height) - estimator.section.per_metre)
-        cost += across.draws
-        if height < across.over_draws:
-            cost += _SUNK_PIPE_CHARGE * estimator.section.per_metre * (across.over_draws - height)
-        cost += share * site_cost(layers, estimator, across, height, grade)
-        if across.breach > growth.parameters.most_breach or cost >= most:
-            return math.inf
-    return cost
-
-
-@inner_kernel
 def _new_node(growth: Growth, step: Step, end: StepEnd, grade: float) -> Node:
     """Fill the next free node with a step whose sections have just been estimated."""
     child, node, piece = growth.nodes[growth.tally[0].nodes], step.node, step.piece
     before, after = step.samples[(piece.samples - 1) // 2], step.samples[piece.samples // 2]
     ahead, left = (before.ahead + after.ahead) / 2, (before.left + after.left) / 2
-    child.middle_x, child.middle_y = _place(step, ahead, left)
+    child.middle_x, child.middle_y = place_on_step(step, ahead, left)
     child.x, child.y, child.height = end.x, end.y, node.height + grade * piece.length
     child.heading, child.station = node.heading + piece.turn, node.station + piece.length
     child.grade, child.leg, child.corner, child.radius = grade, end.leg, piece.corner, piece.radius
@@ -468,89 +340,3 @@ def _queue_node(growth: Growth, estimate: float, slot: int, block: int, is_last:
             tally.enough_nodes = _PATIENCE * tally.nodes + _LEAST_NODES
         tally.found = tally.nodes
     tally.nodes += 1
-
-
-@inner_kernel
-def _is_on_another_road(growth: Growth, x: float, y: float, station: float) -> bool:
-    """Whether a place lies in another road's earthwork, deeper than is allowed near an end."""
-    apart = height_at(growth.other_roads, x, y)
-    if not apart < growth.estimator.section.shoulder + 1.0:
-        return False
-    end = growth.targets[len(growth.targets) - 1]
-    from_an_end = min(station, math.sqrt((x - end.x) ** 2 + (y - end.y) ** 2))
-    return bool(apart < _PARTING * from_an_end - _JOINING_DEPTH)
-
-
-@inner_kernel
-def _read_ground(growth: Growth, layers: Layers, step: Step) -> bool:
-    """Fill the sections of a step. False if it runs over missing data or forbidden ground."""
-    _, node, cos, sin, piece, samples = step
-    ground, section = growth.ground, growth.estimator.section
-    last_x, last_y, shoulder = node.x, node.y, section.shoulder
-    for n in range(piece.samples):
-        sample, across = samples[n], growth.sections[n]
-        x, y = _place(step, sample.ahead, sample.left)
-        east, north = -(sample.sin * cos + sample.cos * sin), sample.cos * cos - sample.sin * sin
-        left = shoulder + sample.widening * (sample.radius > 0.0)
-        right = shoulder + sample.widening * (sample.radius < 0.0)
-        across.left_width, across.right_width = left, right
-        bench = section.half_width + sample.envelope - left - right + shoulder - section.ditch_width
-        across.left_bench = bench * (sample.radius > 0.0)
-        across.right_bench = bench * (sample.radius < 0.0)
-        across.left = height_at(ground, x + left * east, y + left * north)
-        across.right = height_at(ground, x - right * east, y - right * north)
-        left, right = left + SLOPE_RUN, right + SLOPE_RUN
-        far_left = height_at(ground, x + left * east, y + left * north)
-        far_right = height_at(ground, x - right * east, y - right * north)
-        across.left_slope = (far_left - across.left) * (1.0 / SLOPE_RUN)
-        across.right_slope = (far_right - across.right) * (1.0 / SLOPE_RUN)
-        across.inside_room, across.x, across.y = sample.radius, x, y
-        across.cut_slope, across.fill_slope = slopes_at(layers, growth.estimator, x, y)
-        if math.isnan(across.left_slope + across.right_slope):
-            return False
-        if clearance(layers, x, y) < shoulder:
-            return False
-        if _is_on_another_road(growth, x, y, node.station + sample.station):
-            return False
-        across.over_draws = math.nan
-        if growth.drainage.terms.follows_water:
-            _read_water(growth, layers, step, n, last_x, last_y)
-        last_x, last_y = x, y
-    return True
-
-
-@inner_kernel
-def _cross_draws(
-    growth: Growth, across: GroundAcross, x: float, y: float, to_x: float, to_y: float
-) -> float:
-    """Return the cost of the pipe on a short run of road, and note the height that it needs."""
-    cost, half_width = (
-        draw_cost(growth.drainage, x, y, to_x, to_y),
-        growth.estimator.section.half_width,
-    )
-    if cost > 0.0:
-        run = x, y, to_x, to_y
-        across.over_draws = height_over_draw(growth.drainage, growth.ground, half_width, run)[0]
-    return cost
-
-
-@inner_kernel
-def _read_water(
-    growth: Growth, layers: Layers, step: Step, n: int, last_x: float, last_y: float
-) -> None:
-    """Set what section `n` pays for water and for weak ground."""
-    piece, across, drainage = step.piece, growth.sections[n], growth.drainage
-    section, x, y = growth.estimator.section, across.x, across.y
-    cost = _cross_draws(growth, across, last_x, last_y, x, y)
-    if n == piece.samples - 1:
-        to_x, to_y = _place(step, piece.ahead, piece.left)
-        cost += _cross_draws(growth, across, x, y, to_x, to_y)
-    level = (across.left + across.right) / 2
-    doubt, across.is_unsafe = screen_ground(layers, drainage.flow, x, y)
-    per_metre = exposure_cost(drainage, x, y, level) + section.per_doubt * doubt
-    per_metre += section.per_metre * hollow_charge(drainage, x, y, level)
-    across.draws = min(cost, growth.parameters.dearest_draw)
-    across.draws += per_metre * piece.length / piece.samples
-    if is_large_draw(drainage, cost):
-        apart = _from_the_end(growth, x, y, step.node.station + step.samples[n].station)
-        across.draws += growth.parameters.draw_at_the_end * max(1.0 - apart / _COVER_RUN, 0.0)

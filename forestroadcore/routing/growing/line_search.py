@@ -30,11 +30,9 @@ from forestroadcore.routing.growing.growth import (
     EXHAUSTED,
     FOUND,
     GROWING,
-    Growth,
-    GrowthParameters,
-    Tally,
     grow,
 )
+from forestroadcore.routing.growing.growth_state import Growth, GrowthParameters, Tally
 from forestroadcore.routing.growing.guide import cost_surface_of, guide_to, with_rivers
 from forestroadcore.routing.growing.pieces import MAX_SAMPLES, SPARE, limits_of, piece_tables
 from forestroadcore.routing.growing.tree import Node

@@ -90,7 +90,9 @@ def _promising_crossovers(
         a, b = _near_pairs(places, other)
         leaving = per_metre * _misfit(model, road, places[a], donor, other[b])
         joining = per_metre * _misfit(model, donor, other[b], road, places[a])
-        leaving[0] = joining[-1] = 0.0
+        # A donor that spans only a reach of the road may not share its ends.
+        apart = np.hypot(*(road.design.points[[0, -1]] - donor.design.points[[0, -1]]).T)
+        leaving[0], joining[-1] = np.where(apart < 1e-6, 0.0, math.inf)
         leaving[-1] = joining[0] = math.inf
         ahead = _along(road, places[a], other[b])
         saved = places.cost[a] + per_metre * ahead - (1.0 - HANDICAP) * other.cost[b]

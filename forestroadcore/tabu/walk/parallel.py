@@ -51,6 +51,12 @@ class ParallelWalks:
         walks.parameters = base_parameters(self.model, self._settings, metre)
         return walks
 
+    def on_part(self, model: Model) -> "ParallelWalks":
+        """For roads that join the ends of a part, which go on no record."""
+        walks = copy(self)
+        walks.model, walks._on_record = model, False
+        return walks
+
     @property
     def metre(self) -> float:
         """The cost of a metre of road, by which a stage's figures are multiplied."""

@@ -22,6 +22,7 @@ from forestroadcore.tabu.drafts import DraftSearch
 from forestroadcore.tabu.first_run import load_kernels
 from forestroadcore.tabu.schedule import EFFORTS
 from forestroadcore.tools.routes.designer import RIVAL, RouteDesigner
+from forestroadcore.tools.routes.routed_ground import expected_length
 
 _FINISHING = 0.5  # Of the usual work, for a road that keeps to its draft
 _FOR_A_POND = f"{BY_NETWORK}, to drain a pond"
@@ -113,7 +114,7 @@ class BranchDesigner(RouteDesigner):
         return self._diagnosis(self._margins()[0])
 
     def _margins(self) -> list[float]:
-        likely = max(0.5 * self._expected_length(), _LEAST_MARGIN)
+        likely = max(0.5 * expected_length(self.job, self.request), _LEAST_MARGIN)
         return [self.job.settings.route.margin or likely]
 
     def _best_draft(

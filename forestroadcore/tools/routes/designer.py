@@ -17,7 +17,7 @@ from forestroadcore.networks.junction_holds import trunk_of, with_junction, with
 from forestroadcore.networks.other_roads import crossings, other_roads
 from forestroadcore.networks.trunks import TrunkRoad
 from forestroadcore.road.package import RoadPackage
-from forestroadcore.routing.margins import cell_size, first_margin, widest_margin
+from forestroadcore.routing.margins import first_margin, widest_margin
 from forestroadcore.routing.reasons import Diagnosis, Reason
 from forestroadcore.routing.router import Router
 from forestroadcore.routing.searching.control import Control
@@ -27,17 +27,16 @@ from forestroadcore.tables import Floats
 from forestroadcore.tabu.drafts import DraftSearch
 from forestroadcore.tabu.first_run import load_kernels
 from forestroadcore.tabu.solve import held_at_decisions, solve
-from forestroadcore.terrain.ground import Ground
 from forestroadcore.terrain.site import Site
 from forestroadcore.terrain.site_layers import SiteLayers
 from forestroadcore.tools.monitor import Monitor
 from forestroadcore.tools.routes.request import RouteRequest
+from forestroadcore.tools.routes.routed_ground import expected_length, ground_along, ground_to_route
 from forestroadcore.tools.steps.job import Job
 from forestroadcore.tools.steps.site_inputs import check_clear
 
 RIVAL = 1.25  # Times the expected cost of the best line
 _MOST_LINES = 4
-_DRAFT_MARGIN = 90.0  # Metres of ground
 _GENTLER = 0.8  # Of the grade limits, for other lines where the first road was too steep
 _MORE_ALIKE = (
     "To accept roads that are more alike, lower route.separation or raise route.max_shared."
@@ -105,7 +104,7 @@ class RouteDesigner:
 
     def _margins(self) -> list[float]:
         settings, straight = self.job.settings, self.request.course.straight_length
-        first = first_margin(settings, self._expected_length())
+        first = first_margin(settings, expected_length(self.job, self.request))
         return sorted({first, widest_margin(settings, straight)})
 
     def _mended_lax_line(self, diagnosis: Diagnosis) -> list[RoadPackage]:
@@ -136,26 +135,11 @@ class RouteDesigner:
                 )
             self._is_stopped |= self._seconds_left == 0
 
-    def _expected_length(self) -> float:
-        """The straight length, or what the climb from end to end needs."""
-        job, course = self.job, self.request.course
-        heights = []
-        for place in course.points[[0, -1]]:
-            try:
-                heights.append(job.dem.read(self.request.frame, place, 5.0).ground.sample(*place))
-            except InputError:  # No data there, which the course's own check explains better
-                return course.straight_length
-        needed = 100 * np.ptp(heights) / job.settings.geometry.adverse_limit
-        return float(np.fmax(course.straight_length, needed))
-
     def _diagnosis(self, margin: float) -> Diagnosis:
         job, frame, points = self.job, self.request.frame, self.request.course.points
-        dem_corners = frame.to_local(np.reshape(job.dem.bounds, (2, 2)))
-        corners = np.clip([points.min(axis=0) - margin, points.max(axis=0) + margin], *dem_corners)
-        cell = cell_size(corners, job.dem.cell_size)
-        ground = job.dem.read(frame, points, margin, cell_size_m=cell).ground
+        ground, corners, dem_corners, is_averaged = ground_to_route(job.dem, frame, points, margin)
         site = job.site_on(frame, ground)
-        if self.request.existing and cell == job.dem.cell_size:
+        if self.request.existing and not is_averaged:
             site = site._replace(flow=job.flow_on(frame, ground, corners))
         course, self.junction_notices = self.request.course_on(site, job.settings)
         self._trunks = self.request.trunks_on(ground, job.settings)
@@ -198,7 +182,7 @@ class RouteDesigner:
         frame = self.request.frame
         for number, line in enumerate(lines, 1):
             job = replace(self.job, notices=[], monitor=Monitor())
-            ground = self._ground_along(line, router.site.ground)
+            ground = ground_along(job.dem, frame, line, router.site.ground)
             site = job.site_on(frame, ground)._replace(flow=router.model.drainage.flow)
             line, site = self._for_search(job, line, site)
             model = search_model(held_at_decisions(site, job.settings, line), job.settings, line)
@@ -207,17 +191,6 @@ class RouteDesigner:
                 draft = DraftSearch(line, model, job.settings, runner)
             if np.isfinite(draft.expected_cost):
                 yield draft
-
-    def _ground_along(self, line: Design, routed: Ground) -> Ground:
-        """Cut from the router's ground, unless that was averaged."""
-        dem, frame, points = self.job.dem, self.request.frame, centreline(line)
-        if max(routed.cell_width, routed.cell_height) > 1.01 * dem.cell_size:
-            return dem.read(frame, points, _DRAFT_MARGIN).ground
-        sides, corner = np.array([routed.cell_width, routed.cell_height]), routed.corners[0]
-        low = np.maximum((points.min(axis=0) - _DRAFT_MARGIN - corner) // sides, 0).astype(int)
-        high = ((points.max(axis=0) + _DRAFT_MARGIN - corner) // sides).astype(int) + 2
-        heights = routed.heights[low[1] : high[1], low[0] : high[0]]
-        return Ground.of(heights, *(corner + low * sides), *sides)
 
     def _other_road(self, router: Router, line: Design, taken: list[Design]) -> RoadPackage | None:
         """The search may draw a line back onto a better road; it is then kept nearer to its own."""
