@@ -57,18 +57,21 @@ class Side:
             kept.write_text(json.dumps(asdict(self.timed(*arguments))), encoding="utf-8")
         return Run(**json.loads(kept.read_text(encoding="utf-8")))
 
-    def timed(self, *arguments: object, out: Path | None = None) -> Run:
-        environment = os.environ | {
+    @property
+    def environment(self) -> dict[str, str]:
+        return os.environ | {
             "PYTHONPATH": str(self.source),
             "PYTHONDONTWRITEBYTECODE": "",
             "FORESTROAD_CACHE": str(self.folder / "kernels"),
         }
+
+    def timed(self, *arguments: object, out: Path | None = None) -> Run:
         with tempfile.TemporaryDirectory() as scratch, tempfile.TemporaryFile("w+") as said:
             out = out or Path(scratch)
             command = [sys.executable, "-P", "-m", "forestroadcore", *arguments, "--out", out]
             began = time.perf_counter()
             process = subprocess.Popen(
-                list(map(str, command)), env=environment, stdout=said, stderr=said
+                list(map(str, command)), env=self.environment, stdout=said, stderr=said
             )
             _, status, used = os.wait4(process.pid, 0)
             seconds, process.returncode = time.perf_counter() - began, status

@@ -1,6 +1,7 @@
 """The editor in real Chromium: a drag and a reach on 2 km of road, then 10 km on a large DEM.
 
     python -m benchmarks.editor [short] [long] [--size CELLS] [--keep FOLDER]
+    python -m benchmarks.editor drags --against COMMIT
 
 A drag is timed in the page, from the pointer's move to the first frame after the one with the new
 cost and rules. The ground is invented hills, under the standard haul-road. The long road is not
@@ -10,6 +11,7 @@ with no overviews, in the temporary folder unless --keep names one to use again.
 """
 
 import argparse
+import json
 import math
 import re
 import subprocess
@@ -26,6 +28,7 @@ from playwright.sync_api import expect
 from rasterio.transform import Affine
 from scipy.ndimage import gaussian_filter
 
+from benchmarks.commands import Side
 from forestroadcore.cost.priced_road import price_road
 from forestroadcore.geometry.design import Design
 from forestroadcore.geometry.plan import plan_table
@@ -151,10 +154,15 @@ def search_seconds(editor, **span):
     return task_seconds(editor, "optimise", search={"effort": "normal", **span})
 
 
-def short_road(browser, folder, out):
+def optimised(folder):
     (dem, line), road = job(folder, 3000, 2000), folder / "optimised"
     if not road.exists():
         forestroad("optimize", dem, line, "--out", road, "--set", "search.effort=quick")
+    return dem, road
+
+
+def short_road(browser, folder, out):
+    dem, road = optimised(folder)
     whole, bare = (
         median(
             forestroad("evaluate", dem, road, "--out", out / "e", "--overwrite", *more)
@@ -181,6 +189,30 @@ def short_road(browser, folder, out):
     print(f"Optimising 200 m: {listed} s; the whole road: {all_of_it:.1f} s")
     print(f"The slowest reach takes 1/{all_of_it / max(reaches):.1f} of the whole search")
     return max(shares) <= MOST_DRAG and max(reaches) / all_of_it <= MOST_REACH
+
+
+def drags_against(browser, folder, out, commit):
+    """Each version prices the same plan and profile under its own haul-road."""
+    dem, road = optimised(folder)
+    stored, medians = json.loads((road / "design.json").read_bytes()), {}
+    bare = {key: stored[key] for key in ("format", "crs", "plan", "profile")}
+    (road := out / "bare.json").write_text(json.dumps(bare | {"format_version": 2}))
+    for name in (commit, "now"):
+        arguments = dem, road, "--standard", "haul-road", "--out", out / name
+        environment = Side.of(name, folder).environment if name == commit else None
+        with Editor(*arguments, environment=environment) as editor:
+            page = opened(browser, editor)
+            page.wait_for_timeout(3000)  # For the field checks
+            drags = (("plan", "point"), ("profile", "grade"))
+            medians[name] = np.array([np.median(drag_times(page, *drag)) for drag in drags])
+            page.close()
+        print("{}: {:.0f} ms in the plan, {:.0f} ms in the profile".format(name, *medians[name]))
+    print(
+        "That is {:.2f} and {:.2f} of its time".format(
+            *(shares := medians["now"] / medians[commit])
+        )
+    )
+    return shares.max() <= 0.5
 
 
 def long_road(browser, folder, out, size):
@@ -217,6 +249,7 @@ def main():
     parser.add_argument("parts", nargs="*", default=["short", "long"])
     parser.add_argument("--size", type=int, default=20_000, help="cells a side, a multiple of 1000")
     parser.add_argument("--keep", type=Path, help="a folder for the DEMs and the designs")
+    parser.add_argument("--against", default="016675a", help="the commit for `drags`")
     given, met = parser.parse_args(), []
     with tempfile.TemporaryDirectory() as name, chromium() as browser:
         out, folder = Path(name), given.keep or Path(name)
@@ -225,6 +258,8 @@ def main():
         forestroad("demo", "--out", out / "demo", "--set", "search.effort=quick", "--no-report")
         if "short" in given.parts:
             met.append(short_road(browser, folder, out))
+        if "drags" in given.parts:
+            met.append(drags_against(browser, folder, out, given.against))
         if "long" in given.parts:
             met.append(long_road(browser, folder, out, given.size))
     print("Every target is met." if all(met) else "A TARGET IS MISSED.")

@@ -72,6 +72,9 @@ _QUANTITY = re.compile(r"([-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?)\s*([^\d\s.
 _TERM = r"((?:\d+[ -])?\d+/\d+|\d+(?:\.\d*)?|\.\d+)\s*([hv]?)"
 _RATIO = re.compile(rf"{_TERM}\s*(:|to|in)\s*{_TERM}")
 _STATION = re.compile(r"(-?)(\d+)\s*\+\s*(\d+)(\.\d*)?", re.ASCII)
+_FEET_AND_INCHES = re.compile(
+    r"([-+]?)(?:(\d*\.?\d+)\s*['′’][\s-]*)?(?:(\d*\.?\d+)\s*(?:[\"″”]|''))?", re.ASCII
+)
 _DEGREES = ("°", "deg", "degree", "degrees")
 _LONGEST_TEXT = 200
 
@@ -109,7 +112,7 @@ def convert(text: str, unit: str) -> float | None:
         return None
     if unit in ("H:V", "%") and (slope := _slope(text, unit)) is not None:
         return slope
-    typed = _QUANTITY.fullmatch(text.strip())
+    typed = _QUANTITY.fullmatch(_without_foot_marks(text.strip()))
     if not typed:
         return None
     number, stated = float(typed[1]), typed[2].lower()
@@ -128,6 +131,14 @@ def convert(text: str, unit: str) -> float | None:
         for parts in (symbols, wanted)
     )
     return number * (wanted_size / size if is_price else size / wanted_size)
+
+
+def _without_foot_marks(text: str) -> str:
+    """5' 6" is 66 in. A word processor may have curled the marks."""
+    marked = _FEET_AND_INCHES.fullmatch(text)
+    if not (marked and (marked[2] or marked[3])):
+        return text
+    return f"{marked[1]}{12 * float(marked[2] or 0) + float(marked[3] or 0):f} in"
 
 
 def station_in(text: str, unit: float | None) -> float | None:

@@ -3,7 +3,10 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
+from threading import Lock
 from typing import Any, Literal
+
+from cachetools import LRUCache, cached
 
 from forestroadcore.earthwork.quantities import Measures
 from forestroadcore.settings.model import Settings
@@ -13,6 +16,7 @@ from forestroadcore.settings.prices import Maintenance, rate_basis
 Group = Literal["construction", "maintenance", "transport", "impact"]
 
 # Listed only on a road that has some
+_UNPRICED = {"reach", "structure", "hold", "junction"}  # They change with each drag
 _IF_ANY = (
     "ford", "inlet_basin", "downspout", "ditch_block", "wall_end", "wall_footing",
     "wall_rock", "site_wall_rock", "site_riprap", "site_surfacing",
@@ -187,6 +191,7 @@ def _items(
     return items
 
 
+@cached(LRUCache(64), lambda settings: settings.model_dump_json(exclude=_UNPRICED), Lock())
 def unit_costs(settings: Settings) -> Measures:
     """What one more of each measure costs. Every quantity is linear in the measures."""
     units = (Measures(**{measure.name: 1.0}) for measure in fields(Measures))

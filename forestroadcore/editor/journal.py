@@ -4,11 +4,11 @@ import contextlib
 import json
 import os
 from collections.abc import Mapping
-from dataclasses import fields, replace
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
-from forestroadcore.editor.edits.draft import RoadDraft
+from forestroadcore.editor.edits.draft import Draft, EmptyDraft, RoadDraft
 from forestroadcore.errors import InputError
 from forestroadcore.geometry.design import Design
 from forestroadcore.io.dem.reading import Dem
@@ -80,23 +80,29 @@ class Journal:
         self._size, self._written = sum(len(line) + 1 for line in lines), len(lines)
 
 
-def content_of(draft: RoadDraft | None, base: Mapping[str, Any]) -> Record | None:
-    """Its settings are those groups that differ from `base`."""
-    if draft is None:
-        return None
+def content_of(draft: Draft, base: Mapping[str, Any]) -> Record | None:
+    """Its settings are those groups that differ from `base`. None is no road and no change."""
     settings = draft.settings.model_dump(mode="json")
-    return {
+    content: Record = {"settings": {k: v for k, v in settings.items() if v != base.get(k)}}
+    if draft.layers is not None:
+        content["layers"] = draft.layers
+    if isinstance(draft, EmptyDraft):
+        return content if content != {"settings": {}} else None
+    return content | {
         "name": draft.name,
-        "origin": draft.frame.origin,
+        "origin": list(draft.frame.origin),
         "start_station": draft.start_station,
         "design": {one.name: getattr(draft.design, one.name).tolist() for one in fields(Design)},
-        "settings": {key: value for key, value in settings.items() if value != base.get(key)},
+        "anchors": [list(anchor) for anchor in draft.anchors],
     }
 
 
-def draft_of(content: Record | None, base: Mapping[str, Any], dem: Dem) -> RoadDraft | None:
-    if content is None:
-        return None
+def draft_of(content: Record | None, base: Mapping[str, Any], dem: Dem) -> Draft:
+    content = content or {"settings": {}}
+    settings, layers = combine({**base, **content["settings"]}), content.get("layers")
+    if "design" not in content:
+        return EmptyDraft(settings, layers)
     frame, design = dem.frame_at(*content["origin"]), Design(**content["design"])
-    draft = RoadDraft(content["name"], frame, design, combine({**base, **content["settings"]}))
-    return replace(draft, start_station=float(content["start_station"]))
+    anchors = tuple((station, x, y) for station, x, y in content.get("anchors", ()))
+    road = content["name"], frame, design, settings, float(content["start_station"])
+    return RoadDraft(*road, layers=layers, anchors=anchors)

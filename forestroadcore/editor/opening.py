@@ -1,82 +1,124 @@
-"""The start of a session: its design or none, and the edits that an earlier one left unsaved."""
+"""The start of a session: what it opens, and the edits that an earlier one left unsaved."""
 
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from forestroadcore.editor.editor_job import EditorJob
-from forestroadcore.editor.edits.draft import RoadDraft
+from forestroadcore.editor.edits.draft import Draft, EmptyDraft, PricedDraft, RoadDraft
 from forestroadcore.editor.edits.edit import with_changes
-from forestroadcore.editor.history import History
-from forestroadcore.editor.journal import Journal, Record, content_of
-from forestroadcore.editor.session import Session, design_checksum
+from forestroadcore.editor.edits.job_edits import under
+from forestroadcore.editor.history import History, step_record
+from forestroadcore.editor.journal import Journal, Record
+from forestroadcore.editor.network.roads import NetworkRoads
+from forestroadcore.editor.network.stored import is_network, read_network
+from forestroadcore.editor.saving import network_folder, saved_checksum
+from forestroadcore.editor.session import Session
 from forestroadcore.errors import InputError
 from forestroadcore.geometry.design import Design
+from forestroadcore.io.checksums import describe_input
 from forestroadcore.io.designs.design_file import DESIGN_NAME, DesignFile
 from forestroadcore.io.designs.placing import place_design
 from forestroadcore.io.staging import check_output
+from forestroadcore.io.writers.summary import SUMMARY_NAME
 from forestroadcore.road.package import RoadPackage
+from forestroadcore.tools.monitor import Monitor
 from forestroadcore.tools.options import PathLike
 from forestroadcore.tools.steps.job import Job, settings_of
 from forestroadcore.tools.steps.road_folder import check_folder
+from forestroadcore.tools.steps.run_files import ROADS_FOLDER
 from forestroadcore.tools.steps.site_inputs import ROLES
 from forestroadcore.tools.steps.stored_roads import costs_the_same, open_design
 
 _NEW_SETTINGS = "take the command's settings"
 
 
+class _Opened(NamedTuple):
+    job: EditorJob
+    draft: Draft
+    stored: DesignFile | None
+    package: PricedDraft | None = None
+
+
 def open_session(
     dem: PathLike, design: PathLike | None, out: Path, options: Mapping[str, Any]
 ) -> Session:
     check_output(out, [])  # Also completes a save that was killed
-    job, draft, stored = _opened(dem, design, options)
-    is_in_place = _spare_design_in_place(job, out)
+    network, source = None, {}
+    if design and is_network(design):
+        network, roads = _opened_network(dem, Path(design), options)
+        source = describe_input(Path(design, SUMMARY_NAME))
+    else:
+        roads = [_opened(dem, design, options)]
+    jobs, job = [road.job for road in roads], roads[0].job
+    is_in_place = all([_spare_design_in_place(one, out) for one in jobs])  # noqa: C419
     header = {
         "dem": job.inputs["dem"],
-        "design": job.inputs.get("design", {}),
+        "design": source or job.inputs.get("design", {}),
         "settings": job.settings.model_dump(mode="json"),
     }
     journal = Journal(out)
     history = _earlier_history(journal, header, job)
-    is_ours = history is not None and history.saved_checksum == design_checksum(out) != ""
-    if design_checksum(out) and not (is_ours or options["overwrite"]):
+    is_ours = history is not None and history.saved_checksum == saved_checksum(out) != ""
+    if saved_checksum(out) and not (is_ours or options["overwrite"]):
         raise InputError(
             f"{out} holds a design already; choose another --out, or pass --overwrite to let Save "
             "replace it" + ". To go on editing it, also name it as the design" * (not is_in_place)
         )
-    overwrite = options["overwrite"] or is_ours
-    check_folder(replace(job, options={**job.options, "overwrite": overwrite}), out)
+    saving = replace(job, options={**job.options, "overwrite": options["overwrite"] or is_ours})
+    if network:
+        network_folder(saving, network, out)
+    else:
+        check_folder(saving, out)
     if history is None:
-        return _new_session(job, out, journal, header, draft, stored if is_in_place else None)
-    session = Session(job, out, history)
+        return _new_session(roads, network, out, journal, header, is_in_place)
+    session = Session(jobs, out, history, network)
     if header["settings"] != journal.records[0]["settings"]:
         _take_new_settings(history, job, options)
-    session.package  # noqa: B018 - A road that cannot be priced is refused now
+    session.packages  # noqa: B018 - A road that cannot be priced is refused now
     if history.has_unsaved_edits:
         job.notify(f"Recovered the unsaved edits in {out}.")
     return session
 
 
-def _opened(
-    dem: PathLike, design: PathLike | None, options: Mapping[str, Any]
-) -> tuple[EditorJob, RoadDraft | None, DesignFile | None]:
+def _opened_network(
+    dem: PathLike, folder: Path, options: Mapping[str, Any]
+) -> tuple[NetworkRoads, list[_Opened]]:
+    if options["reaches"] or options["structures"]:
+        raise InputError("reaches and structures belong to one road; place them in the editor")
+    stored = read_network(folder, Job.open(dem, options).dem)
+    stored = replace(stored, name=options["name"] or stored.name)
+    quiet = {**options, "name": None, "monitor": None}  # Each road's notes are in the page
+    roads = [_opened(dem, road.folder, quiet) for road in stored.roads]
+    roads[0].job.monitor = options["monitor"] or Monitor()
+    return NetworkRoads(stored), roads
+
+
+def _opened(dem: PathLike, design: PathLike | None, options: Mapping[str, Any]) -> _Opened:
     if design is None:
-        return EditorJob.of(Job.open(dem, options)), None, None
+        job = Job.open(dem, options)
+        return _Opened(EditorJob.of(job), EmptyDraft(job.settings), None)
     job, placed, stored = open_design(dem, design, options)
     assert isinstance(placed.design, Design)
     name = options["name"] or placed.name
     draft = RoadDraft(name, placed.frame, placed.design, job.settings, placed.start_station)
     editing, draft = EditorJob.of(job), draft.as_stored(job.dem)
-    if stored and costs_the_same(stored, editing.priced(draft).road.total_cost):
+    editing.priced(draft)  # Refuses a road that is off the ground
+    package = editing.checked(draft)
+    if stored and costs_the_same(stored, package.road.total_cost):
         draft = replace(draft, search=placed.search, seed=stored.seed)
-    return editing, draft, stored
+    return _Opened(editing, draft, stored, PricedDraft.of(package, draft, is_checked=True))
 
 
 def _spare_design_in_place(job: Job, out: Path) -> bool:
-    """No tool replaces its input, but an editor may save over the design that it opened."""
-    saved = out / DESIGN_NAME
-    others = [path for path in job.input_paths if not (saved.exists() and saved.samefile(path))]
+    """No tool replaces its input, but an editor may save over the designs that it opened."""
+    saved = [
+        path
+        for path in (out / DESIGN_NAME, *out.glob(f"{ROADS_FOLDER}/*/{DESIGN_NAME}"))
+        if path.exists()
+    ]
+    others = [path for path in job.input_paths if not any(map(path.samefile, saved))]
     is_in_place, job.input_paths = len(others) < len(job.input_paths), others
     return is_in_place
 
@@ -104,32 +146,44 @@ def _earlier_history(journal: Journal, header: Record, job: Job) -> History | No
 
 
 def _new_session(
-    job: EditorJob, out: Path, journal: Journal, header: Record, draft: RoadDraft | None,
-    saved: DesignFile | None,
+    roads: list[_Opened], network: NetworkRoads | None, out: Path, journal: Journal,
+    header: Record, is_in_place: bool,
 ) -> Session:  # fmt: skip
-    """`saved` is the design that `out` holds, where the session began from it.
-
-    What the command changes of that is an unsaved edit, like any other.
-    """
-    first = draft
-    if draft and saved:
-        stored = settings_of({}, job.dem.metres_per_unit, place_design(saved, job.dem).settings)
-        if (stored, saved.name) != (draft.settings, draft.name):
-            first = replace(draft.changed(settings=stored), name=saved.name)
-    records: list[Record] = [header, {"do": "", "road": content_of(first, header["settings"])}]
-    if first:
-        package = job.priced(first)
-        records.append({"saved": "", "cost": package.road.total_cost})
-        if saved:
-            records[-1] |= {"saved": design_checksum(out), "differs": _differs(saved, package)}
-            records[-1]["cost"] = saved.total_cost or package.road.total_cost
+    """Where `out` holds what was opened, what the command changes of it is an unsaved edit."""
+    firsts = [_as_saved(road) if is_in_place else road for road in roads]
+    drafts = dict(enumerate(road.draft for road in firsts))
+    records = [header, step_record("", drafts, header["settings"])]
+    if priced := [(road.stored, road.package) for road in firsts if road.package]:
+        records.append({"saved": "", "cost": sum(one.road.total_cost for _, one in priced)})
+        if is_in_place:
+            saved = [(stored, one) for stored, one in priced if stored]
+            records[-1] = {
+                "saved": saved_checksum(out),
+                "differs": any(_differs(*pair) for pair in saved),
+                "cost": sum(stored.total_cost or one.road.total_cost for stored, one in saved),
+            }
     journal.remove()
     journal.begin(*records)
-    history = History(journal, job.dem)
-    history.current.draft = first
-    if first is not draft:
-        history.add(_NEW_SETTINGS, draft)
-    return Session(job, out, history)
+    history = History(journal, roads[0].job.dem)
+    for version, road in zip(history.current.roads, firsts, strict=True):
+        version.draft = road.draft
+    if changed := {n: road.draft for n, road in enumerate(roads) if road is not firsts[n]}:
+        history.add(_NEW_SETTINGS, changed)
+    session = Session([road.job for road in roads], out, history, network)
+    for index, road in enumerate(roads):
+        if road.package:
+            session.keep(index, road.package)
+    return session
+
+
+def _as_saved(road: _Opened) -> _Opened:
+    job, draft, saved, _ = road
+    assert saved and isinstance(draft, RoadDraft)
+    stored = settings_of({}, job.dem.metres_per_unit, place_design(saved, job.dem).settings)
+    if (stored, saved.name) == (draft.settings, draft.name):
+        return road
+    first = replace(draft.changed(settings=stored), name=saved.name)
+    return _Opened(job, first, saved, job.checked(first))
 
 
 def _differs(saved: DesignFile, package: RoadPackage) -> bool:
@@ -144,9 +198,12 @@ def _differs(saved: DesignFile, package: RoadPackage) -> bool:
 
 def _take_new_settings(history: History, job: Job, options: Mapping[str, Any]) -> None:
     """Those of this command are laid over the recovered road's, whose decisions stay."""
-    if draft := history.current.draft:
+    changed: dict[int, Draft] = {}
+    for index, draft in enumerate(road.draft for road in history.current.roads):
         kept = draft.settings.model_dump()
         decisions = {key: kept[key] for key in ("reach", "structure")}
         settings = with_changes(settings_of(options, job.dem.metres_per_unit, kept), **decisions)
         if settings != draft.settings:
-            history.add(_NEW_SETTINGS, draft.changed(settings=settings))
+            changed[index] = under(draft, settings)
+    if changed:
+        history.add(_NEW_SETTINGS, changed)

@@ -1,109 +1,197 @@
-"""One road being edited. Any thread may call a session; it does one thing at a time."""
+"""A road or a network being edited. Any thread may call a session; it does one thing at a time."""
 
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
 from forestroadcore.editor.editor_job import EditorJob
-from forestroadcore.editor.edits.draft import RoadDraft
-from forestroadcore.editor.edits.edit import Edit
+from forestroadcore.editor.edits.draft import Draft, EmptyDraft, PricedDraft, RoadDraft
+from forestroadcore.editor.edits.edit import Edit, check_index, with_changes
+from forestroadcore.editor.edits.job_edits import JobEdit
 from forestroadcore.editor.edits.reach_edits import check_locks
-from forestroadcore.editor.history import Alternative, History
-from forestroadcore.editor.searches import SAME_COST, Optimise, Route
+from forestroadcore.editor.history import Alternative, History, RoadVersion
+from forestroadcore.editor.network.roads import NetworkRoads
+from forestroadcore.editor.searches import Optimise, Route
 from forestroadcore.editor.task import EditorTask, Ending, Kind
 from forestroadcore.errors import InputError
-from forestroadcore.io.checksums import describe_input
-from forestroadcore.io.designs.design_file import DESIGN_NAME
-from forestroadcore.road.package import RoadPackage
 from forestroadcore.tools.result import Result
-from forestroadcore.tools.steps.road_folder import write_folder
-from forestroadcore.tools.steps.stored_roads import site_of_design
 
 
 class Session:
-    def __init__(self, job: EditorJob, out: Path, history: History) -> None:
-        self.job, self.out, self.history = job, out, history
+    def __init__(
+        self, jobs: Sequence[EditorJob], out: Path, history: History, network: NetworkRoads | None
+    ) -> None:
+        """Each road has a job of its own, which keeps its ground."""
+        self.jobs, self.out, self.history, self.network = jobs, out, history, network
         self.lock = threading.RLock()
+        self.shown = history.current.edited
         self.revision = 0  # Counts changes, so that a second tab cannot edit a road that is gone
         self.task: EditorTask | None = None  # The last one
         self.result: Result | None = None  # Of the last save
         self.is_recovered = history.has_unsaved_edits  # Until the next change
-        self._package: RoadPackage | None = None
+        self._priced: dict[int, tuple[RoadVersion, PricedDraft]] = {}
+        self._checked: PricedDraft | None = None  # Waiting for the page to take it
         self._searches = 0
 
     @property
-    def package(self) -> RoadPackage | None:
-        """The road as it stands, priced."""
-        with self.lock:
-            if self._package is None and (draft := self.history.current.draft):
-                self._package = self.job.priced(draft)
-            return self._package
+    def job(self) -> EditorJob:
+        return self.jobs[self.shown]
 
     @property
-    def is_busy(self) -> bool:
-        return self.task is not None and self.task.outcome is None
+    def draft(self) -> Draft:
+        return self.history.current.roads[self.shown].draft
 
-    def preview(self, edit: Edit) -> RoadPackage:
+    @property
+    def package(self) -> PricedDraft | None:
+        """The road that is shown, priced."""
+        return None if isinstance(self.draft, EmptyDraft) else self._package_of(self.shown)
+
+    @property
+    def packages(self) -> list[PricedDraft]:
+        with self.lock:
+            return [self._package_of(n) for n in range(len(self.jobs))] if self.package else []
+
+    @property
+    def total_cost(self) -> float:
+        return sum(package.road.total_cost for package in self.packages)
+
+    def road(self) -> PricedDraft:
+        if (package := self.package) is None:
+            raise InputError("there is no road yet; click a start and an end")
+        return package
+
+    def preview(self, edit: Edit) -> PricedDraft:
         """The road as the edit would leave it."""
         with self._idle():
-            return self.job.priced(self._edited(edit)[1])
+            return self._edited(edit, self.job.priced)[1]
+
+    def quote(self, edit: Edit) -> tuple[RoadDraft, float]:
+        with self._idle():
+            draft = edit.applied_to(self.road()).draft
+            check_locks(self.road(), draft)
+            return draft, self.road().quote(draft)
 
     def apply(self, edit: Edit) -> str:
         """Returns what the engineer might not expect of the result, if anything."""
         with self._idle():
-            before, (label, draft) = self._road(), self._edited(edit)
-            if draft.design == before.road.design and draft.settings == before.settings:
+            before = self.road()
+            label, after = self._edited(edit, lambda draft: self._price(self.shown, draft))
+            if after.road.design == before.road.design and after.settings == before.settings:
                 return ""
-            self._add(label, draft)
-            return edit.remark(before, self._road())
+            followed = self._add(label, {self.shown: after})
+            return f"{edit.remark(before, after)} {followed}".strip()
+
+    def change_job(self, edit: JobEdit) -> None:
+        with self._idle():
+            roads, drafts = self.history.current.roads, dict[int, Draft]()
+            for n in [self.shown, *range(len(roads) * edit.is_for_all_roads)]:
+                drafts[n] = drafts.get(n) or edit.applied_to(roads[n].draft, self.jobs[n])
+            if self.network and not edit.is_for_all_roads:
+                drafts[self.shown] = self.network.with_its_pad(self.road(), drafts[self.shown])
+            if isinstance(self.draft, EmptyDraft):
+                self.history.add(edit.label, drafts, [])
+                self._changed()
+            else:
+                self._add(edit.label, {n: self._price(n, one) for n, one in drafts.items()}, [])
+
+    def show(self, index: int) -> None:
+        """Another road of the network."""
+        with self._idle():
+            check_index(index, len(self.jobs), "branch")
+            self.shown = index
+            self._changed()
 
     def undo(self, steps: int = 1) -> None:
-        """A negative number redoes."""
+        """A negative number redoes. The road that it changes is then shown."""
         with self._idle():
+            undone = self.history.current
             self.history.go(self.history.position - steps)
-            self._changed(None)
+            self.shown = (undone if steps > 0 else self.history.current).edited
+            self._changed()
 
     def clear(self) -> None:
+        """The settings and layers stay, but for those that belong to the road."""
         with self._idle():
-            self._road()
-            self._add("start a new road", None, [])
+            if self.network:
+                raise InputError(
+                    "a network's roads cannot be replaced; drag them, or optimise them"
+                )
+            draft = self.road().draft
+            junction = draft.settings.junction.model_dump() | {"trunk": ()}
+            bare = with_changes(draft.settings, hold={}, reach=[], structure=[], junction=junction)
+            self.history.add("start a new road", {0: EmptyDraft(bare, draft.layers)}, [])
+            self._changed()
 
     def choose(self, index: int | None) -> None:
         """Take one of the alternatives; or with None, keep the road and drop the others."""
         with self._idle():
             if index is None:
                 self.history.drop_alternatives()
-                self._changed(self._package)
+                self._changed()
             elif 0 <= index < len(self.history.alternatives):
-                self._begin_with(f"choose road {index + 1}", self.history.alternatives[index].draft)
+                road = self._price(0, self.history.alternatives[index].draft)
+                self._begin_with(f"choose road {index + 1}", road)
             else:
                 raise InputError(f"there is no road {index + 1} to choose")
 
     def route(self, search: Route) -> EditorTask:
         def work(task: EditorTask) -> Ending:
-            roads, outcome = search.roads(self.job, task)
+            if not isinstance(self.draft, EmptyDraft):
+                raise InputError("there is a road already; press New road first")
+            roads, outcome = search.roads(self.job, self.draft, task)
+            others = [(road.draft, search.figures(road)) for road in roads]
             if roads:
-                self._begin_with("find a road", roads[0][0], roads if len(roads) > 1 else [])
+                self._begin_with("find a road", roads[0], others if len(roads) > 1 else [])
             return outcome
 
-        return self._start("route", work)
+        return self.start("route", work)
 
     def optimise(self, search: Optimise) -> EditorTask:
         def work(task: EditorTask) -> Ending:
-            before = self._road()
+            before = self.with_field_checks(self.road())
             # A second try at the same reach should not repeat the first.
             seed, self._searches = self.job.options["seed"] + self._searches, self._searches + 1
-            draft, outcome = search.better_road(self.job, before, task, seed)
-            if draft:
-                self._add("mend a rule" if search.mends else "optimise", draft)
-            return outcome
+            zones = self.network.kept_off(self.shown, self.packages) if self.network else ()
+            found, outcome = search.better_road(self.job, before, task, seed, zones)
+            label = "mend a rule" if search.mends else "optimise"
+            followed = self._add(label, {self.shown: found}) if found else ""
+            return replace(outcome, text=f"{outcome.text} {followed}".strip())
 
-        return self._start("optimise", work)
+        return self.start("optimise", work)
 
-    def save(self) -> EditorTask:
-        return self._start("save", self._save)
+    def with_field_checks(self, package: PricedDraft) -> PricedDraft:
+        """They take a second or so, and need no lock. `settle` then takes the result."""
+        if not package.is_checked:
+            job = self.job.for_draft(package.draft)
+            job.notify(*package.notices)
+            self._checked = package = job.with_field_checks(package.draft, package.site)
+        return package
+
+    def settle(self) -> None:
+        """Show the road with any fills, pipes and waste sites that the field checks added."""
+        with self._idle():
+            if self._checked and self._checked.draft is self.draft:
+                self.keep(self.shown, self._checked)
+                self._changed()
+
+    def keep(self, index: int, package: PricedDraft) -> None:
+        """As the price of that road, until it changes."""
+        self._priced[index] = self.history.current.roads[index], package
+
+    def note_saved(self, checksum: str, packages: Sequence[PricedDraft]) -> None:
+        with self.lock:
+            for index, package in enumerate(packages):
+                self.keep(index, package)
+            self.history.note_saved(checksum, self.total_cost)
+            self._changed()
+
+    def start(self, kind: Kind, work: Callable[[EditorTask], Ending]) -> EditorTask:
+        with self._idle():
+            self.task = EditorTask(kind, work)
+            self.task.start()
+            return self.task
 
     def stop(self) -> None:
         """End the search with its best road so far."""
@@ -121,80 +209,64 @@ class Session:
     @contextmanager
     def _idle(self) -> Iterator[None]:
         with self.lock:
-            if self.task and self.is_busy:
-                work = "save" if self.task.kind == "save" else "search"
-                raise InputError(f"wait for the {work} to end" + ", or stop it" * (work != "save"))
+            if self.task and self.task.outcome is None:
+                is_search = self.task.kind in ("route", "optimise")
+                work = "search to end, or stop it" if is_search else f"{self.task.kind} to end"
+                raise InputError(f"wait for the {work}")
             yield
 
-    def _road(self) -> RoadPackage:
-        if (package := self.package) is None:
-            raise InputError("there is no road yet; click a start and an end")
-        return package
+    def _package_of(self, index: int) -> PricedDraft:
+        with self.lock:
+            version = self.history.current.roads[index]
+            if self._priced.get(index, (None,))[0] is not version:
+                assert isinstance(version.draft, RoadDraft)
+                self.keep(index, self.jobs[index].priced(version.draft))
+            return self._priced[index][1]
 
-    def _edited(self, edit: Edit) -> tuple[str, RoadDraft]:
-        before = self._road()
+    def _price(self, index: int, draft: Draft) -> PricedDraft:
+        assert isinstance(draft, RoadDraft)
+        return self.jobs[index].priced(draft.as_stored(self.job.dem))
+
+    def _edited(
+        self, edit: Edit, price: Callable[[RoadDraft], PricedDraft]
+    ) -> tuple[str, PricedDraft]:
+        before = self.road()
         label, draft = edit.applied_to(before)
         check_locks(before, draft)
-        return label, draft
+        amended = edit.amended(before, after := price(draft))
+        return label, price(amended) if amended else after
 
     def _add(
-        self, label: str, draft: RoadDraft | None, others: list[Alternative] | None = None
-    ) -> None:
-        """It is priced first, so that the history holds no road that cannot be shown."""
+        self, label: str, roads: Mapping[int, PricedDraft], others: list[Alternative] | None = None
+    ) -> str:
+        """They are priced first, so that the history holds no road that cannot be shown.
+
+        Returns a sentence on any branches that followed.
+        """
         with self.lock:
-            draft = draft and draft.as_stored(self.job.dem)
-            package = self.job.priced(draft) if draft else None
-            self.history.add(label, draft, others)
-            self._changed(package)
+            before, changed = self.packages if self.network else [], dict(roads)
+            if self.network:
+                changed = self.network.after_edit(before, changed, self._price)
+            self.history.add(label, {n: road.draft for n, road in changed.items()}, others)
+            for index, package in changed.items():
+                self.keep(index, package)
+            self._changed()
+            branches = (n for n in changed if n not in roads)
+            moved = [
+                changed[n].name
+                for n in branches
+                if changed[n].draft.design != before[n].draft.design
+            ]
+            return f"{' and '.join(moved)} followed." if moved else ""
 
     def _begin_with(
-        self, label: str, draft: RoadDraft | None, others: list[Alternative] | None = None
+        self, label: str, road: PricedDraft, others: list[Alternative] | None = None
     ) -> None:
         """Until the first save, changes of cost are counted from this road."""
         with self.lock:
-            self._add(label, draft, others)
+            self._add(label, {0: road}, others)
             if self.history.saved is None:
-                self.history.note_saved("", self._road().road.total_cost)
+                self.history.note_saved("", self.total_cost)
 
-    def _changed(self, package: RoadPackage | None) -> None:
-        self._package, self.revision, self.is_recovered = package, self.revision + 1, False
-
-    def _start(self, kind: Kind, work: Callable[[EditorTask], Ending]) -> EditorTask:
-        with self._idle():
-            self.task = EditorTask(kind, work)
-            self.task.start()
-            return self.task
-
-    def _save(self, task: EditorTask) -> Ending:
-        with self.lock:
-            draft, shown = RoadDraft.of(self._road()), self._road().road.total_cost
-            task.progress("Reading the ground", 0.0)
-            self._package, job = None, replace(self.job.for_draft(draft, task), is_exact=True)
-            site = site_of_design(job, draft.frame, draft.design, draft.search)
-            package = job.package(draft.name, draft.frame, site, draft.design)
-            package = replace(package, search=draft.search, seed=draft.seed)
-            # The page cuts its sections from a road of its own while the report is drawn.
-            self._package = self.job.priced(draft)
-        is_ours = design_checksum(self.out) == self.history.saved_checksum != ""
-        job.options = {**job.options, "overwrite": job.options["overwrite"] or is_ours}
-        try:
-            self.result = write_folder(job, package, self.out)
-        except RuntimeError:  # The design was written, but not its report
-            self._note_saved(package)
-            raise
-        self._note_saved(package)
-        text = f"Saved {len(self.result.files)} files in {self.out}."
-        if abs(package.road.total_cost - shown) > SAME_COST:
-            text += f" The ground was read again round the road, which cost {shown:,.0f} before."
-        return Ending(text)
-
-    def _note_saved(self, package: RoadPackage) -> None:
-        with self.lock:
-            self.history.note_saved(design_checksum(self.out), package.road.total_cost)
-            self._changed(self._package)
-
-
-def design_checksum(folder: Path) -> str:
-    """Empty if the folder holds no design."""
-    path = folder / DESIGN_NAME
-    return describe_input(path)["checksum"] if path.is_file() else ""
+    def _changed(self) -> None:
+        self.revision, self.is_recovered = self.revision + 1, False

@@ -13,7 +13,7 @@ from forestroadcore.road.frame import Frame
 from forestroadcore.tools.monitor import Monitor
 from forestroadcore.tools.running import COMPILING, explain
 
-Kind = Literal["route", "optimise", "save"]
+Kind = Literal["route", "optimise", "save", "export"]
 
 
 @dataclass(frozen=True)
@@ -41,14 +41,8 @@ class EditorTask(Monitor):
         return self.outcome
 
     def progress(self, stage: str, fraction: float, best_cost: float | None = None) -> None:
+        """The search's own cost is at its coarser sections, so it is not shown."""
         self.stage, self.fraction = stage, fraction
-        self.best_cost = self.best_cost if best_cost is None else best_cost
-
-    def watching(self, frame: Frame) -> Callable[[Design], None]:
-        def show(design: Design) -> None:
-            self.best_road = frame, design
-
-        return show
 
     def _run(self, work: Callable[["EditorTask"], Ending]) -> None:
         try:

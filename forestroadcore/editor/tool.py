@@ -15,7 +15,7 @@ def edit(
         PathLike | None,
         Param(
             "Design",
-            "A design.json or LandXML file. With none, click points to get a road.",
+            "A design.json or LandXML file, or a network's folder. With none, click points.",
             Kind.FILE,
             suffixes=DESIGN_SUFFIXES,
         ),
@@ -49,5 +49,5 @@ def edit(
             session.close()
     if session.history.has_unsaved_edits:
         kept = f"The unsaved edits are kept in {out}. Run the same command to go on with them."
-        session.job.monitor.notice(kept)
+        session.jobs[0].monitor.notice(kept)
     return session.result or Result()

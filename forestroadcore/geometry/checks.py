@@ -13,6 +13,7 @@ from forestroadcore.tables import Row, Table, rows
 # breaks no rule. The search gets no such allowance.
 PRINTING_TOLERANCE = 5e-4
 _ROUNDING = 1e-9
+_RULES = {rule.value: rule for rule in Rule}
 _OF_A_GRADE = ("min_grade", "max_grade", "max_adverse_grade", "outsloped_grade")
 _WEIGHTS = np.array([rule.weight for rule in Rule], float)
 
@@ -102,30 +103,28 @@ def broken_stations(log: Table[LogEntry]) -> np.ndarray:
 
 def read_log(log: Table[LogEntry], join_within: float) -> tuple[list[Check], list[Check]]:
     """The worst place of each rule that applies, and every violation in order of station."""
-    entries = log[1 : log[0].rule + 1]
+    entries = np.asarray(log[1 : log[0].rule + 1])
     if len(entries) != log[0].rule:
         raise OverflowError("the log of rule checks is too short")
+    entries = entries[np.lexsort((entries["station"], entries["rule"]))]
     worst, violations = [], []
-    for rule in Rule:
-        found = entries[entries.rule == rule]
+    for found in np.split(entries, np.flatnonzero(np.diff(entries["rule"])) + 1):
         if not len(found):
             continue
-        found = found[np.argsort(found.station, kind="stable")]
-        excess = np.where(found.is_maximum, 1, -1) * (found.value - found.limit)
-        broken = np.flatnonzero(~(excess <= PRINTING_TOLERANCE))
-        gaps = np.flatnonzero(np.diff(found.station[broken]) > join_within) + 1
+        rule = _RULES[found["rule"][0]]
+        excess = np.where(found["is_maximum"], 1, -1) * (found["value"] - found["limit"])
         worst.append(_check(rule, found, excess, np.array([excess.argmax()])))
-        runs = (run for run in np.split(broken, gaps) if len(run))
-        violations += [_check(rule, found, excess, run) for run in runs]
+        if len(broken := np.flatnonzero(~(excess <= PRINTING_TOLERANCE))):
+            gaps = np.flatnonzero(np.diff(found["station"][broken]) > join_within) + 1
+            violations += [_check(rule, found, excess, run) for run in np.split(broken, gaps)]
     return worst, sorted(violations, key=lambda check: check.station)
 
 
-def _check(rule: Rule, entries: Table[LogEntry], excess: np.ndarray, run: np.ndarray) -> Check:
+def _check(rule: Rule, entries: np.ndarray, excess: np.ndarray, run: np.ndarray) -> Check:
     """At the worst of a run of entries."""
-    entry, (first, last) = entries[run[excess[run].argmax()]], entries.station[run[[0, -1]]]
-    check = Check.of(
-        rule, entry.station, entry.value, entry.limit, is_maximum=bool(entry.is_maximum)
-    )
+    entry, (first, last) = entries[run[excess[run].argmax()]], entries["station"][run[[0, -1]]]
+    figures = entry["station"], entry["value"], entry["limit"]
+    check = Check.of(rule, *figures, is_maximum=bool(entry["is_maximum"]))
     return replace(check, from_station=float(first), to_station=float(last))
 
 

@@ -33,10 +33,15 @@ def nearest_stations(plan: Table[PlanPoint], places: Floats) -> tuple[Floats, Fl
 
 def with_plan(design: Design, points: Floats, radii: Floats) -> Design:
     """The design on another plan. Its heights stay."""
-    length = Alignment.of(design).length
-    marks = np.union1d(np.arange(0.0, length, 10.0), design.grade_stations[1:-1])
+    old, new = Alignment.of(design).plan, plan_table(points, radii)
+    # The plans part only where a curve of either begins or ends, so going back restores it all.
+    tangents = (new.built_radius * new.half_turn_tangent)[:, None]
+    along = np.column_stack([new.cos, new.sin])
+    ends = np.vstack([points + tangents * along, points - tangents * np.roll(along, 1, axis=0)])
+    marks = [old.start, old.end, nearest_stations(old, ends)[0], design.grade_stations[1:-1]]
+    stations = np.unique(np.concatenate(marks))
     moved = replace(design, points=points, radii=radii)
-    return with_profile_carried(moved, marks, places_at(design, marks))
+    return with_profile_carried(moved, stations, places_at(design, stations))
 
 
 def with_profile_carried(design: Design, marks: Floats, places: Floats) -> Design:

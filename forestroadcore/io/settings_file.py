@@ -22,6 +22,7 @@ from forestroadcore.settings.layers import (
 )
 from forestroadcore.settings.model import Settings
 from forestroadcore.settings.ranges import refuse_impossible
+from forestroadcore.settings.us_pipes import with_us_pipes
 from forestroadcore.units import FOOT
 
 MAX_BYTES = MEGABYTE
@@ -76,6 +77,8 @@ def load_settings(
             layers.append(tables.layer)
             notify(*tables.notices)
         found = combine(*layers, *last, length_unit=unit)
+        if unit not in (None, 1.0):
+            found = with_us_pipes(found, _without_decisions(as_stored))
         refuse_impossible(found, combine(usual, as_stored, length_unit=unit) if as_stored else None)
     except InputError as error:
         raise InputError(tables.located(str(error)) if tables else str(error)) from None

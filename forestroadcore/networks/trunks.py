@@ -95,6 +95,12 @@ class TrunkRoad:
         places = self.line[:, :2]
         return replace(self, line=np.column_stack([places, ground.sample(*places.T)]))
 
+    def moved(self, offset: Floats) -> "TrunkRoad":
+        """Into another local frame."""
+        bed, footprint = shapely.transform([self.roadbed, self.footprint], lambda xy: xy + offset)
+        line = self.line + np.append(offset, 0.0)
+        return replace(self, line=line, roadbed=bed, footprint=footprint)
+
     def reversed(self) -> "TrunkRoad":
         first, last = self.is_open
         return replace(

@@ -77,7 +77,7 @@ def values_set(reach: Reach, settings: Settings) -> dict[str, Any]:
 
 def setting_name(key: str) -> str:
     """As "Road width" or "Excavation rate"."""
-    group, name = key.split(".")
+    group, _, name = key.rpartition(".")
     return name.replace("_", " ").capitalize() + " rate" * (group == "rates")
 
 

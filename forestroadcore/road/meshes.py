@@ -13,7 +13,6 @@ from forestroadcore.tables import Floats
 from forestroadcore.terrain.ground import Ground
 
 _APART = 0.005  # Metres: nearer corners are one
-_GROUND_SPACING = 1.0  # Metres, unless that would give too many points
 _MOST_GROUND_POINTS = 200_000
 
 Corner = tuple[float, int]  # Its distance beyond the shoulder, and its place in the points
@@ -31,9 +30,9 @@ def finished_mesh(sections: Sections) -> Mesh:
     return _joined(sections, (_finished_line(sections, n) for n in range(len(sections))))
 
 
-def ground_mesh(ground: Ground, area: shapely.Geometry) -> Mesh:
+def ground_mesh(ground: Ground, area: shapely.Geometry, spacing: float = 1.0) -> Mesh:
     """Over a local area, on a lattice in step with the DEM's cells. Missing data leaves holes."""
-    spacing = max(_GROUND_SPACING, math.sqrt(area.area / _MOST_GROUND_POINTS))
+    spacing = max(spacing, math.sqrt(area.area / _MOST_GROUND_POINTS))
     steps = np.array([_in_step(cell, spacing) for cell in (ground.cell_width, ground.cell_height)])
     origin = np.array([ground.west, ground.south])
     squares = _squares_in(shapely.transform(area, lambda places: (places - origin) / steps))

@@ -62,6 +62,9 @@ class Units:
 
     def unit(self, metric: str) -> tuple[str, float]:
         """What stands for a unit of the core's, as "m3", and how many of those it holds."""
+        if metric.startswith("/"):  # A price
+            names, sizes = zip(*map(self.unit, metric.split("/")[1:]), strict=True)
+            return "/" + "/".join(names), 1 / math.prod(sizes)
         foot = self.metres_per_length
         cubic_yard, mile = (3 * foot) ** 3, 5280 * foot / 1000
         in_us = {

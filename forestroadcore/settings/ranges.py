@@ -85,7 +85,7 @@ RANGES = {
     "search.refining_iterations": _COUNT,
 }
 # Of a structure that is placed: its size, then its length.
-_PLACED = {
+PLACED = {
     "pipe": (PIPE, PIPE),
     "turnout": (RANGES["section.turnout_width"], RANGES["section.turnout_length"]),
     "turnaround": (Range(3, 60), _TURNING),
@@ -139,7 +139,7 @@ def _figures(settings: Settings) -> Iterator[Figure]:
     for stream_class, size in streams.size_by_class:
         yield Figure(f"streams.size_by_class for {stream_class}", size, "m", PIPE)
     for placed in settings.structure:
-        for key, possible in zip(("size", "length"), _PLACED.get(placed.family, ()), strict=False):
+        for key, possible in zip(("size", "length"), PLACED.get(placed.family, ()), strict=False):
             if (value := getattr(placed, key)) is not None:
                 yield Figure(f"the {key} of {placed}", value, "m", possible)
 

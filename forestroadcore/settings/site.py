@@ -1,8 +1,8 @@
 """How site layers are read and priced, and what timber transport and sediment cost."""
 
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import field_validator, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from forestroadcore.settings.fields import Group, field_name, setting
 
@@ -82,11 +82,16 @@ class Soils(Group):
 
 
 class Avoid(Group):
-    """Reading `--avoid`."""
+    """Ground to avoid."""
 
     price_field: str = field_name("prices")
     buffer: float | None = setting(
         "Round a line or point that has no buffer of its own", "m", default=None, gt=0, le=5000
+    )
+    drawn: tuple[Annotated[tuple[tuple[float, float], ...], Field(min_length=3)], ...] = setting(
+        "Forbidden ground as the editor draws it: for each area, its corners as [x, y] on the map",
+        default=(),
+        max_length=200,
     )
 
 

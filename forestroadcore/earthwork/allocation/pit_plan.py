@@ -10,8 +10,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import sparse
-from scipy.optimize import linprog
+from scipy.optimize import Bounds, LinearConstraint, milp
 
 from forestroadcore.earthwork.allocation.haul_plan import NOTHING, Allocation, Haul
 from forestroadcore.tables import Floats
@@ -58,32 +59,40 @@ def allocate_with_pits(
     capacity = np.concatenate([outlet.capacities for outlet in outlets])
     is_borrow = np.array([outlet.is_borrow for outlet in outlets])[owner]
     price, distance = np.array([(outlet.price, outlet.distance) for outlet in outlets])[owner].T
-    leaving = sparse.eye(count, count - 1) - sparse.eye(count, count - 1, k=-1)
     # Each flow's variables: forward and back past each edge, then m3 in place at each outlet.
-    balances, loose, most = [], [], []
-    for flow in (pool, spoil):
-        units = np.where(is_borrow, -1.0, 1 / flow.size)
-        out = sparse.coo_matrix((units, (block, np.arange(len(block)))), (count, len(block)))
-        balances.append(sparse.hstack([leaving, -leaving, out]))
+    flows, edge = (pool, spoil) if spoil.surplus.any() else (pool,), np.arange(count - 1)
+    width, at_outlets = 2 * count - 2 + len(block), 2 * count - 2 + np.arange(len(block))
+    limited = np.flatnonzero(np.isfinite(capacity))
+    loose, most, terms = [], [], list[tuple[ArrayLike, ...]]()
+    for number, flow in enumerate(flows):
         carrying = flow.swell * np.diff(centres)
         loose += [carrying, carrying, np.where(is_borrow, swell, flow.swell / flow.size) * distance]
         most += [np.full(2 * count - 2, np.inf), np.where(is_borrow & (flow is spoil), 0, capacity)]
+        balance, first = number * count, number * width
+        back_first = first + count - 1
+        terms += [  # Each is rows, columns and factors
+            (balance + edge, first + edge, 1.0),
+            (balance + edge + 1, first + edge, -1.0),
+            (balance + edge, back_first + edge, -1.0),
+            (balance + edge + 1, back_first + edge, 1.0),
+            (balance + block, first + at_outlets, np.where(is_borrow, -1.0, 1 / flow.size)),
+            (len(flows) * count + np.arange(len(limited)), first + at_outlets[limited], 1.0),
+        ]
+    row, column, factor = np.hstack([np.broadcast_arrays(*term) for term in terms])
+    surplus = np.concatenate([flow.surplus for flow in flows])
+    limits = np.append(surplus, np.zeros(len(limited))), np.append(surplus, capacity[limited])
     # Where a rate is 0, a tiny one still keeps earth from being moved for nothing.
-    fees = np.tile(np.append(np.zeros(2 * count - 2), np.maximum(price, 1e-4)), 2)
-    limited = np.flatnonzero(np.isfinite(capacity))
-    through = sparse.eye(len(block), len(fees) // 2, k=2 * count - 2, format="csr")[limited]
-    solved = linprog(
+    fees = np.tile(np.append(np.zeros(2 * count - 2), np.maximum(price, 1e-4)), len(flows))
+    matrix = sparse.csc_array((factor, (row.astype(np.int32), column.astype(np.int32))))
+    solved = milp(  # With no whole numbers it is HiGHS's simplex, at half of linprog's overhead
         fees + max(haul, 1e-7) * np.concatenate(loose),
-        A_ub=sparse.hstack([through, through]),
-        b_ub=capacity[limited],
-        A_eq=sparse.block_diag(balances),
-        b_eq=np.append(pool.surplus, spoil.surplus),
-        bounds=np.column_stack([np.zeros(len(fees)), np.concatenate(most)]),
-        method="highs",
+        bounds=Bounds(0.0, np.concatenate(most)),
+        constraints=LinearConstraint(matrix, *limits),
+        options={"presolve": False},
     )
     if not solved.success:
         raise ArithmeticError(f"the earthwork allocation failed: {solved.message}")
-    pooled, spoiled = solved.x.reshape(2, -1)
+    pooled, spoiled = np.pad(solved.x.reshape(-1, width), ((0, 2 - len(flows)), (0, 0)))
     forward, back, used = np.split(pooled, [count - 1, 2 * count - 2])
     dumped = spoiled[2 * count - 2 :]
     hauls = []

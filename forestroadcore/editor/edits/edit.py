@@ -5,9 +5,8 @@ from typing import Any, NamedTuple
 
 from pydantic import BaseModel, ConfigDict
 
-from forestroadcore.editor.edits.draft import RoadDraft
+from forestroadcore.editor.edits.draft import PricedDraft, RoadDraft
 from forestroadcore.errors import InputError
-from forestroadcore.road.package import RoadPackage
 from forestroadcore.settings.layers import combine
 from forestroadcore.settings.model import Settings
 from forestroadcore.settings.ranges import refuse_impossible
@@ -28,9 +27,13 @@ class Edit(Message):
     """Places are on the map, and stations are metres along the road unless they were typed."""
 
     @abstractmethod
-    def applied_to(self, package: RoadPackage) -> Edited: ...
+    def applied_to(self, package: PricedDraft) -> Edited: ...
 
-    def remark(self, before: RoadPackage, after: RoadPackage) -> str:
+    def amended(self, before: PricedDraft, after: PricedDraft) -> RoadDraft | None:
+        """A better draft, where only pricing shows that the edit fell short of what was meant."""
+        return None
+
+    def remark(self, before: PricedDraft, after: PricedDraft) -> str:
         """What the engineer might not expect of the result."""
         return ""
 
@@ -40,9 +43,9 @@ def check_index(index: int, count: int, what: str) -> None:
         raise InputError(f"the road has no {what} {index}")
 
 
-def decided(package: RoadPackage, **changes: Any) -> RoadDraft:
+def decided(package: PricedDraft, **changes: Any) -> RoadDraft:
     """The same road, with some groups of its settings replaced."""
-    return RoadDraft.of(package).changed(settings=with_changes(package.settings, **changes))
+    return package.draft.changed(settings=with_changes(package.settings, **changes))
 
 
 def with_changes(settings: Settings, **changes: Any) -> Settings:

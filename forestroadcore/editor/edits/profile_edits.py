@@ -6,18 +6,17 @@ from typing import Literal
 import numpy as np
 
 from forestroadcore.editor.edits import typed
-from forestroadcore.editor.edits.draft import RoadDraft
+from forestroadcore.editor.edits.draft import PricedDraft, RoadDraft
 from forestroadcore.editor.edits.edit import Edit, Edited, check_index
 from forestroadcore.errors import InputError
 from forestroadcore.geometry.design import Design
 from forestroadcore.geometry.profile import profile_table
-from forestroadcore.road.package import RoadPackage
 from forestroadcore.road.stakes import units_of
 from forestroadcore.tables import Floats
 
 _CLOSEST = 1.0  # Metres between two grade points
 _FARTHEST = 500.0  # Metres from a grade point to the road as it was
-_ABOUT_SHORTEST = 1.1  # The search's curves have a margin over what the rules ask
+_HAIR = 1e-6
 
 
 class MoveGradePoint(Edit):
@@ -26,7 +25,7 @@ class MoveGradePoint(Edit):
     station: typed.Amount | None = None
     height: typed.Amount | None = None
 
-    def applied_to(self, package: RoadPackage) -> Edited:
+    def applied_to(self, package: PricedDraft) -> Edited:
         units, (stations, heights, curves) = units_of(package), _profile(package)
         check_index(self.index, len(stations), "grade point")
         if self.station is not None and 0 < self.index < len(stations) - 1:
@@ -49,7 +48,7 @@ class AddGradePoint(Edit):
     station: typed.Amount
     height: typed.Amount | None = None  # By default on the grade line
 
-    def applied_to(self, package: RoadPackage) -> Edited:
+    def applied_to(self, package: PricedDraft) -> Edited:
         units, (stations, heights, curves) = units_of(package), _profile(package)
         station = typed.station(self.station, units)
         if not 0 < station < stations[-1]:
@@ -68,7 +67,7 @@ class RemoveGradePoint(Edit):
     action: Literal["remove grade point"]
     index: int
 
-    def applied_to(self, package: RoadPackage) -> Edited:
+    def applied_to(self, package: PricedDraft) -> Edited:
         profile = _profile(package)
         check_index(self.index, profile.shape[1], "grade point")
         if self.index in (0, profile.shape[1] - 1):
@@ -85,7 +84,7 @@ class SetGrade(Edit):
     side: Literal["in", "out"]
     grade: typed.Amount
 
-    def applied_to(self, package: RoadPackage) -> Edited:
+    def applied_to(self, package: PricedDraft) -> Edited:
         stations, heights, curves = _profile(package)
         other = self.index + (1 if self.side == "out" else -1)
         for index in (self.index, other):
@@ -100,45 +99,49 @@ class SetVerticalCurve(Edit):
     index: int
     length: typed.Amount
 
-    def applied_to(self, package: RoadPackage) -> Edited:
+    def applied_to(self, package: PricedDraft) -> Edited:
         design = package.road.design
         check_index(self.index - 1, len(design.grade_stations) - 2, "vertical curve")
         curves = design.vertical_curves.copy()
         curves[self.index] = typed.amount(self.length, "m", units_of(package), "curve length")
         if curves[self.index] < 0:
             raise InputError("a vertical curve's length must be 0 or more")
-        draft = RoadDraft.of(package).changed(replace(design, vertical_curves=curves))
+        draft = package.draft.changed(replace(design, vertical_curves=curves))
         return Edited("change a vertical curve", draft)
 
 
-def with_curves_resized(package: RoadPackage, new: Design) -> Design:
+def with_curves_resized(package: PricedDraft, new: Design) -> Design:
     """Where the grades have changed, a vertical curve is as short as the rules allow.
 
-    One that had been made longer than that stays so.
+    One that was longer than that keeps its length, as far as it has room.
     """
     road, curves = package.road, new.vertical_curves
-    old, step = road.design, package.settings.setting_out.length_step or 0.0
-    is_chosen = old.vertical_curves > _ABOUT_SHORTEST * road.shortest_vertical_curves(old) + step
+    old = road.design
+    is_chosen = old.vertical_curves > road.shortest_vertical_curves(old) + _HAIR
     is_kept = np.isin(curves, old.vertical_curves[is_chosen])
     # A curve that outgrew its grade lines would squeeze its neighbours, and hide the fault.
     runs = np.pad(np.diff(new.grade_stations), 1)
     shortest = np.minimum(road.shortest_vertical_curves(new), 2 * np.minimum(runs[:-1], runs[1:]))
-    resized = np.where(is_kept, np.maximum(curves, shortest), shortest)
+    halves = np.pad(np.where(is_kept, np.maximum(curves, shortest), shortest) / 2, 1)
+    room = 2 * np.minimum(runs[:-1] - halves[:-2], runs[1:] - halves[2:])
+    is_squeezed = old.vertical_curves > 2 * road.alignment.profile.half_curve + _HAIR
+    room[np.isin(curves, old.vertical_curves[is_squeezed])] = np.inf  # It had none before
+    resized = np.where(is_kept, np.maximum(np.minimum(curves, room), shortest), shortest)
     changes = profile_table(new.grade_stations, new.grade_heights, curves).change
     is_same = np.isclose(changes[:, None], road.alignment.profile.change, rtol=0, atol=1e-7)
     return replace(new, vertical_curves=np.where(is_same.any(axis=1), curves, resized))
 
 
-def _profile(package: RoadPackage) -> Floats:
+def _profile(package: PricedDraft) -> Floats:
     design = package.road.design
     return np.array([design.grade_stations, design.grade_heights, design.vertical_curves])
 
 
-def _regraded(package: RoadPackage, stations: Floats, heights: Floats, curves: Floats) -> RoadDraft:
+def _regraded(package: PricedDraft, stations: Floats, heights: Floats, curves: Floats) -> RoadDraft:
     old = package.road.design
     gap = np.abs(heights - np.interp(stations, old.grade_stations, old.grade_heights)).max()
     if gap > _FARTHEST:
         far = units_of(package).length_text(gap, 0)
         raise InputError(f"that would move the road up or down by {far}; check the number")
     new = Design(old.points, old.radii, stations, heights, curves)
-    return RoadDraft.of(package).changed(with_curves_resized(package, new))
+    return package.draft.changed(with_curves_resized(package, new))

@@ -7,21 +7,23 @@ from typing import Any, Literal
 import numpy as np
 
 from forestroadcore.editor.edits import typed
-from forestroadcore.editor.edits.draft import RoadDraft
+from forestroadcore.editor.edits.draft import PricedDraft, RoadDraft
 from forestroadcore.editor.edits.edit import Edit, Edited, decided
 from forestroadcore.editor.edits.structure_edits import shown_station
 from forestroadcore.errors import InputError
 from forestroadcore.geometry.alignment import Alignment
+from forestroadcore.geometry.design import Design
 from forestroadcore.geometry.plan import nearest_station
-from forestroadcore.road.package import RoadPackage
 from forestroadcore.road.stakes import units_of
 from forestroadcore.settings.decisions import REACH_SETTINGS
-from forestroadcore.settings.fields import unit_of
 from forestroadcore.settings.layers import field_of
+from forestroadcore.settings.ranges import Range
 from forestroadcore.tables import Floats
 
 SHORTEST = 1.0  # Metres. Ends that are nearer than this to another reach's are the same
 _LOCKED_WITHIN = 0.01
+
+_TAPERS = Range(1, 200)
 
 Reach = dict[str, Any]
 
@@ -40,7 +42,7 @@ class ChangeReach(Edit):
     taper: typed.Amount | None = None
     note: typed.Text | None = None
 
-    def applied_to(self, package: RoadPackage) -> Edited:
+    def applied_to(self, package: PricedDraft) -> Edited:
         last = package.start_station + package.road.length
         old = [
             {"to_station": max(last, reach.from_station + SHORTEST)}
@@ -59,12 +61,14 @@ class ChangeReach(Edit):
         verb = {True: "lock", False: "unlock", None: "clear" if self.clear else "change"}
         return Edited(f"{verb[self.locked]} a reach", decided(package, reach=list(_joined(pieces))))
 
-    def _changed(self, reach: Reach, package: RoadPackage) -> Reach:
+    def _changed(self, reach: Reach, package: PricedDraft) -> Reach:
         if self.clear:
             return {end: reach[end] for end in ("from_station", "to_station")}
         reach = reach | self.model_dump(include={"locked", "material", "note"}, exclude_none=True)
         if self.taper is not None:
-            reach["taper"] = typed.amount(self.taper, "m", units_of(package), "taper")
+            reach["taper"] = typed.amount_within(
+                self.taper, "m", units_of(package), "taper", _TAPERS
+            )
         if self.key is not None:
             values = {key: v for key, v in reach.get("set", {}).items() if key != self.key}
             if self.value.strip():
@@ -73,22 +77,27 @@ class ChangeReach(Edit):
         return {key: v for key, v in reach.items() if v is not False and v not in ("", {})}
 
 
-def check_locks(before: RoadPackage, draft: RoadDraft) -> None:
+def check_locks(before: PricedDraft, draft: RoadDraft) -> None:
     """Refuse an edit of the plan or profile that moves a locked reach."""
-    locked = [reach for reach in before.settings.reach if reach.locked]
-    if not locked or draft.design == before.road.design:
-        return
-    old, new, units = before.road.alignment, Alignment.of(draft.design), units_of(before)
-    for reach in locked:
-        start, end = before.span_of(reach)
-        stations = np.linspace(start, end, int(end - start) + 2)
-        places = _places(old, stations)
-        shift = nearest_station(new.plan, *places[0, :2])[0] - start
-        if np.linalg.norm(_places(new, stations + shift) - places, axis=1).max() > _LOCKED_WITHIN:
+    for span in locked_spans(before) if draft.design != before.road.design else ():
+        if is_moved(before.road.alignment, draft.design, *span):
+            start, end = map(units_of(before).station, span)
             raise InputError(
-                f"that would move the locked reach from {units.station(start)} to "
-                f"{units.station(end)}; unlock it first"
+                f"that would move the locked reach from {start} to {end}; unlock it first"
             )
+
+
+def locked_spans(package: PricedDraft) -> list[tuple[float, float]]:
+    return [package.span_of(reach) for reach in package.settings.reach if reach.locked]
+
+
+def is_moved(old: Alignment, design: Design, start: float, end: float) -> bool:
+    """Whether the road between two of its old stations lies elsewhere in that design."""
+    new, stations = Alignment.of(design), np.linspace(start, end, int(end - start) + 2)
+    places = _places(old, stations)
+    shift = nearest_station(new.plan, *places[0, :2])[0] - start
+    gaps = np.linalg.norm(_places(new, stations + shift) - places, axis=1)
+    return bool(gaps.max() > _LOCKED_WITHIN)
 
 
 def _places(alignment: Alignment, stations: Floats) -> Floats:
@@ -118,11 +127,8 @@ def _joined(pieces: list[Reach]) -> Iterator[Reach]:
     return (reach for reach in joined if {"locked", "set", "material", "rock_depth"} & set(reach))
 
 
-def _value(key: str, text: str, package: RoadPackage) -> float | str:
+def _value(key: str, text: str, package: PricedDraft) -> float | str:
     """Text with a unit, and words, are read as they are in a settings file."""
     if key not in REACH_SETTINGS:
         raise InputError(f"a reach cannot set '{key}'")
-    if not typed.is_bare_number(text):
-        return text.strip()
-    name = key.partition(".")[2].replace("_", " ")
-    return typed.amount(text, unit_of(field_of(key)), units_of(package), name)
+    return typed.setting(key, field_of(key), text, units_of(package))

@@ -1,17 +1,21 @@
 """Edits of crossings, dips, turnouts and turnarounds. Each becomes a decision."""
 
+import math
+from contextlib import suppress
 from typing import Any, Literal
 
 from forestroadcore.cost.structures import Structure
 from forestroadcore.editor.edits import typed
-from forestroadcore.editor.edits.draft import RoadDraft
+from forestroadcore.editor.edits.draft import PricedDraft, RoadDraft
 from forestroadcore.editor.edits.edit import Edit, Edited, check_index, decided
 from forestroadcore.errors import InputError
-from forestroadcore.road.package import RoadPackage
 from forestroadcore.road.stakes import units_of
-from forestroadcore.settings.decisions import BAN_REACH, StructureKind
+from forestroadcore.settings.decisions import BAN_REACH, StructureDecision, StructureKind
+from forestroadcore.settings.ranges import PIPE, PLACED
 
 _SAME_PLACE = 1.0
+_SPACED = ("cross drain", "rolling dip", "turnout")
+_VACATED, _CLEAR = "One was moved from here", 0.05  # Such a ban's note, and the metres beside it
 
 
 class AddStructure(Edit):
@@ -19,7 +23,7 @@ class AddStructure(Edit):
     kind: StructureKind
     station: typed.Amount
 
-    def applied_to(self, package: RoadPackage) -> Edited:
+    def applied_to(self, package: PricedDraft) -> Edited:
         decision = {"kind": self.kind, "station": shown_station(package, self.station)}
         return Edited(f"add a {self.kind}", _decided(package, None, decision))
 
@@ -36,7 +40,7 @@ class ChangeStructure(Edit):
     side: Literal["left", "right", "both"] | None = None
     note: typed.Text | None = None
 
-    def applied_to(self, package: RoadPackage) -> Edited:
+    def applied_to(self, package: PricedDraft) -> Edited:
         structure, units = _structure(package, self.index), units_of(package)
         decision = _decision_of(package, structure)
         if self.kind and self.kind != decision["kind"]:  # The old kind's sizes go with it
@@ -50,19 +54,39 @@ class ChangeStructure(Edit):
                     f"this {_kind_of(structure)} is on {_water(structure)}; move the road instead"
                 )
             decision["station"] = shown_station(package, self.station)
+        sizes, lengths = PLACED.get(decision["kind"], PLACED["pipe"])
         if self.size is not None and structure.widens_road:
-            decision["size"] = typed.amount(self.size, "m", units, "width")
+            decision["size"] = typed.amount_within(self.size, "m", units, "width", sizes)
         elif self.size is not None:
-            decision["size"] = typed.diameter(self.size, units)
+            decision["size"] = _diameter(self.size, package)
         if self.length is not None:
-            decision["length"] = typed.amount(self.length, "m", units, "length")
+            decision["length"] = typed.amount_within(self.length, "m", units, "length", lengths)
         if self.size is not None or self.length is not None:
             decision["waive"] = False  # What was waived was the size that it had
         decision |= self.model_dump(include={"side", "note"}, exclude_none=True)
         verb = "change" if self.station is None else "move"
         return Edited(f"{verb} a {structure.kind}", _decided(package, structure.decision, decision))
 
-    def remark(self, before: RoadPackage, after: RoadPackage) -> str:
+    def amended(self, before: PricedDraft, after: PricedDraft) -> RoadDraft | None:
+        """Spacing would put another where one was moved from, so that is forbidden."""
+        old = before.road.structures[self.index]
+        had, has = (_spaced_like(old, package) for package in (before, after))
+        added = [one for one in has if one.decision is None and one.kind == old.kind]
+        if self.station is None or old.kind not in _SPACED or len(has) <= len(had) or not added:
+            return None
+        placed = shown_station(before, self.station) - before.start_station
+        way = math.copysign(1.0, old.station - placed)
+        beyond = [way * (one.station - placed) for one in had if one is not old]
+        end = way * (before.road.length * (way > 0) - placed)
+        far = min((apart for apart in beyond if apart > way * (old.station - placed)), default=end)
+        if far < 3 * _SAME_PLACE:
+            return None
+        ban = _ban(after, _kind_of(old), placed + way * _CLEAR, placed + way * (far - _CLEAR))
+        with suppress(InputError):  # Another of the engineer's lies there
+            return _decided(after, None, ban | {"note": _VACATED})
+        return None
+
+    def remark(self, before: PricedDraft, after: PricedDraft) -> str:
         old = before.road.structures[self.index]
         for found in after.road.structures if old.decision is None else ():
             is_there = abs(found.station - old.station) < _SAME_PLACE
@@ -80,7 +104,7 @@ class RemoveStructure(Edit):
     action: Literal["remove structure"]
     index: int
 
-    def applied_to(self, package: RoadPackage) -> Edited:
+    def applied_to(self, package: PricedDraft) -> Edited:
         structure = _structure(package, self.index)
         label = f"remove a {structure.kind}"
         if structure.decision is not None:
@@ -98,7 +122,7 @@ class Forbid(Edit):
     start: typed.Amount
     end: typed.Amount
 
-    def applied_to(self, package: RoadPackage) -> Edited:
+    def applied_to(self, package: PricedDraft) -> Edited:
         ban = _ban(package, self.kind, self.start, self.end)
         return Edited(f"forbid {self.kind}s", _decided(package, None, ban))
 
@@ -107,12 +131,12 @@ class DropStructureDecision(Edit):
     action: Literal["drop structure decision"]
     index: int  # In the settings
 
-    def applied_to(self, package: RoadPackage) -> Edited:
+    def applied_to(self, package: PricedDraft) -> Edited:
         check_index(self.index, len(package.settings.structure), "decision")
         return Edited("take back a decision", _decided(package, self.index, None))
 
 
-def shown_station(package: RoadPackage, given: float | str) -> float:
+def shown_station(package: PricedDraft, given: float | str) -> float:
     """As decisions state it: in metres, counting the road's start station."""
     units, length = units_of(package), package.road.length
     along = typed.station(given, units)
@@ -124,12 +148,37 @@ def shown_station(package: RoadPackage, given: float | str) -> float:
     return package.start_station + min(max(along, 0.0), length)
 
 
-def _structure(package: RoadPackage, index: int) -> Structure:
+def _structure(package: PricedDraft, index: int) -> Structure:
     check_index(index, len(package.road.structures), "structure")
     structure = package.road.structures[index]
     if structure.overflow or structure.hollow or structure.wall:
         raise InputError(f"this {structure.kind} follows from the grade line; change that instead")
     return structure
+
+
+def _diameter(given: float | str, package: PricedDraft) -> float:
+    streams, usual = package.settings.streams, package.settings.drainage.culvert_diameter
+    units, largest = units_of(package), max(streams.largest_pipe, usual)
+    size = typed.diameter(given, units, [usual, *(size for size, _ in streams.pipe_rates)])
+    if not PIPE.least <= size <= largest:
+        least, most = (f"{units.pipe_size(one):,.0f}" for one in (PIPE.least, largest))
+        raise InputError(f"the diameter must be from {least} to {most} {units.pipe_unit}")
+    return size
+
+
+def _spaced_like(moved: Structure, package: PricedDraft) -> list[Structure]:
+    """Those that do its job."""
+    found = package.road.structures
+    return [
+        one
+        for one in found
+        if (one.widens_road if moved.widens_road else one.carries_water or one.is_dip)
+    ]
+
+
+def _is_vacated_by(ban: StructureDecision, moved: StructureDecision) -> bool:
+    is_beside = min(abs(end - moved.station) for end in ban.span) < 2 * _CLEAR
+    return ban.note == _VACATED and ban.family == moved.family and is_beside
 
 
 def _water(structure: Structure) -> str:
@@ -143,22 +192,26 @@ def _kind_of(structure: Structure) -> str:
     return "culvert" if is_culvert else structure.kind
 
 
-def _decision_of(package: RoadPackage, structure: Structure) -> dict[str, Any]:
+def _decision_of(package: PricedDraft, structure: Structure) -> dict[str, Any]:
     if structure.decision is not None:
         return package.settings.structure[structure.decision].model_dump()
     station = structure.station + (structure.channel.ahead if structure.channel else 0.0)
     return {"kind": _kind_of(structure), "station": package.start_station + station}
 
 
-def _ban(package: RoadPackage, kind: str, start: float | str, end: float | str) -> dict[str, Any]:
+def _ban(package: PricedDraft, kind: str, start: float | str, end: float | str) -> dict[str, Any]:
     first, last = sorted(shown_station(package, station) for station in (start, end))
     return {"kind": kind, "forbid": True, "station": first, "to_station": last}
 
 
 def _decided(
-    package: RoadPackage, replaced: int | None, decision: dict[str, Any] | None
+    package: PricedDraft, replaced: int | None, decision: dict[str, Any] | None
 ) -> RoadDraft:
-    kept = [old.model_dump() for n, old in enumerate(package.settings.structure) if n != replaced]
+    listed = package.settings.structure
+    gone = [] if replaced is None else [listed[replaced]]
+    if gone and not (decision and decision["station"] == gone[0].station):
+        gone += [ban for ban in listed if _is_vacated_by(ban, gone[0])]
+    kept = [old.model_dump() for old in listed if old not in gone]
     kept += [decision] if decision else []
     kept.sort(key=lambda one: one["station"])
     return decided(package, structure=kept)

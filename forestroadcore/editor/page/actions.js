@@ -1,10 +1,12 @@
 // What the engineer can do. Each step goes to the server, and the page shows what comes back.
 import { sentence } from "./format.js";
 import { call, newestOnly, Refusal } from "./server.js";
-import { selectedStructure, store, update } from "./store.js";
+import { redraw, store, structureAt, update } from "./store.js";
 /** @import {Edit, Family, Span, State, Task} from "./types.js" */
 
-const POLL = 200; // Milliseconds
+const [POLL, PAUSE] = [200, 180]; // Milliseconds
+const NO_DRAG = { quote: null, preview: null, dragged: null };
+const NEW_WALL = 20; // Metres
 let queue = Promise.resolve(true);
 let drags = 0; // Counts those that have ended, so that a late preview is dropped
 
@@ -21,40 +23,51 @@ export async function complain(error) {
 }
 
 export async function refresh() {
-  show(await call("state"));
+  await show(await call("state"));
 }
 
 /** @param {State} state */
-function show(state) {
+async function show(state) {
+  if (state.setupKey !== store.setup.key) {
+    const setup = await call("setup");
+    update({ setup, effort: setup.effort === store.setup.effort ? store.effort : setup.effort });
+  }
   const cursor = Math.min(store.cursor, state.road?.length ?? 0);
   const isNew = state.revision !== store.state.revision;
-  update({ state, cursor, preview: null, dragged: null, notes: isNew ? null : store.notes });
+  if (state.network?.shown !== store.state.network?.shown) update({ selected: null, range: null });
+  update({ state, cursor, ...NO_DRAG, notes: isNew ? null : store.notes });
   if (state.remark) say(state.remark);
   if (state.task && !store.task && !state.task.outcome) follow(state.task).catch(complain);
 }
 
 /**
  * Changes go in turn, so that each is made to the road that the one before it left.
- * @param {string} name @param {object} [content]
+ * @param {string} name
+ * @param {object | (() => object | null)} [content] A function is asked at its turn; null drops it
  * @returns {Promise<boolean>} Whether it was made
  */
-function change(name, content = {}) {
+export function change(name, content = {}) {
   const send = async () => {
+    const asked = typeof content === "function" ? content() : content;
+    if (!asked) return false;
     try {
       /** @type {State} */
-      const state = await call(name, { revision: store.state.revision, ...content });
-      update({ message: null });
-      show(state);
+      const state = await call(name, { revision: store.state.revision, ...asked });
+      if (name !== "settle") update({ message: null });
+      await show(state);
       if (state.task?.kind === name && state.task.outcome) await follow(state.task);
       return true;
     } catch (error) {
-      update({ preview: null, dragged: null });
+      update({ ...NO_DRAG });
       await complain(error);
       return false;
     }
   };
   return (queue = queue.then(send, send));
 }
+
+/** @param {Task["kind"]} kind */
+export const isSearch = (kind) => kind === "route" || kind === "optimise";
 
 /** @param {Task} first */
 async function follow(first) {
@@ -68,38 +81,70 @@ async function follow(first) {
   }
   const state = await call("state");
   const { text, is_error: isError, reasons } = task.outcome;
-  const isKept = task.kind === "save" || store.selected?.kind === "reach";
+  const isKept = !isSearch(task.kind) || store.selected?.kind === "reach";
   update({ task: null, reasons, selected: isKept ? store.selected : null });
-  show(state);
+  await show(state);
   say(text, isError);
 }
 
-/** @param {Edit} made */
-export const edit = (made) => change("edit", { edit: made });
+/** It changes when the points or the decisions are numbered afresh. @param {State} state */
+function numbering({ road, network }) {
+  const placed = road?.structures.filter((one) => one.decision !== null);
+  const lists = [road?.points, road?.gradePoints, road?.heldPoints, road?.bans, placed];
+  return `${network?.shown} ${lists.map((list) => list?.length)}`;
+}
 
-const sendPreview = newestOnly(async (/** @type {{made: Edit, drag: number}} */ { made, drag }) => {
+/** A structure's number is found only when it is sent. @param {Edit} made */
+const numbered = ({ structure, ...made }) =>
+  structure ? { ...made, index: structureAt(store.state.road, structure) } : made;
+
+/** One that waits its turn is dropped if its number has come to mean another thing. @param {Edit} made */
+export function edit(made) {
+  const seen = numbering(store.state);
+  return change("edit", () =>
+    "index" in made && numbering(store.state) !== seen ? null : { edit: numbered(made) },
+  );
+}
+
+/** Of the settings or the site layers. @param {Edit} made */
+export const editJob = (made) => change("job", { edit: made });
+
+/** @typedef {{made: Edit, drag: number, isQuote: boolean}} Asked */
+const ask = newestOnly(async (/** @type {Asked} */ { made, drag, isQuote }) => {
+  await queue;
   if (drag !== drags) return;
-  const content = { revision: store.state.revision, edit: made, station: store.cursor };
+  const content = { revision: store.state.revision, edit: numbered(made) };
   try {
-    const { road, section } = await call("preview", content);
-    if (drag === drags) update({ preview: road, section, message: null });
+    const answer = await (isQuote
+      ? call("quote", content)
+      : call("preview", { ...content, station: store.cursor }));
+    if (drag !== drags) return;
+    update(
+      isQuote ? { quote: answer } : { preview: answer.road, section: answer.section, quote: null },
+    );
+    update({ message: null });
+    redraw();
   } catch (error) {
     if (drag === drags) await complain(error);
   }
 });
 
 /**
- * Shows each edit of a drag as it would be, and makes the last.
+ * Shows each edit of a drag as it would be, and makes the last. A moving point gets only its cost
+ * and its line, and the rest when it pauses.
  * @param {(at: [number, number]) => Edit} editAt
  * @returns {import("./types.js").Drag}
  */
 export function previewing(editAt) {
   /** @type {Edit | null} */
   let made = null;
+  let pause = 0;
   return {
     move(at) {
-      made = editAt(at);
-      sendPreview({ made, drag: drags });
+      const asked = { made: (made = editAt(at)), drag: drags, isQuote: false };
+      ask({ ...asked, isQuote: !made.structure });
+      clearTimeout(pause);
+      if (!made.structure) pause = setTimeout(() => ask(asked), PAUSE);
     },
     drop() {
       drags += 1;
@@ -107,7 +152,7 @@ export function previewing(editAt) {
     },
     cancel() {
       drags += 1;
-      update({ preview: null, dragged: null, message: null });
+      update({ ...NO_DRAG, message: null });
     },
   };
 }
@@ -117,9 +162,7 @@ export async function undo(steps) {
   const before = store.state;
   const label = steps > 0 ? before.undo : before.redo;
   if (label === null || !(await change("undo", { steps }))) return;
-  const counts = (/** @type {State} */ { road }) =>
-    `${road?.points.length} ${road?.gradePoints.length}`;
-  if (counts(before) !== counts(store.state)) update({ selected: null });
+  if (numbering(before) !== numbering(store.state)) update({ selected: null });
   say(`${steps > 0 ? "Undone" : "Redone"}: ${label}`);
 }
 
@@ -148,9 +191,9 @@ export function optimise(holdsPlan) {
   return change("optimise", { search: { ...span, hold_plan: holdsPlan, effort: store.effort } });
 }
 
-/** Searches the road round a broken rule. @param {Span} broken */
-export function mend({ start, end }) {
-  const search = { start, end, mends: true, effort: store.effort };
+/** Searches the road round a broken rule. @param {Span & {rule: string}} broken */
+export function mend({ start, end, rule }) {
+  const search = { start, end, rule, mends: true, effort: store.effort };
   return change("optimise", { search });
 }
 
@@ -172,14 +215,30 @@ export function reachesIn({ start, end }) {
   return cut.filter((reach) => reach.end - reach.start >= 1);
 }
 
+/** Its metres that are locked. @param {Span} span */
+export const lockedIn = (span) =>
+  reachesIn(span).reduce((sum, part) => sum + (part.isLocked ? part.end - part.start : 0), 0);
+
+/** @param {Span} span */
+export const isAllLocked = (span) => lockedIn(span) > span.end - span.start - 2;
+
+/** A reach that is only partly locked is locked whole. */
 export function toggleLock() {
   const selected = store.selected;
-  const isLocked = selected?.kind === "reach" && reachesIn(selected).some((r) => r.isLocked);
-  return changeReach({ locked: !isLocked });
+  return changeReach({ locked: !(selected?.kind === "reach" && isAllLocked(selected)) });
+}
+
+/** @param {Span} span @param {"always" | "none"} value */
+export async function setWalls({ start, end }, value) {
+  const span = { start: Math.max(start, 0), end: Math.min(end, store.state.road?.length ?? 0) };
+  if (await edit({ action: "change reach", ...span, key: "section.walls", value }))
+    update({ selected: { kind: "reach", ...span } });
 }
 
 /** @param {string} kind */
 export async function addStructure(kind, station = Math.round(store.cursor * 10) / 10) {
+  if (kind === "wall")
+    return setWalls({ start: station - NEW_WALL / 2, end: station + NEW_WALL / 2 }, "always");
   /** @type {Record<string, Family>} */
   const families = { "rolling dip": "dip", bridge: "span", ford: "span" };
   const family = kind.startsWith("turn") ? "wide" : (families[kind] ?? "pipe");
@@ -188,17 +247,33 @@ export async function addStructure(kind, station = Math.round(store.cursor * 10)
   }
 }
 
+/** The selection goes at once, so that a second press finds nothing to remove. */
 export async function removeSelected() {
-  const selected = store.selected;
+  const { selected, state } = store;
   /** @type {Edit | null} */
   let made = null;
   if (selected?.kind === "reach") {
     made = { action: "change reach", start: selected.start, end: selected.end, clear: true };
   } else if (selected?.kind === "structure") {
-    made = { action: "remove structure", index: selectedStructure() };
+    const { kind, station, length } =
+      state.road?.structures[structureAt(state.road, selected)] ?? {};
+    if (kind === "wall" && station && length)
+      return setWalls({ start: station - length / 2 - 1, end: station + length / 2 + 1 }, "none");
+    made = { action: "remove structure", structure: selected };
   } else if (selected && "index" in selected) {
     const actions = { point: "remove point", grade: "remove grade point", held: "release point" };
     made = { action: actions[selected.kind], index: selected.index };
   }
-  if (made && (await edit(made))) update({ selected: null });
+  if (!made) return;
+  update({ selected: null });
+  if (!(await edit(made))) update({ selected: store.selected ?? selected });
+}
+
+/** Another road of the network. @param {number} index */
+export const showRoad = (index) => change("show", { index });
+
+export async function finishArea() {
+  const corners = store.corners;
+  update({ corners: null });
+  if (corners && !(await editJob({ action: "draw area", corners }))) update({ corners });
 }

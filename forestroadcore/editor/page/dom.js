@@ -53,6 +53,28 @@ export function fill(parent, ...children) {
   }
 }
 
+/**
+ * As `fill`, for marks that have no listeners. Those that are unchanged are not painted again.
+ * @param {Element} parent @param {(Element | null | false | undefined)[]} children
+ */
+export function refill(parent, ...children) {
+  const [old, marks] = [[...parent.children], /** @type {Element[]} */ (present(children))];
+  if (old.length !== marks.length) return parent.replaceChildren(...marks);
+  marks.forEach((mark, n) => old[n].isEqualNode(mark) || old[n].replaceWith(mark));
+}
+
+/** @type {Map<string, number[]>} */
+const sizes = new Map();
+
+/** Kept until `forgetSizes`, since asking makes the browser lay out the page. @param {string} id */
+export function sizeOf(id) {
+  const size = sizes.get(id) ?? [byId(id).clientWidth, byId(id).clientHeight];
+  sizes.set(id, size);
+  return size;
+}
+
+export const forgetSizes = () => sizes.clear();
+
 /** @param {string} label @param {() => unknown} onclick @param {Attributes} more */
 export function button(label, onclick, more = {}) {
   return html("button", { type: "button", onclick, ...more }, label);
@@ -71,9 +93,7 @@ export const pathOf = (places) =>
  */
 export function pen(id) {
   const canvas = /** @type {HTMLCanvasElement} */ (byId(id));
-  const [width, height] = [canvas.clientWidth, canvas.clientHeight].map((side) =>
-    Math.round(side * devicePixelRatio),
-  );
+  const [width, height] = sizeOf(id).map((side) => Math.round(side * devicePixelRatio));
   if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
   const context = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
   context.reset();

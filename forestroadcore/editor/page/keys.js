@@ -30,6 +30,7 @@ const KEYS = [
   [["←", "→"], "Move the section; with Shift, by ten times as much", moveCursor],
   [["F"], "Show the whole road", frameAll],
   [["+", "-"], "Zoom the plan", (event) => zoom(event.key === "-" ? 1.5 : 1 / 1.5)],
+  [["V"], "Show or hide the 3D view", () => update({ showsScene: !store.showsScene })],
   [["?"], "Show this list", showKeys],
 ];
 const POINTER = [
@@ -73,30 +74,36 @@ function onKey(event) {
   const target = /** @type {HTMLElement} */ (event.target);
   if (!step || event.altKey || document.querySelector("dialog[open]")) return;
   if (isDragging() && name !== "Escape") return;
-  if (target.matches("input, select")) {
+  // In a menu, a letter would choose the entry that begins with it.
+  if (target instanceof HTMLSelectElement && /^[A-Z]$/.test(name)) target.blur();
+  else if (target.matches("input, select")) {
     const isTyping = target instanceof HTMLInputElement && target.value !== target.defaultValue;
     if (name === "Escape" && isTyping) target.value = target.defaultValue;
     if (name === "Escape" || name === "Ctrl+S") target.blur();
     if (name !== "Ctrl+S" && (isTyping || !name.startsWith("Ctrl+"))) return;
   }
-  if (name === "Enter" && target.matches("button")) return;
+  if (name === "Enter" && target.matches("button, a, summary")) return;
   event.preventDefault();
   if (!event.repeat || ["←", "→", "+", "-", "Ctrl+Z", "Ctrl+Y"].includes(name)) step(event);
 }
 
 function escape() {
   if (isDragging()) cancelDrag();
+  else if (store.corners) update({ corners: null });
   else if (store.task) actions.stop();
+  else if (store.sheet) update({ sheet: "" });
   else update({ selected: null, message: null });
 }
 
 function remove() {
-  if (store.state.road) actions.removeSelected();
+  if (store.corners) update({ corners: store.corners.slice(0, -1) });
+  else if (store.state.road) actions.removeSelected();
   else if (!store.task) update({ picks: store.picks.slice(0, -1), reasons: [] });
 }
 
 function enter() {
-  if (store.state.road) byId("inspector").querySelector("input")?.select();
+  if (store.corners) actions.finishArea();
+  else if (store.state.road) byId("inspector").querySelector("input")?.select();
   else findPicked();
 }
 

@@ -1,25 +1,31 @@
 // The editor's page. It draws what the server sends, and sends back what the engineer does.
 import { complain, refresh, say } from "./actions.js";
+import { startClicks } from "./clicks.js";
 import { byId } from "./dom.js";
+import { startFieldChecks } from "./field_checks.js";
 import { startKeys } from "./keys.js";
 import { startChoices } from "./panels/choices.js";
 import { startInspector } from "./panels/inspector.js";
 import { startLists } from "./panels/lists.js";
+import { startSheets } from "./panels/sheets.js";
 import { startStatus } from "./panels/status.js";
 import { startSummary } from "./panels/summary.js";
 import { startToolbar } from "./panels/toolbar.js";
-import { call } from "./server.js";
 import { store, update, watch } from "./store.js";
-import { frameAll, frameAround, measurePlan } from "./views/camera.js";
+import { frameAll, frameAround, measurePlan, planSize } from "./views/camera.js";
 import { clamp } from "./views/line.js";
 import { startPlan } from "./views/plan.js";
 import { startProfile } from "./views/profile.js";
+import { startScene } from "./views/scene.js";
 import { startSection } from "./views/section.js";
 
 function startLayout() {
   measurePlan();
   new ResizeObserver(() => {
+    const width = planSize()[0];
     measurePlan();
+    // A sheet or the 3D view has opened or closed beside it.
+    if (width !== planSize()[0] && store.state.road && !store.range) frameAll();
     update({ layout: store.layout + 1 });
   }).observe(byId("plan"));
   const splitter = byId("splitter");
@@ -38,16 +44,22 @@ function arrange() {
   document.body.className = road ? "" : isRouting ? "no-road" : "no-road no-profile";
   measurePlan();
   if (road) update({ cursor: road.length / 2 });
-  if (road || !store.camera.x) frameAll();
+  if (road || !(store.camera.x || store.picks.length)) frameAll();
   else if (store.picks.length) frameAround(store.picks);
 }
 
 try {
-  const setup = await call("setup");
-  update({ setup, effort: setup.effort });
   await refresh();
-  const starts = [startLayout, startToolbar, startPlan, startProfile, startSection, startSummary];
-  for (const start of [...starts, startLists, startChoices, startInspector, startStatus, startKeys])
+  const views = [startLayout, startPlan, startProfile, startSection, startScene];
+  const panels = [
+    startToolbar,
+    startSummary,
+    startLists,
+    startChoices,
+    startInspector,
+    startSheets,
+  ];
+  for (const start of [...views, ...panels, startStatus, startKeys, startClicks, startFieldChecks])
     start();
   update({});
   if (store.state.isRecovered)

@@ -1,13 +1,15 @@
 // All that the page knows. A view names the parts that it shows, and is redrawn when they change.
-/** @import {Notes, Place, Road, Section, Selected, Setup, State, Task} from "./types.js" */
+/** @import {Notes, Place, Road, Section, Selected, Setup, Sketch, State, Task} from "./types.js" */
 
 export const store = {
   setup: /** @type {Setup} */ ({}),
   state: /** @type {State} */ ({}),
   /** The road as the drag in hand would leave it. */
   preview: /** @type {Road | null} */ (null),
+  /** Its cost and its line alone, while the pointer moves. */
+  quote: /** @type {{cost: number | null, line: Sketch} | null} */ (null),
   /** Where the pointer has the dragged point, which is ahead of the preview. */
-  dragged: /** @type {{kind: string, index: number, isNew: boolean, at: Place} | null} */ (null),
+  dragged: /** @type {{kind: string, at: Place} | null} */ (null),
   selected: /** @type {Selected | null} */ (null),
   /** The station of the cross section. */
   cursor: 0,
@@ -15,9 +17,14 @@ export const store = {
   /** The task that is running, and the best cost that it has had at each moment. */
   task: /** @type {Task | null} */ (null),
   costs: /** @type {number[]} */ ([]),
-  /** The points that a new road is to pass, and why none could. */
-  picks: /** @type {Place[]} */ ([]),
+  /** The points that a new road is to pass, which outlast a reload; and why no road could. */
+  picks: /** @type {Place[]} */ (JSON.parse(sessionStorage.getItem(import.meta.url) ?? "[]")),
   reasons: /** @type {[string, Place][]} */ ([]),
+  /** Of the ground to avoid that is being drawn. */
+  corners: /** @type {Place[] | null} */ (null),
+  /** The sheet that is open over the plan: "Settings", "Layers" or "Files". */
+  sheet: "",
+  showsScene: false,
   effort: "normal",
   tab: "Rules",
   notes: /** @type {Notes | null} */ (null),
@@ -49,7 +56,10 @@ for (const name of ["pointerup", "pointercancel", "contextmenu", "blur"]) {
 
 /** @param {Partial<typeof store>} changes */
 export function update(changes) {
-  Object.assign(store, changes);
+  // A drag selects the same thing at each move, which is no reason to draw again.
+  const isSame = JSON.stringify(changes.selected) === JSON.stringify(store.selected);
+  Object.assign(store, changes, isSame && { selected: store.selected });
+  if (changes.picks) sessionStorage.setItem(import.meta.url, JSON.stringify(changes.picks));
   if (!isDue) requestAnimationFrame(redraw);
   isDue = true;
 }
@@ -59,7 +69,8 @@ export function watch(parts, draw) {
   views.push({ parts, draw, drawn: null });
 }
 
-function redraw() {
+/** `update` calls it for the next frame. An answer to a drag cannot wait so long. */
+export function redraw() {
   isDue = false;
   if (isPressed) return;
   for (const view of views) {
@@ -72,15 +83,19 @@ function redraw() {
 
 export const shownRoad = () => store.preview ?? store.state.road;
 
-/** A structure is selected by its place, since any edit may renumber the list. */
-export function selectedStructure(road = shownRoad()) {
-  const selected = store.selected;
-  if (!road || selected?.kind !== "structure") return -1;
-  const gaps = road.structures.map((s) =>
-    s.family === selected.family ? Math.abs(s.station - selected.station) : Infinity,
+/**
+ * A structure is known by its place, since any edit may renumber the list.
+ * @param {Road | null} road @param {{family: string, station: number}} known
+ */
+export function structureAt(road, { family, station }) {
+  const gaps = (road?.structures ?? []).map((s) =>
+    s.family === family ? Math.abs(s.station - station) : Infinity,
   );
   return Math.min(...gaps) < 15 ? gaps.indexOf(Math.min(...gaps)) : -1;
 }
+
+export const selectedStructure = (road = shownRoad()) =>
+  store.selected?.kind === "structure" ? structureAt(road, store.selected) : -1;
 
 /** @param {string} kind @param {number} index */
 export function isSelected(kind, index) {

@@ -23,6 +23,7 @@
  * @property {boolean} isFixed It follows from the grade line, and cannot be edited
  * @property {string} barrel Its size and shape
  * @property {string} flood In a sentence; empty if it has none
+ * @property {number | null} floodLevel At a culvert's inlet, or under the centreline
  * @property {Place[] | null} outline Of a span, or of a hollow that is filled
  * @property {number | null} decision
  * @property {string} note
@@ -32,7 +33,7 @@
  * @property {Place[] | null} ditch
  */
 /**
- * @typedef {Span & {isLocked: boolean, changes: {key: string, name: string, value: string}[],
+ * @typedef {Span & {isLocked: boolean, changes: {key: string, name: string, value: string, typed: string}[],
  *   material: string, rockDepth: number | null, taper: number, note: string}} Reach
  */
 /** @typedef {Span & {kind: string, decision: number, note: string}} Ban */
@@ -60,14 +61,22 @@
  */
 /** @typedef {{text: string, is_error: boolean, reasons: [string, Place][]}} Outcome */
 /**
- * @typedef {{kind: "route" | "optimise" | "save", stage: string, fraction: number,
+ * @typedef {{kind: "route" | "optimise" | "save" | "export", stage: string, fraction: number,
  *   bestCost: number | null, bestRoad: Sketch | null, isStopping: boolean,
  *   outcome: Outcome | null}} Task
  */
 /**
+ * @typedef {{name: string, shown: number, existing: Place[][],
+ *   roads: (Sketch & {name: string, landing: string, trunk: number | null, cost: number,
+ *   length: number, broken: number, faults: string[]})[]}} Network
+ */
+/**
  * @typedef {object} State
  * @property {number} revision
+ * @property {string} setupKey It changes when the setup does
  * @property {Road | null} road
+ * @property {Network | null} network
+ * @property {string[]} files Those of the output folder that show this road, and may be opened
  * @property {Place[][]} draws
  * @property {string | null} undo
  * @property {string | null} redo
@@ -80,25 +89,27 @@
  * @property {string} [remark]
  */
 /**
- * @typedef {{key: string, group: string, name: string, help: string, unit: string, usual: string,
- *   choices: string[]}} Setting
+ * @typedef {{key: string, group: string, name: string, help: string, unit: string, value: string,
+ *   standard: string, choices: string[], isTable: boolean, isForReach: boolean}} Setting
  */
 /**
- * @typedef {{bounds: number[], origin: Place, side: number, finest: number, coarsest: number,
+ * @typedef {{key: string, bounds: number[], origin: Place, side: number, finest: number, coarsest: number,
  *   intervals: number[], layers: string[], soils: {name: string, colour: string}[],
  *   labels: {name: string, kind: string, place: Place}[]}} MapSetup
  */
 /**
  * @typedef {{dem: string, out: string, standard: string, currency: string, effort: string,
  *   isUs: boolean, metresPerLength: number, metresPerMapUnit: number, materials: string[],
- *   reachSettings: Setting[], notices: string[], map: MapSetup}} Setup
+ *   key: string, commandForSaved: string, standards: string[], speed: number, settings: Setting[],
+ *   siteLayers: {key: string, name: string, layer?: string}[], drawnAreas: Place[][],
+ *   exports: Record<string, string>, notices: string[], map: MapSetup}} Setup
  */
 /**
  * @typedef {{relief: string | null, isUnread: boolean, shapes: {kind: string, lines: number[][]}[],
  *   contours: {height: number, isIndex: boolean, lines: number[][]}[]}} Tile
  */
-/** @typedef {{notices: string[], warnings: {text: string, station: number}[]}} Notes */
-/** @typedef {{action: string} & Record<string, unknown>} Edit */
+/** @typedef {{notices: string[], warnings: {text: string, station: number}[], changesRoad?: boolean}} Notes */
+/** @typedef {{action: string, structure?: {family: Family, station: number}} & Record<string, unknown>} Edit */
 
 // What the page keeps for itself.
 

@@ -1,16 +1,14 @@
-"""The engineer's reaches and bans as the page lists them, and what a reach may set."""
+"""The engineer's reaches and bans as the page lists them."""
 
-from typing import Any, get_args
+from typing import Any
 
-from forestroadcore.report.printed_units import PrintedUnits, sentence
+from forestroadcore.editor.server.setting_drawing import as_typed
+from forestroadcore.report.printed_units import PrintedUnits
 from forestroadcore.road.decision_marks import setting_name
 from forestroadcore.road.package import RoadPackage
-from forestroadcore.settings.decisions import REACH_SETTINGS, Decision
+from forestroadcore.settings.decisions import Decision
 from forestroadcore.settings.fields import unit_of
 from forestroadcore.settings.layers import field_of
-from forestroadcore.settings.model import Settings
-
-_LISTS = ("drainage.cross_drain_spacing",)  # For a settings file, since they fit no box
 
 
 def reaches(package: RoadPackage, units: PrintedUnits) -> list[dict[str, Any]]:
@@ -19,7 +17,12 @@ def reaches(package: RoadPackage, units: PrintedUnits) -> list[dict[str, Any]]:
             **_ends(package, reach),
             "isLocked": reach.locked,
             "changes": [
-                {"key": key, "name": setting_name(key), "value": _shown(key, value, units)}
+                {
+                    "key": key,
+                    "name": setting_name(key),
+                    "value": _shown(key, value, units),
+                    "typed": as_typed(value, field_of(key), units),
+                }
                 for key, value in reach.set.items()
             ],
             "material": reach.material or "",
@@ -36,22 +39,6 @@ def bans(package: RoadPackage) -> list[dict[str, Any]]:
         {**_ends(package, ban), "kind": ban.family, "decision": index, "note": ban.note}
         for index, ban in enumerate(package.settings.structure)
         if ban.forbid
-    ]
-
-
-def reach_settings(settings: Settings, units: PrintedUnits) -> list[dict[str, Any]]:
-    fields = {key: field_of(key) for key in REACH_SETTINGS if key not in _LISTS}
-    return [
-        {
-            "key": key,
-            "group": sentence(key.partition(".")[0]),
-            "name": setting_name(key),
-            "help": field.description,
-            "unit": units.unit(unit_of(field))[0],
-            "usual": _shown(key, settings.value_of(key), units),
-            "choices": [c for c in get_args(field.annotation) if isinstance(c, str)],
-        }
-        for key, field in fields.items()
     ]
 
 

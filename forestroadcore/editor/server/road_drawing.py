@@ -148,6 +148,7 @@ def _structure(package: RoadPackage, found: Structure, units: PrintedUnits) -> D
         "isFixed": bool(found.overflow or found.hollow or found.wall),
         "barrel": found.wall.name if found.wall else units.barrel(found, "×") * found.is_culvert,
         "flood": flood_summary(found, units),
+        "floodLevel": _flood_level(found),
         "outline": _listed(to_map(outline)) if len(outline) else None,
         "decision": decided,
         "note": "" if decided is None else package.settings.structure[decided].note,
@@ -156,6 +157,14 @@ def _structure(package: RoadPackage, found: Structure, units: PrintedUnits) -> D
         "ends": pipe and _listed(to_map([pipe.inlet[:2], pipe.outlet[:2]])),
         "ditch": pipe and pipe.ditch and _listed(to_map(pipe.ditch.course[:, :2])),
     }
+
+
+def _flood_level(found: Structure) -> float | None:
+    """At a culvert's inlet, or else under the centreline."""
+    if not found.flood or not (found.pipe or found.channel):
+        return None
+    bed = found.pipe.inlet[2] if found.pipe else found.channel.bed if found.channel else 0.0
+    return bed + found.flood.headwater
 
 
 def _broken_rule(check: Check, units: PrintedUnits) -> Drawing:

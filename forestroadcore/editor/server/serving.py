@@ -59,7 +59,7 @@ def serve(session: Session, listener: socket.socket, *, opens_browser: bool) -> 
         timeout_graceful_shutdown=5,
     )
     server, address = uvicorn.Server(config), f"http://{host}/?token={token}"
-    monitor = session.job.monitor
+    monitor = session.jobs[0].monitor
     with monitor.stopping(lambda: setattr(server, "should_exit", True)):
         monitor.progress(SERVING, 1.0)
         print(address, flush=True)

@@ -6,16 +6,13 @@ import numpy as np
 import shapely
 from PIL import ImageColor
 
+from forestroadcore.editor.editor_job import EditorJob
 from forestroadcore.errors import InputError
-from forestroadcore.io.site.reading import read_site_layers
 from forestroadcore.road.frame import Frame
 from forestroadcore.settings.site import COMMON
 from forestroadcore.tables import Floats
-from forestroadcore.terrain.ground import Ground
 from forestroadcore.terrain.layer_grid import burn
 from forestroadcore.terrain.site_layers import Grid, SiteLayers
-from forestroadcore.tools.steps.job import Job
-from forestroadcore.tools.steps.site_inputs import layer_paths
 
 _SOIL_COLOURS = ("#d9a441", "#8f7bc4", "#5fa36b", "#c98a6b", "#5aa5b8", "#b8b04a")
 _TINT = 0.24
@@ -23,7 +20,7 @@ _MOST_LABELS = 300
 
 
 class SiteShapes:
-    def __init__(self, job: Job, frame: Frame) -> None:
+    def __init__(self, job: EditorJob, frame: Frame) -> None:
         self._frame, self._layers = frame, _read(job, frame)
         zones, streams = self._layers.zones, self._layers.streams
         self._kinds = ["forbidden" if zone.is_forbidden else "priced" for zone in zones]
@@ -92,15 +89,10 @@ class SiteShapes:
         return self._frame.to_map(shapely.get_coordinates(shape.point_on_surface())[0]).tolist()
 
 
-def _read(job: Job, frame: Frame) -> SiteLayers:
+def _read(job: EditorJob, frame: Frame) -> SiteLayers:
     """A fault far from the road must not shut the editor; near it, pricing refuses it."""
-    low, high = frame.corners(job.dem.bounds)
-    extent = Ground.of(np.zeros((2, 2)), *low, *(high - low))
-    mapped = job.settings.streams.model_copy(update={"from_dem": False})
-    settings = job.settings.model_copy(update={"streams": mapped})
     try:
-        layers = read_site_layers(layer_paths(job.options), job.dem, frame, extent, settings)[0]
+        return job.layers_on_dem(frame)
     except InputError as error:
         job.notify(f"The map shows no site layers: {error}.")
-        layers = None
-    return layers or SiteLayers()
+        return SiteLayers()

@@ -12,6 +12,7 @@ import numpy as np
 from PIL import Image
 from scipy import ndimage
 
+from forestroadcore.editor.editor_job import EditorJob
 from forestroadcore.editor.server.site_shapes import SiteShapes
 from forestroadcore.errors import InputError
 from forestroadcore.io.dem.overview import overview
@@ -21,7 +22,6 @@ from forestroadcore.report.printed_units import PrintedUnits
 from forestroadcore.road.package import RoadPackage
 from forestroadcore.road.stakes import units_on
 from forestroadcore.tables import Floats
-from forestroadcore.tools.steps.job import Job
 
 SIDE = 256  # Pixels. At level n, a pixel is 2**n of the map's units
 _RIM = 12  # Pixels beyond each edge, so that the blur leaves no seam
@@ -31,7 +31,7 @@ _SHADOW, _LIGHT = np.array([112.0, 122, 124]), np.array([253.0, 252, 245])
 
 
 class Tiles:
-    def __init__(self, job: Job, package: RoadPackage | None) -> None:
+    def __init__(self, job: EditorJob, package: RoadPackage | None) -> None:
         self._dem = dem = job.dem
         west, south, east, north = dem.bounds
         self._frame = dem.frame_at(west, south)

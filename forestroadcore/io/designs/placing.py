@@ -159,8 +159,9 @@ def _with_holds_moved(
     turn: float,
     height_scale: float,
 ) -> Mapping[str, Any]:
-    """Held points and bearings are the only settings that depend on the coordinate system."""
-    hold = combine(settings).hold.model_dump()
+    """Only held points, bearings and drawn areas depend on the coordinate system."""
+    hold, avoid = (combine(settings).model_dump()[group] for group in ("hold", "avoid"))
+    avoid["drawn"] = [to_dem(corners).tolist() for corners in avoid["drawn"]]
     for key in ("intersection_points", "through_points"):
         hold[key] = [
             [*to_dem([point[:2]])[0].tolist(), *(height * height_scale for height in point[2:])]
@@ -169,4 +170,4 @@ def _with_holds_moved(
     hold["waypoints"] = [[*to_dem([p[:2]])[0].tolist(), p[2]] for p in hold["waypoints"]]
     for key in ("start_bearing", "end_bearing"):
         hold[key] = None if hold[key] is None else (hold[key] + turn) % 360
-    return {**settings, "hold": hold}
+    return {**settings, "hold": hold, "avoid": avoid}

@@ -1,12 +1,13 @@
 """A job's site layers, read for the ground round one road."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import shapely
 
+from forestroadcore.errors import InputError
 from forestroadcore.io.dem.reading import Dem
 from forestroadcore.io.input_paths import split_layer
 from forestroadcore.io.site.features import pits_of, streams_of, without_copies, zones_of
@@ -18,7 +19,7 @@ from forestroadcore.settings.model import Settings
 from forestroadcore.tables import Floats
 from forestroadcore.terrain import draws, flow
 from forestroadcore.terrain.ground import Ground
-from forestroadcore.terrain.site_layers import SiteLayers, Stream
+from forestroadcore.terrain.site_layers import SiteLayers, Stream, Zone
 
 # Words by which a layer is known among several in one file
 _NAMED_LIKE = {
@@ -39,10 +40,10 @@ def read_site_layers(
     paths: Mapping[str, Sequence[Any]], dem: Dem, frame: Frame, ground: Ground, settings: Settings
 ) -> tuple[SiteLayers | None, list[str]]:
     """`paths` are by role: "soils", "avoid", "streams" and "pits"."""
-    if not (any(paths.values()) or settings.streams.from_dem):
+    if not (any(paths.values()) or settings.streams.from_dem or settings.avoid.drawn):
         return None, []
     near = shapely.box(ground.west, ground.south, ground.east, ground.north)
-    found = SiteLayers()
+    found = SiteLayers(zones=tuple(drawn_zones(settings, frame)))
     notices: list[str] = []
     for role, path in ((key, one) for key in paths for one in paths[key]):
         if role == "soils" and is_raster(*(source := split_layer(path))):
@@ -68,6 +69,14 @@ def read_site_layers(
         unmapped = _draws(dem, frame, near, found.streams, settings)
         found = replace(found, streams=(*found.streams, *unmapped))
     return found, notices
+
+
+def drawn_zones(settings: Settings, frame: Frame) -> Iterator[Zone]:
+    for number, corners in enumerate(settings.avoid.drawn, 1):
+        area = shapely.make_valid(shapely.Polygon(frame.to_local(corners))).buffer(0)
+        if area.is_empty:
+            raise InputError(f"drawn area {number} encloses no ground; give it three corners apart")
+        yield Zone(f"Drawn area {number}", area)
 
 
 def read_flow(

@@ -45,9 +45,7 @@ class BatchFolder:
         cls, job: Job, out: Path, roads: Sequence[str], merged_names: Sequence[str]
     ) -> "BatchFolder":
         """Refuses a folder that the merged files could not be written in."""
-        alike = Counter(road.casefold() for road in roads)
-        names = {road: _folder_name(road, alike[road.casefold()] > 1) for road in roads}
-        folders = {road: out / ROADS_FOLDER / names[road] for road in roads}
+        folders = road_folders(out, roads)
         files = (expected(each, job.options) for each in (merged_names, _ROAD_NAMES))
         batch = cls(out, folders, job.options["overwrite"], job.input_paths, *files)
         check_output(out, batch.merged_names, **batch._terms(batch._may_merge_again()))
@@ -128,6 +126,12 @@ class BatchFolder:
             and _is_as_written(self.out, files, present)
             and not (self.out / DESIGN_NAME).exists()
         )
+
+
+def road_folders(out: Path, roads: Sequence[str]) -> dict[str, Path]:
+    alike = Counter(road.casefold() for road in roads)
+    names = {road: _folder_name(road, alike[road.casefold()] > 1) for road in roads}
+    return {road: out / ROADS_FOLDER / names[road] for road in roads}
 
 
 def write_receipt(folder: Path, **facts: Any) -> None:

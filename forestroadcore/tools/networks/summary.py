@@ -4,6 +4,9 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+import shapely
+
 from forestroadcore.networks.branches import Branch, Landing
 from forestroadcore.road.network import Network
 from forestroadcore.road.stakes import units_on
@@ -17,6 +20,7 @@ _ROAD_COLUMNS = (
     *(key for key in merging.FIGURES if key != "fixed_plan_cost"),
     *("landing_cost", "topsoil_m3", "folder", "problems", "warnings", "notices"),
 )
+_LEAST_SHOWN = 500.0  # Metres round the network
 _LANDING_FIGURES = ("haul_length_m", "road_cost", "haul_cost", "total_cost", "cost_per_m3")
 _LANDING_COLUMNS = ("name", "status", "x", "y", "volume_m3", "road", *_LANDING_FIGURES)
 
@@ -40,9 +44,19 @@ def network_summary(network: Network) -> dict[str, Any]:
         "junctions": [_junction(network, branch) for branch in network.branches],
         "landings": list(_landings(network)),
         "unreached": unreached,
+        "existing_roads": _existing_lines(network),
         "layout_costs": list(network.layout_costs),
         "notices": network.all_notices,
     }
+
+
+def _existing_lines(network: Network) -> list[list[list[float]]]:
+    """As far as its map shows them, so that the editor can draw that again."""
+    places = network.places_within(np.array([[-np.inf] * 2, [np.inf] * 2]))
+    margin = max(float(np.ptp(places, axis=0).max()), _LEAST_SHOWN)
+    near = shapely.clip_by_rect(network.existing, *places.min(0) - margin, *places.max(0) + margin)
+    lines = (shapely.get_coordinates(line) for line in shapely.get_parts(near.simplify(0.01)))
+    return [network.frame.to_map(line).round(3).tolist() for line in lines]
 
 
 def write_tables(summary: dict[str, Any], folder: Path) -> None:

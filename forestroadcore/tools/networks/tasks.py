@@ -68,7 +68,7 @@ class BranchTask(WorkerTask):
         if (draft := designer.draft(self.brief.planned.draft)) is None:
             return None, [reason.message for reason in designer.reasons]
         road, settings, cost = draft
-        return replace(self.brief.branch(road, settings), cost=cost - road.transport_cost), []
+        return replace(self.brief.terms.branch(road, settings), cost=cost - road.transport_cost), []
 
     def _designed(self, job: Job, folder: Path) -> Found:
         brief, request = self.brief, self._request(job)
@@ -82,7 +82,9 @@ class BranchTask(WorkerTask):
             return None, [reason.message for reason in designer.reasons]
         if crossings := designer.crossings(package):
             return None, crossings
-        if not (branch := brief.branch_with_pad(package.road, package.site, package.settings)):
+        if not (
+            branch := brief.terms.branch_with_pad(package.road, package.site, package.settings)
+        ):
             return None, ["The best road found is too short to hold a pad."]
         write_design(replace(package, search=None), folder / DESIGN_NAME)
         record = (folder / DESIGN_NAME).read_text("utf-8")

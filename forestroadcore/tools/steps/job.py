@@ -54,7 +54,7 @@ from forestroadcore.tools.steps.sparse_ground import sparse_ground_notices
 from forestroadcore.tools.steps.waste_sites import with_waste_sites
 
 PLAN_VIEW_MARGIN = 120.0  # Metres of ground that the report shows beyond the earthwork
-_REDONE = 2  # Times at most, for a fault that only the field checks see
+_REDONE = 3  # Times at most, for a fault that only whole walls or the field checks show
 
 
 @dataclass
@@ -93,14 +93,18 @@ class Job:
         job.inputs["dem"] |= {key: str(value) for key, value in reading.items()}
         job.add_input("settings", options.get("settings"))
         job.notify(*opened.notices, *said)
-        for role, path in site_inputs.numbered_paths(options).items():
-            job.add_input(role, path)
-            place = split_layer(path)[0].resolve()
-            if not (place.parent.parent / SCRATCH_MARK).exists():
-                job.inputs[role]["path"] = str(place)
+        job.add_layers()
         for role in decision_tables.OPTIONS:
             job.add_input(role, options.get(role))
         return job
+
+    def add_layers(self) -> None:
+        """Record the site layers of its options, with the places to find them again."""
+        for role, path in site_inputs.numbered_paths(self.options).items():
+            self.add_input(role, path)
+            place = split_layer(path)[0].resolve()
+            if not (place.parent.parent / SCRATCH_MARK).exists():
+                self.inputs[role]["path"] = str(place)
 
     def add_input(self, role: str, source: object) -> None:
         """Record a file, so that design.json names it and no output replaces it."""
@@ -224,9 +228,10 @@ class Job:
 
         for one in found.at_each_effort or [found]:
             add(one)
-            for _ in range(_REDONE * (may_redo and packages[-1].road.is_feasible)):
-                if one.redone_at and (wet_places := packages[-1].wet_places):
-                    add(one := one.redone_at(wet_places))
+            for _ in range(_REDONE * (may_redo and not one.breach)):
+                unseen = [check.station for check in packages[-1].road.violations]
+                if one.redone_at and (stations := unseen or packages[-1].wet_places):
+                    add(one := one.redone_at(stations))
         return packages
 
     def _packaged(

@@ -1,4 +1,4 @@
-"""The editor as its own process, and Chromium to look at it. The benchmark uses these too."""
+"""The editor as its own process, and a browser to look at it. The benchmark uses these too."""
 
 import contextlib
 import http.client
@@ -10,7 +10,7 @@ from urllib.parse import urlsplit
 
 _FLAGS = (
     "--disable-gpu --disable-quic --no-first-run --disable-background-networking "
-    "--disable-component-update --disable-sync"
+    "--disable-component-update --disable-sync --enable-unsafe-swiftshader"
 )
 
 
@@ -31,10 +31,18 @@ def chromium():
 class Editor:
     """`forestroad edit` with these arguments. It is killed on leaving a `with` block."""
 
-    def __init__(self, *arguments):
-        command = [sys.executable, "-m", "forestroadcore", "edit", *map(str, arguments)]
+    def __init__(self, *arguments, environment=None):
+        """An `environment` may name another version's source."""
+        command = [
+            sys.executable,
+            *["-P"] * bool(environment),
+            "-m",
+            "forestroadcore",
+            "edit",
+            *map(str, arguments),
+        ]
         self.process = subprocess.Popen(
-            [*command, "--no-browser"], stdout=subprocess.PIPE, text=True
+            [*command, "--no-browser"], stdout=subprocess.PIPE, text=True, env=environment
         )
         self.address = self.process.stdout.readline().rstrip("\n")
         assert self.address, "the editor did not start"

@@ -11,10 +11,10 @@ import shapely
 from PIL import Image
 from rasterio.transform import Affine
 
+from forestroadcore.editor.editor_job import EditorJob
 from forestroadcore.editor.server.tiles import SIDE, Tiles
 from forestroadcore.io.dem.overview import overview
 from forestroadcore.io.dem.rasters import Raster
-from forestroadcore.tools.steps.job import Job
 from toolbox_tests.tools.small_job import CRS, ORIGIN, write_dem
 
 
@@ -31,7 +31,7 @@ def places_of(tiles, line, level, column, row):
 @pytest.mark.parametrize(("units", "size"), [("metric", 1.0), ("us", 0.3048)])
 @pytest.mark.parametrize(("level", "within"), [(-1, 0.05), (1, 0.1)])
 def test_contours_lie_at_their_heights_in_the_jobs_unit(dem, units, size, level, within):
-    tiles = Tiles(Job.open(dem, {"overrides": {"report.units": units}}), None)
+    tiles = Tiles(EditorJob.open(dem, {"overrides": {"report.units": units}}), None)
     contours = tiles.tile(level, 1, 1)["contours"]
     assert len(contours) > 5 and any(contour["isIndex"] for contour in contours)
     for contour in contours:
@@ -40,7 +40,7 @@ def test_contours_lie_at_their_heights_in_the_jobs_unit(dem, units, size, level,
 
 
 def test_the_relief_is_clear_beyond_the_dem(dem):
-    encoded = Tiles(Job.open(dem, {}), None).tile(3, 0, 0)["relief"].partition(",")[2]
+    encoded = Tiles(EditorJob.open(dem, {}), None).tile(3, 0, 0)["relief"].partition(",")[2]
     opacity = np.asarray(Image.open(io.BytesIO(base64.b64decode(encoded))))[::-1, :, 3]
     inside = 1400 // 8
     assert opacity[: inside - 1, : inside - 1].all()
@@ -58,7 +58,7 @@ def test_a_wide_view_of_a_folder_of_tiles_reads_few_cells(tmp_path, monkeypatch)
             }
             with rasterio.open(folder / f"{left}.tif", "w", **form) as half:
                 half.write(whole.read(window=window))
-    dem, read, cells = Job.open(folder, {}).dem, Raster._cells, []
+    dem, read, cells = EditorJob.open(folder, {}).dem, Raster._cells, []
     monkeypatch.setattr(Raster, "_cells", lambda *a: cells.append(np.prod(a[2])) or read(*a))
     steps = np.arange(-665.0, 670, 14)
     places = ORIGIN + np.stack(np.meshgrid(steps, steps), axis=-1)
@@ -72,7 +72,7 @@ def test_site_layers_are_shown_where_they_lie_before_there_is_a_road(dem, tmp_pa
     crs = {"type": "name", "properties": {"name": CRS}}
     path = tmp_path / "avoid.geojson"
     path.write_text(json.dumps({"type": "FeatureCollection", "crs": crs, "features": [feature]}))
-    tiles = Tiles(Job.open(dem, {"avoid": path}), None)
+    tiles = Tiles(EditorJob.open(dem, {"avoid": path}), None)
     (shape,) = tiles.tile(0, 2, 2)["shapes"]
     assert shape["kind"] == "forbidden" and tiles.tile(0, 0, 0)["shapes"] == []
     assert shapely.Polygon(places_of(tiles, shape["lines"][0], 0, 2, 2)).equals(bog)

@@ -52,7 +52,10 @@ def test_figures_are_read_in_the_jobs_units_unless_they_name_their_own():
     assert typed.amount(" −8 ", "%", FEET, "grade") == typed.amount("-8%", "%", METRES, "") == -8
     assert typed.station("12+50", FEET) == pytest.approx(381)
     assert typed.station("1+250.5", METRES) == typed.station("1250.5", METRES) == 250.5
-    assert typed.diameter("24", FEET) == typed.diameter("600", METRES) == pytest.approx(0.6)
+    assert typed.diameter("24", FEET, [0.6]) == typed.diameter("600", METRES, []) == 0.6
+    assert typed.diameter('30"', FEET, [0.6]) == pytest.approx(0.762)
+    assert typed.amount("5' 6\"", "m", METRES, "") == pytest.approx(1.6764)
+    assert typed.amount("1,204.5", "m", METRES, "") == typed.coordinate("E 1,204.5", "") == 1204.5
 
 
 @pytest.mark.parametrize(
@@ -78,6 +81,27 @@ def test_a_moved_end_stays_on_the_ground(session):
     package = session.package
     assert package.frame.to_map(package.road.design.points[0]) == pytest.approx(ORIGIN - (10, 15))
     assert package.road.design.grade_heights[0] == pytest.approx(295.9, abs=0.05)
+
+
+@pytest.mark.parametrize("station", [55.0, 68.0, 131.0, 262.0, 300.0])
+@pytest.mark.parametrize("end", [0, 4])
+def test_an_end_moved_back_leaves_the_rest_as_it_was(session, station, end):
+    before = apply(session, AddStructure, kind="cross drain", station=20.0)
+    x, y = session.package.frame.to_map(place_of(before, station)[:2]) - ORIGIN
+    after, first = move(session, end, x, y), 0 if end else station
+    assert after.length == pytest.approx(station if end else before.length - station)
+    along = np.linspace(0, after.length, 50)
+    assert after.alignment.height(along) == pytest.approx(
+        before.alignment.height(first + along), abs=0.005
+    )
+    assert len(session.package.settings.structure) == bool(end)
+
+
+def test_the_quick_quote_of_a_drag_is_its_full_price(session):
+    apply(session, AddStructure, kind="cross drain", station=340.0)
+    edit = MovePoint(action="move point", index=1, x=ORIGIN[0] + 70, y=ORIGIN[1] + 30)
+    full = session.preview(edit).road.total_cost
+    assert session.quote(edit)[1] == pytest.approx(full, rel=1e-6) != session.total_cost
 
 
 def test_a_drag_beyond_the_ground_in_hand_reads_more(session):

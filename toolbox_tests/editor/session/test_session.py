@@ -9,6 +9,7 @@ import pytest
 import forestroadcore
 from forestroadcore.editor.edits.plan_edits import MovePoint, ReleasePoint
 from forestroadcore.editor.journal import JOURNAL_NAME
+from forestroadcore.editor.outputs import save
 from forestroadcore.editor.searches import Optimise, Route
 from forestroadcore.errors import InputError
 from forestroadcore.road.outlines import centerline
@@ -31,7 +32,7 @@ def files(folder):
 
 
 def saved(session):
-    outcome = session.save().wait()
+    outcome = save(session).wait()
     assert not outcome.is_error, outcome.text
     return session
 
@@ -110,7 +111,7 @@ def test_a_failed_save_leaves_the_last_one_whole(session, monkeypatch):
         raise OSError(28, "No space left on device")
 
     monkeypatch.setattr(road_folder, "write_json", full_disk)
-    outcome = session.save().wait()
+    outcome = save(session).wait()
     assert outcome.is_error and "disk is full" in outcome.text
     assert files(session.out) == before and session.history.has_unsaved_edits
 
@@ -118,7 +119,7 @@ def test_a_failed_save_leaves_the_last_one_whole(session, monkeypatch):
 def test_someone_elses_design_is_replaced_only_when_asked(opened, designed, tmp_path):
     bend(session := opened(), 30)
     shutil.copytree(designed, session.out, dirs_exist_ok=True)
-    assert "exists" in session.save().wait().text
+    assert "exists" in save(session).wait().text
     assert files(session.out) == files(designed)
 
     own = shutil.copytree(designed, tmp_path / "own")
@@ -221,5 +222,5 @@ def test_a_road_on_other_ground_than_its_folder_shows_is_unsaved(opened, long_ro
     own = shutil.copytree(long_road, tmp_path / "own")
     session = opened(own, own, on=write_dem(tmp_path / "new.tif", raised_by=0.2), overwrite=True)
     assert not session.history.is_saved and session.history.has_unsaved_edits
-    session.save().wait()
+    save(session).wait()
     assert session.history.is_saved

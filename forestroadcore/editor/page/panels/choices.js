@@ -1,5 +1,5 @@
 // The card for a new road: its points, the search as it runs, and the roads to choose from.
-import { choose, findRoad, stop } from "../actions.js";
+import { choose, findRoad, finishArea, isSearch, stop } from "../actions.js";
 import { button, byId, classes, fill, html, pathOf, svg } from "../dom.js";
 import * as format from "../format.js";
 import { store, update, watch } from "../store.js";
@@ -13,7 +13,14 @@ export const findPicked = () => findRoad(Number(count));
 
 export function startChoices() {
   watch(
-    () => [store.state, store.picks, store.reasons, store.task?.kind, store.task?.isStopping],
+    () => [
+      store.state,
+      store.picks,
+      store.reasons,
+      store.corners,
+      store.task?.kind,
+      store.task?.isStopping,
+    ],
     draw,
   );
   watch(() => [store.task], drawProgress);
@@ -21,7 +28,13 @@ export function startChoices() {
 
 function draw() {
   const { state, task } = store;
-  const parts = task ? taskCard(task) : state.road ? alternativesCard() : pointsCard();
+  const parts = task
+    ? taskCard(task)
+    : store.corners
+      ? areaCard(store.corners)
+      : state.road
+        ? alternativesCard()
+        : pointsCard();
   byId("choices").hidden = !parts.length;
   fill(byId("choices"), ...parts);
 }
@@ -55,6 +68,22 @@ function pointsCard() {
   ];
 }
 
+/** @param {Place[]} corners */
+function areaCard(corners) {
+  return [
+    html("h2", {}, "Ground to avoid"),
+    html("p", {}, "Click each of its corners. Delete takes the last one back."),
+    buttons(
+      button("Finish", finishArea, {
+        class: "primary",
+        disabled: corners.length < 3,
+        title: "Enter",
+      }),
+      button("Cancel", () => update({ corners: null }), { title: "Escape" }),
+    ),
+  ];
+}
+
 function alternativesCard() {
   const { alternatives } = store.state;
   const rows = alternatives.map(({ cost, length, cut, fill: filled, isChosen }, n) =>
@@ -77,7 +106,12 @@ function alternativesCard() {
 
 /** @param {Task} task */
 function taskCard({ kind, isStopping }) {
-  const title = { route: "Finding the road", optimise: "Optimising", save: "Saving" }[kind];
+  const title = {
+    route: "Finding the road",
+    optimise: "Optimising",
+    save: "Saving",
+    export: "Exporting",
+  }[kind];
   const halt = button(isStopping ? "Stopping…" : "Stop", stop, {
     disabled: isStopping,
     title: "Escape",
@@ -85,7 +119,7 @@ function taskCard({ kind, isStopping }) {
   return [
     html("h2", {}, title),
     html("div", { id: "progress" }),
-    kind !== "save" && buttons(halt, note("You keep the best so far.")),
+    isSearch(kind) && buttons(halt, note("You keep the best so far.")),
   ];
 }
 
@@ -100,10 +134,10 @@ function drawProgress() {
   const best = `${format.number(task.bestCost)} ${store.setup.currency}`;
   fill(
     byId("progress"),
-    html("progress", { value: task.kind === "save" ? null : task.fraction }),
+    html("progress", { value: isSearch(task.kind) ? task.fraction : null }),
     note(task.stage),
     task.bestCost !== null &&
-      html("p", {}, "Best so far, about ", html("strong", { id: "best-cost" }, best)),
+      html("p", {}, "Best so far: ", html("strong", { id: "best-cost" }, best)),
     costs.length > 1 && svg("svg", { viewBox: "0 0 240 46" }, svg("path", { d: pathOf(curve) })),
   );
 }

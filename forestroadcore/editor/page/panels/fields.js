@@ -22,7 +22,7 @@ export function field(label, value, unit, send, more = {}) {
     await commit();
     // The card may have been drawn again. Leaving the box lets the keys work.
     const active = document.activeElement;
-    const isStillIn = active instanceof HTMLInputElement && active.name === label;
+    const isStillIn = active instanceof HTMLInputElement && active.name === input.name;
     if (isStillIn && !input.classList.contains("refused")) active.blur();
   });
   return labelled(label, input, unit);
@@ -30,17 +30,18 @@ export function field(label, value, unit, send, more = {}) {
 
 /**
  * @param {string} label @param {string} value @param {string[][]} choices Values and their names
- * @param {(value: string) => unknown} send
+ * @param {(value: string) => unknown} send @param {import("../dom.js").Attributes} more
  */
-export function choice(label, value, choices, send) {
+export function choice(label, value, choices, send, more = {}) {
+  // Left with the focus, it would take the next key for a choice.
+  const onchange = () => {
+    select.blur();
+    send(select.value);
+  };
   const options = choices.map(([own, name]) =>
     html("option", { value: own, selected: own === value }, name),
   );
-  const select = html(
-    "select",
-    { name: label, onchange: (event) => send(event.target.value) },
-    ...options,
-  );
+  const select = html("select", { name: label, onchange, ...more }, ...options);
   return labelled(label, select, "");
 }
 
@@ -56,8 +57,8 @@ export function labelled(label, control, unit) {
 }
 
 /** @param {string} text */
-export function closableTitle(text) {
-  const close = button("×", () => update({ selected: null }), {
+export function closableTitle(text, onclose = () => update({ selected: null })) {
+  const close = button("×", onclose, {
     class: "close",
     title: "Close (Escape)",
   });

@@ -10,14 +10,14 @@ import { reachCard } from "./reach_card.js";
 /** @import {Road, Selected, Span} from "../types.js" */
 
 export function startInspector() {
-  watch(() => [store.selected, shownRoad(), !store.task, store.layout], draw);
+  watch(() => [store.selected, shownRoad(), !store.task, !store.corners, store.layout], draw);
 }
 
 function draw() {
   const [card, road, selected] = [byId("inspector"), shownRoad(), store.selected];
   // It must not open under a point that is being dragged.
   if (card.hidden && isDragging()) return;
-  const parts = road && selected && !store.task ? partsFor(road, selected) : [];
+  const parts = road && selected && !store.task && !store.corners ? partsFor(road, selected) : [];
   card.hidden = !parts.length;
   fill(card, ...parts);
 }
@@ -51,7 +51,7 @@ function pointCard({ points }, index) {
   const end =
     index === 0 ? "Start of the road" : index === points.length - 1 ? "End of the road" : "";
   const [x, y] = point.place;
-  const move = { action: "move point", index, x, y };
+  const move = { action: "move point", index };
   const turn = `${format.number(Math.abs(point.turn), 1)}° ${point.turn < 0 ? "right" : "left"}`;
   const curve = `Turns ${turn} over ${format.length(point.end - point.start, 1)}, ${format.reach(point)}.`;
   return [
@@ -60,8 +60,8 @@ function pointCard({ points }, index) {
       field("Radius", typed(point.radius), format.unit(), (radius) =>
         edit({ action: "set radius", index, radius }),
       ),
-    field("Easting", format.plain(x), "", (text) => edit({ ...move, x: text.trim() })),
-    field("Northing", format.plain(y), "", (text) => edit({ ...move, y: text.trim() })),
+    field("Easting", format.plain(x), "", (text) => edit({ ...move, x: text })),
+    field("Northing", format.plain(y), "", (text) => edit({ ...move, y: text })),
     !end && note(curve),
     !end && remove(),
   ];
@@ -111,20 +111,30 @@ function structureCard({ structures }, index) {
   const title = closableTitle(format.sentence(structure.kind));
   if (structure.kind === "wall") {
     const sizes = `${format.length(structure.length, 0)} long, up to ${format.length(structure.size, 1)}`;
-    const how = "To require or forbid walls, select a reach and set its walls.";
-    return [title, note(`${format.sentence(structure.barrel)}, ${sizes} high.`), note(how)];
+    const [start, end] = [-0.5, 0.5].map((share) => structure.station + share * structure.length);
+    return [
+      title,
+      note(`${format.sentence(structure.barrel)}, ${sizes} high, on the ${structure.side}.`),
+      note(
+        "It is the cheapest kind for its height. To lengthen it, require walls in a longer reach.",
+      ),
+      buttons(
+        button("Select its reach", () => update({ selected: { kind: "reach", start, end } })),
+        button("Forbid it here", removeSelected, { title: "Delete" }),
+      ),
+    ];
   }
   if (structure.isFixed) return [title, note("It follows from the grade line.")];
   /** @param {string} key */
   const change = (key) => async (/** @type {string} */ text) => {
-    const isMade = await edit({ action: "change structure", index, [key]: text });
+    const isMade = await edit({ action: "change structure", structure, [key]: text });
     // Follow it to a typed station: it is the decided structure whose station is new.
     const moved = store.state.road?.structures.find(
       (own) =>
         own.decision !== null &&
         structures.every((old) => old.station !== own.station || old.kind !== own.kind),
     );
-    if (moved)
+    if (moved && store.selected?.kind === "structure")
       update({ selected: { kind: "structure", family: moved.family, station: moved.station } });
     return isMade;
   };
@@ -135,7 +145,7 @@ function structureCard({ structures }, index) {
     choice("Side", structure.side, sides, change("side")),
   ];
   const size = [structure.barrel, `${format.length(structure.length, 1)} long.`].filter(Boolean);
-  const about = `${size.join(", ")} ${structure.flood} ${format.sentence(structure.remark)}`;
+  const about = `${size.join(", ")} ${format.sentence(structure.remark)}`;
   const crossings = ["culvert", "bridge", "ford"].map((kind) => [kind, format.sentence(kind)]);
   const crossing = family === "span" ? structure.kind : "culvert";
   const origin =
@@ -156,6 +166,7 @@ function structureCard({ structures }, index) {
     ...(family === "wide" ? wide : []),
     field("Note", structure.note, "", change("note"), { class: "words" }),
     (family === "pipe" || family === "span") && note(about),
+    structure.flood && html("p", { class: "flood" }, structure.flood),
     note(origin),
     (decision !== null || !structure.isOnStream || family === "span") &&
       remove(decision === null ? "Forbid it here" : "Take back"),

@@ -1,30 +1,22 @@
 // The lists beside the road: broken rules, costs, the engineer's decisions, and notes.
-import { complain, edit } from "../actions.js";
+import { edit } from "../actions.js";
 import { button, byId, classes, fill, html } from "../dom.js";
 import * as format from "../format.js";
-import { call, newestOnly } from "../server.js";
 import { shownRoad, store, update, watch } from "../store.js";
 import { goTo } from "../views/camera.js";
 import { select } from "../views/marks.js";
 import { inBrief } from "../views/profile.js";
 import { note } from "./fields.js";
+import { networkRows } from "./network.js";
 /** @import {Child} from "../dom.js" */
 /** @import {Road, Span} from "../types.js" */
 
-const MOST_ROWS = 200;
+const [MOST_ROWS, MOST_WHILE_DRAGGING] = [200, 12];
 /** @type {Record<string, (road: Road) => Child[]>} */
-const LISTS = { Rules: rules, Costs: costs, Decisions: decisions };
+const LISTS = { Roads: networkRows, Rules: rules, Costs: costs, Decisions: decisions };
 
 export function startLists() {
-  const fetchNotes = newestOnly(async (/** @type {number} */ revision) => {
-    const notes = await call("notes");
-    if (revision === store.state.revision) update({ notes });
-  });
-  // The field checks are slow, so they are run only for whoever is looking.
-  watch(
-    () => [store.tab, store.state.revision],
-    () => store.tab === "Notes" && !store.notes && fetchNotes(store.state.revision).catch(complain),
-  );
+  if (store.state.network) update({ tab: "Roads" });
   watch(() => [store.tab, shownRoad()], drawTabs);
   watch(() => [store.tab, shownRoad(), store.notes, store.selected], drawList);
 }
@@ -32,6 +24,8 @@ export function startLists() {
 function drawTabs() {
   const road = shownRoad();
   const decided = road ? road.reaches.length + road.bans.length + placed(road).length : 0;
+  const marked =
+    store.state.network?.roads.filter((one) => one.broken + one.faults.length).length ?? 0;
   /** @type {Record<string, Child>} */
   const counts = {
     Rules:
@@ -41,9 +35,10 @@ function drawTabs() {
         { class: road.broken.length ? "broken" : "kept" },
         String(road.broken.length || "✓"),
       ),
+    Roads: marked > 0 && html("b", { class: "broken" }, String(marked)),
     Decisions: decided > 0 && html("b", { class: "decided" }, String(decided)),
   };
-  const tabs = [...Object.keys(LISTS), "Notes"].map((tab) => {
+  const tabs = [...Object.keys(LISTS), "Notes"].slice(store.state.network ? 0 : 1).map((tab) => {
     const state = { role: "tab", "aria-selected": String(tab === store.tab), name: tab };
     return html(
       "button",
@@ -83,17 +78,15 @@ function row(span, title, text, kind, chosen) {
 function rules(road) {
   if (!road.broken.length) return [html("p", { class: "kept" }, "The road keeps every rule.")];
   const own = store.selected?.kind === "rule" ? store.selected : null;
-  const rows = road.broken.slice(0, MOST_ROWS).map((found, index) => {
+  const most = store.preview ? MOST_WHILE_DRAGGING : MOST_ROWS;
+  const rows = road.broken.slice(0, most).map((found, index) => {
     const kind = classes(
       "broken",
       own?.rule === found.rule && own.start === found.start && "selected",
     );
     return row(found, found.title, found.text, kind, () => select(road, { kind: "rule", index }));
   });
-  return [
-    ...rows,
-    road.broken.length > MOST_ROWS && note(`And ${road.broken.length - MOST_ROWS} more.`),
-  ];
+  return [...rows, road.broken.length > most && note(`And ${road.broken.length - most} more.`)];
 }
 
 /** @param {Road} road */

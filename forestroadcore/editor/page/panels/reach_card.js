@@ -6,7 +6,8 @@ import {
   optimise,
   reachesIn,
   removeSelected,
-  toggleLock,
+  isAllLocked,
+  lockedIn,
 } from "../actions.js";
 import { button, html } from "../dom.js";
 import * as format from "../format.js";
@@ -15,7 +16,7 @@ import { store, update } from "../store.js";
 import { buttons, choice, closableTitle, field, labelled, note } from "./fields.js";
 /** @import {Reach, Road, Setting, Span} from "../types.js" */
 
-const ALWAYS = ["section.road_width", "section.shape"];
+const ALWAYS = ["section.road_width", "section.shape", "section.walls"];
 const MIXED = "varies";
 /** The other settings that the engineer has asked to see. @type {Set<string>} */
 const opened = new Set();
@@ -35,12 +36,11 @@ export function reachCard(road, span, redraw) {
     ...opened,
     ...parts.flatMap((part) => part.changes.map((c) => c.key)),
   ]);
-  const settings = store.setup.reachSettings;
-  const isLocked = parts.some((part) => part.isLocked);
+  const settings = store.setup.settings.filter((setting) => setting.isForReach);
   const materials = store.setup.materials.map((name) => [name, format.sentence(name)]);
   const material = shared((reach) => reach.material);
   const isChanged = parts.some((part) => part.changes.length || part.material);
-  const bans = ["cross drain", "rolling dip", "turnout"].map((kind, n) => [
+  const bans = ["cross drain", "rolling dip", "turnout", "bridge", "ford"].map((kind, n) => [
     kind,
     n ? `${format.sentence(kind)}s` : "Pipes",
   ]);
@@ -51,15 +51,17 @@ export function reachCard(road, span, redraw) {
     buttons(
       button("Optimise", () => optimise(false), { class: "primary", title: "Only this reach (O)" }),
       button("Profile only", () => optimise(true), { title: "Optimise it with the plan held (P)" }),
-      button(isLocked ? "Unlock" : "Lock", toggleLock, {
-        title: "Nothing may move a locked reach (L)",
-      }),
+      !isAllLocked(span) &&
+        button("Lock", () => changeReach({ locked: true }), {
+          title: "Nothing may move a locked reach (L)",
+        }),
+      lockedIn(span) > 0 && button("Unlock", () => changeReach({ locked: false })),
     ),
     ...settings
       .filter(({ key }) => keys.has(key))
       .map((setting) => {
         const value = shared(
-          (reach) => reach.changes.find((c) => c.key === setting.key)?.value ?? "",
+          (reach) => reach.changes.find((c) => c.key === setting.key)?.typed ?? "",
         );
         return settingField(setting, value);
       }),
@@ -108,14 +110,12 @@ function endField(label, span, key, road) {
 }
 
 /** @param {Setting} setting @param {string} value */
-function settingField({ key, name, help, unit, usual, choices }, value) {
+function settingField({ key, name, help, unit, value: usual, choices }, value) {
   const send = (/** @type {string} */ text) => changeReach({ key, value: text });
-  const bare = (/** @type {string} */ text) =>
-    (unit && text.endsWith(unit) ? text.slice(0, -unit.length) : text).trim().replaceAll(",", "");
   const words = [["", `Usual: ${usual}`], ...choices.map((word) => [word, format.sentence(word)])];
   const row = choices.length
     ? choice(name, value, withMixed(value, words), send)
-    : field(name, bare(value), unit, send, { placeholder: bare(usual) });
+    : field(name, value, unit, send, { placeholder: usual });
   row.title = help;
   return row;
 }

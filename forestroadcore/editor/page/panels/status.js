@@ -14,6 +14,8 @@ const HINTS = {
   reach: "O optimises only this reach, P only its profile, and L locks it.",
   rule: "M mends it, and N goes to the next broken rule.",
   search: "The green line is the best road so far. Escape stops the search.",
+  area: "Click each corner. Enter finishes, and Escape gives up.",
+  export: "Saving, and writing the exports beside the design.",
   save: "Writing the design, its layers and its report.",
 };
 
@@ -26,7 +28,8 @@ export function startStatus() {
 }
 
 function hint() {
-  if (store.task) return HINTS[store.task.kind === "save" ? "save" : "search"];
+  if (store.task) return HINTS[store.task.kind] ?? HINTS.search;
+  if (store.corners) return HINTS.area;
   return HINTS[store.state.road ? (store.selected?.kind ?? "road") : "none"];
 }
 

@@ -4,7 +4,7 @@ import * as format from "../format.js";
 import { shownRoad, store, watch } from "../store.js";
 
 export function startSummary() {
-  watch(() => [store.state, store.preview], draw);
+  watch(() => [store.state, store.preview, store.quote], draw);
 }
 
 /** @param {number} change */
@@ -13,12 +13,14 @@ const changeClass = (change) => classes(change >= 0.5 && "dearer", change <= -0.
 function draw() {
   const [road, { savedCost, wasSaved, isSaved, road: standing }] = [shownRoad(), store.state];
   if (!road || !standing) return;
-  const change = road.cost - (savedCost ?? road.cost);
+  const all = store.state.network?.roads.reduce((sum, one) => sum + one.cost, 0) ?? standing.cost;
+  const dragged = (store.quote?.cost ?? road.cost) - standing.cost;
+  const [total, isDragged] = [all + dragged, store.preview ?? store.quote];
+  const change = total - (savedCost ?? total);
   const since = wasSaved ? "since the last save" : "since editing began";
   const isSame = Math.abs(change) < 0.5;
   const moved = `${format.signed(change)} (${format.signed((100 * change) / (savedCost || 1), 1)}%)`;
   const still = isSaved ? "Saved" : wasSaved ? `No change in cost ${since}` : "Not saved yet";
-  const dragged = road.cost - standing.cost;
   /** @param {string} name @param {string} value */
   const figure = (name, value) => html("div", {}, html("dt", {}, name), html("dd", {}, value));
   const isShort = road.borrow > road.waste;
@@ -27,9 +29,13 @@ function draw() {
     html(
       "div",
       { class: "total" },
-      html("strong", { id: "cost" }, format.number(road.cost)),
-      html("span", {}, store.setup.currency),
-      store.preview &&
+      html("strong", { id: "cost" }, format.number(total)),
+      html(
+        "span",
+        {},
+        store.setup.currency + (store.state.network && !isDragged ? " for the network" : ""),
+      ),
+      isDragged &&
         html("b", { class: changeClass(dragged) }, `${format.signed(dragged)} by this drag`),
     ),
     html(
@@ -40,7 +46,7 @@ function draw() {
     html(
       "dl",
       {},
-      figure("Length", format.length(road.length)),
+      figure(store.state.network ? "This road" : "Length", format.length(road.length)),
       figure("Cut", format.volume(road.cut)),
       figure("Fill", format.volume(road.fill)),
       figure(isShort ? "Borrow" : "Waste", format.volume(isShort ? road.borrow : road.waste)),

@@ -5,7 +5,16 @@ import { sentence, station } from "../format.js";
 import { showKeys } from "../keys.js";
 import { store, update, watch } from "../store.js";
 
-const KINDS = ["cross drain", "culvert", "bridge", "ford", "rolling dip", "turnout", "turnaround"];
+const KINDS = [
+  "cross drain",
+  "culvert",
+  "bridge",
+  "ford",
+  "rolling dip",
+  "turnout",
+  "turnaround",
+  "wall",
+];
 /** The section follows the pointer on its way to the bar, so a structure goes where it last clicked. */
 let clicked = /** @type {number | null} */ (null);
 
@@ -16,7 +25,10 @@ export function startToolbar() {
       draw();
     });
   }
-  watch(() => [store.state, !store.task, store.selected?.kind], draw);
+  watch(
+    () => [store.state, !store.task, store.selected?.kind, store.sheet, store.showsScene],
+    draw,
+  );
 }
 
 function draw() {
@@ -29,6 +41,7 @@ function draw() {
   const history = (label, step, steps, key) =>
     button(label, () => undo(steps), {
       disabled: step === null || Boolean(task),
+      class: "repeats",
       title: `${label} ${step ?? ""} (${key})`,
     });
   fill(
@@ -59,12 +72,21 @@ function draw() {
       "div",
       {},
       addMenu(isIdle),
-      button("New road", newRoad, {
-        disabled: !isIdle,
-        title: "Start again from points; Undo brings this road back",
-      }),
+      !state.network &&
+        button("New road", newRoad, {
+          disabled: !isIdle,
+          title: "Start again from points; Undo brings this road back",
+        }),
     ),
-    html("div", {}, button("Keys", showKeys, { title: "?" })),
+    html(
+      "div",
+      {},
+      ...["Settings", "Layers", "Files"].map((sheet) =>
+        toggle(sheet, store.sheet === sheet, (isOn) => update({ sheet: isOn ? sheet : "" })),
+      ),
+      toggle("3D", store.showsScene, (showsScene) => update({ showsScene })),
+      button("Keys", showKeys, { title: "?" }),
+    ),
     button(state.isSaved ? "Saved" : "Save", save, {
       class: isDirty ? "primary save" : "save",
       disabled: !isIdle,
@@ -72,6 +94,10 @@ function draw() {
     }),
   );
 }
+
+/** @param {string} label @param {boolean} isOn @param {(isOn: boolean) => void} set */
+const toggle = (label, isOn, set) =>
+  button(label, () => set(!isOn), { "aria-pressed": String(isOn) });
 
 function effortMenu() {
   const options = ["quick", "normal", "thorough"].map((value) =>

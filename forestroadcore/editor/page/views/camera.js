@@ -1,5 +1,5 @@
 // Which ground the plan shows. The profile follows it.
-import { byId } from "../dom.js";
+import { forgetSizes, sizeOf } from "../dom.js";
 import { store, update } from "../store.js";
 import { clamp, placeAt, placesBetween } from "./line.js";
 /** @import {Place, Span} from "../types.js" */
@@ -10,7 +10,8 @@ let size = [1, 1];
 export const planSize = () => size;
 
 export function measurePlan() {
-  size = [byId("plan").clientWidth, byId("plan").clientHeight];
+  forgetSizes();
+  size = sizeOf("plan");
 }
 
 /** @param {number[]} place @returns {Place} */
@@ -76,7 +77,7 @@ export function frame(places, margin = 56, left = Math.min(CARD, size[0] / 3)) {
 
 /** The road and its alternatives, or else the DEM. */
 export function frameAll() {
-  const { road, alternatives } = store.state;
+  const { road, alternatives, network } = store.state;
   const [west, south, east, north] = store.setup.map.bounds;
   if (!road)
     return frame(
@@ -88,7 +89,9 @@ export function frameAll() {
     );
   // A hairpin's intersection point can lie far from the road.
   const near = road.points.filter(({ turn }) => Math.abs(turn) < 150);
-  const lines = [road.line, ...alternatives].flatMap((line) => placesBetween(line));
+  const lines = [road.line, ...alternatives, ...(network?.roads ?? [])].flatMap((line) =>
+    placesBetween(line),
+  );
   frame([...lines, ...near.map((point) => point.place)], 44);
 }
 

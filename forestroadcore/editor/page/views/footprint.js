@@ -13,6 +13,7 @@ export function drawFootprint() {
   store.state.alternatives.forEach((other, n) => {
     if (!other.isChosen) stroke(context, pixelsOf(other), colour(`other-${n % 4}`), 2.5, [8, 4]);
   });
+  drawNetwork(context);
   if (road) {
     drawMarkedReaches(context, road);
     if (store.preview && store.state.road) {
@@ -26,6 +27,20 @@ export function drawFootprint() {
     stroke(context, best, "#fff", 5.5);
     stroke(context, best, colour("search"), 3);
   }
+}
+
+/** @param {CanvasRenderingContext2D} context */
+function drawNetwork(context) {
+  const { existing, roads, shown } = store.state.network ?? { existing: [], roads: [] };
+  const width = Math.max(3, 4 / metresPerPixel());
+  for (const line of existing) {
+    stroke(context, line.map(toPixels), colour("muted"), width + 2);
+    stroke(context, line.map(toPixels), "#fff", width - 1);
+  }
+  roads.forEach((other, n) => {
+    const tint = colour(other.broken + other.faults.length ? "broken" : "locked");
+    if (n !== shown) stroke(context, pixelsOf(other), tint, width);
+  });
 }
 
 /** @param {CanvasRenderingContext2D} context @param {Road} road */

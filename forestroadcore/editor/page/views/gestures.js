@@ -1,4 +1,5 @@
 // The pointer in a view: hovering, clicking, dragging and the wheel, all in the view's own pixels.
+import { isSecondClick } from "../clicks.js";
 /** @import {Drag, Place} from "../types.js" */
 
 /** @typedef {{kind: string, index: number}} Handle What was under the pointer; "" for nothing */
@@ -57,7 +58,7 @@ export function listen(view, responses) {
   view.addEventListener("pointerup", (event) => {
     const ended = end();
     if (ended?.drag) ended.drag.drop?.();
-    else if (ended && ended.drag === undefined && event.button === 0) {
+    else if (ended && ended.drag === undefined && event.button === 0 && !isSecondClick()) {
       responses.click(ended.at, ended.handle);
     }
   });

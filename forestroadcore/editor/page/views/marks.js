@@ -45,6 +45,9 @@ export function structureHandle(structure, index, at) {
   return handle("structure", index, at, structure.family, title, decided);
 }
 
+/** Where the pointer has a dragged point, which is ahead of its preview. @param {number[]} at */
+export const pointer = ([cx, cy]) => svg("circle", { cx, cy, r: 4, class: "pointer" });
+
 /** Keeps labels off one another: the first to ask for a place has it. */
 export class Labels {
   /** @type {number[][]} */
@@ -96,7 +99,7 @@ export function structureDrag(road, index, from, stationAt) {
     const moved = Math.max(0, Math.min(road.length, own + stationAt(at) - stationAt(from)));
     const along = roundStation(moved, road);
     update({ selected: { kind: "structure", family, station: along }, cursor: along });
-    return { action: "change structure", index, station: along };
+    return { action: "change structure", structure: { family, station: own }, station: along };
   });
 }
 

@@ -1,5 +1,5 @@
 // The plan: what the pointer does there, and when each of its layers is redrawn.
-import { choose, complain, edit, previewing } from "../actions.js";
+import { choose, complain, edit, finishArea, previewing, showRoad } from "../actions.js";
 import { button, byId, fill, html } from "../dom.js";
 import * as format from "../format.js";
 import { call, newestOnly } from "../server.js";
@@ -11,7 +11,7 @@ import { nearest } from "./line.js";
 import { reachDrag, select, structureDrag } from "./marks.js";
 import { drawPlanCursor, drawPlanMarks } from "./plan_marks.js";
 import { drawTerrain, isLoading, isUnread, shownLevel } from "./terrain.js";
-/** @import {Drag, Place, Road} from "../types.js" */
+/** @import {Drag, Place, Road, Sketch} from "../types.js" */
 /** @import {Handle} from "./gestures.js" */
 
 const NEAR = 70; // Pixels from the road, within which the section follows the pointer
@@ -26,17 +26,17 @@ export function startPlan() {
   });
   fill(
     byId("zoom"),
-    button("+", () => zoom(0.5), { title: "Zoom in (+)" }),
-    button("−", () => zoom(2), { title: "Zoom out (−)" }),
+    button("+", () => zoom(0.5), { title: "Zoom in (+)", class: "repeats" }),
+    button("−", () => zoom(2), { title: "Zoom out (−)", class: "repeats" }),
     button("Fit", frameAll, { title: "Show the whole road (F)" }),
   );
   const view = () => [store.camera, store.layout];
   const road = () => [...view(), store.state, store.preview, store.selected];
-  watch(() => [...view(), store.tiles, store.state.draws.length], drawMap);
+  watch(() => [...view(), store.tiles, store.state.draws.length, store.setup], drawMap);
   watch(() => [...road(), store.task], drawFootprint);
-  watch(() => [...road(), store.dragged, store.picks, store.reasons, !store.task], drawPlanMarks);
-  watch(() => [...view(), shownRoad(), store.cursor], drawPlanCursor);
-  watch(() => [!store.state.road], drawLegend);
+  watch(() => [...road(), store.picks, store.corners, store.reasons, !store.task], drawPlanMarks);
+  watch(() => [...view(), shownRoad(), store.cursor, store.dragged, store.quote], drawPlanCursor);
+  watch(() => [!store.state.road, store.setup], drawLegend);
 }
 
 /** To the centimetre, or near it. @param {Place} at @returns {Place} */
@@ -63,7 +63,17 @@ function hover(at) {
 function click(at, handle) {
   const [road, [west, south, east, north]] = [store.state.road, store.setup.map.bounds];
   const [x, y] = placeUnder(at);
-  if (handle.kind === "other") choose(handle.index);
+  const isNear = (/** @type {Sketch} */ line) =>
+    nearest(line, [x, y]).distance < 8 * store.camera.scale;
+  const other =
+    handle.kind === "landing"
+      ? handle.index
+      : handle.kind || (road && isNear(road.line))
+        ? -1
+        : (store.state.network?.roads.findIndex(isNear) ?? -1);
+  if (store.corners) update({ corners: [...store.corners, [x, y]] });
+  else if (other >= 0) showRoad(other);
+  else if (handle.kind === "other") choose(handle.index);
   else if (handle.kind === "add") addPoint(at, handle.index);
   else if (road) select(road, handle);
   else if (!handle.kind && !store.task && x > west && x < east && y > south && y < north) {
@@ -73,7 +83,8 @@ function click(at, handle) {
 
 /** @param {Place} at */
 function doubleClick(at) {
-  if (store.state.road) addPoint(at, null);
+  if (store.corners) finishArea();
+  else if (store.state.road) addPoint(at, null);
 }
 
 /** @param {Place} at @param {number | null} index */
@@ -94,7 +105,7 @@ function grab(from, { kind, index }, event) {
       move: (at) => update({ picks: store.picks.with(index, placeUnder(at)), reasons: [] }),
     };
   }
-  if (road && !store.task) {
+  if (road && !store.task && !store.corners) {
     const stationAt = (/** @type {Place} */ at) => nearest(road.line, toMap(at)).station;
     if (event.shiftKey) return reachDrag(road, stationAt(from), stationAt);
     if (kind === "point" || kind === "add") return pointDrag(road, index, kind === "add", from);
@@ -112,7 +123,7 @@ function pointDrag(road, index, isNew, from) {
   return previewing((at) => {
     const [x, y] = placeUnder([own[0] + at[0] - from[0], own[1] + at[1] - from[1]]);
     const cursor = nearest((shownRoad() ?? road).line, [x, y]).station;
-    const dragged = { kind: "point", index, isNew, at: /** @type {Place} */ ([x, y]) };
+    const dragged = { kind: "point", at: /** @type {Place} */ ([x, y]) };
     update({ dragged, cursor, selected: { kind: "point", index } });
     return { action: isNew ? "add point" : "move point", index, x, y };
   });

@@ -1,10 +1,10 @@
 // What lies over the road on the plan: its points, structures, stations and broken rules.
-import { byId, classes, fill, pathOf, svg } from "../dom.js";
+import { byId, classes, fill, pathOf, refill, svg } from "../dom.js";
 import * as format from "../format.js";
 import { isSelected, shownRoad, store } from "../store.js";
 import { isInView, metresPerPixel, toPixels } from "./camera.js";
-import { placeAt, rightAt, valueAt } from "./line.js";
-import { handle, Labels, structureHandle } from "./marks.js";
+import { placeAt, placesBetween, rightAt, valueAt } from "./line.js";
+import { handle, Labels, pointer, structureHandle } from "./marks.js";
 /** @import {Line, Place, Road} from "../types.js" */
 
 /**
@@ -30,9 +30,9 @@ export function drawPlanMarks() {
   const [road, labels] = [shownRoad(), new Labels()];
   const over = road ? [...structures(road, labels), ...points(road, labels)] : picks();
   const alerts = road ? brokenRules(road, labels) : [];
-  const others = alternatives();
+  const others = [...alternatives(), ...landings(labels), ...drawnArea()];
   const under = [...(road ? stations(road, labels) : []), ...siteLabels(labels)];
-  fill(byId("plan-marks"), ...under, ...others, ...alerts, ...over);
+  refill(byId("plan-marks"), ...under, ...others, ...alerts, ...over);
 }
 
 export function drawPlanCursor() {
@@ -41,18 +41,18 @@ export function drawPlanCursor() {
   const d = line && ends && pathOf(ends.map((offset) => beside(line, at, offset)));
   fill(
     byId("plan-cursor"),
+    store.dragged?.kind === "point" &&
+      store.quote &&
+      svg("path", { d: pathOf(placesBetween(store.quote.line).map(toPixels)), class: "quoted" }),
+    store.dragged?.kind === "point" && pointer(toPixels(store.dragged.at)),
     ...["cursor-halo", "cursor"].map((kind) => d && svg("path", { d, class: kind })),
   );
 }
 
 /** @param {Road} road @param {Labels} labels */
 function points(road, labels) {
-  const { dragged, task } = store;
-  const places = (dragged?.kind === "point" ? (store.state.road ?? road) : road).points.map(
-    (p) => p.place,
-  );
-  if (dragged?.kind === "point") places.splice(dragged.index, dragged.isNew ? 0 : 1, dragged.at);
-  const pixels = places.map(toPixels);
+  const [{ dragged, task }, { network }] = [store, store.state];
+  const pixels = road.points.map(({ place }) => toPixels(place));
   pixels.forEach((at) => labels.reserve(at, 12, 12));
   const marks = [svg("path", { d: pathOf(pixels), class: "tangent" })];
   road.heldPoints.forEach(({ place, tolerance }, n) => {
@@ -68,10 +68,15 @@ function points(road, labels) {
       marks.unshift(handle("add", n, middle, "add", "Drag to add an intersection point"));
     }
     if (!isInView(at)) return;
-    const end = n === 0 ? "Start" : n === pixels.length - 1 ? "End" : "";
+    const end =
+      n === 0
+        ? "Start"
+        : n === pixels.length - 1
+          ? (network?.roads[network.shown].landing ?? "End")
+          : "";
     const small = isCrowded && !end && "small";
     marks.push(handle("point", n, at, end ? "end" : "point", end || `IP ${n}`, small));
-    if (road.points.length !== pixels.length || (small && !isSelected("point", n))) return;
+    if (small && !isSelected("point", n)) return;
     const { radius, turn, start, end: stop } = road.points[n];
     const text = end || `R ${format.plain(format.inUnit(radius), 0)}`;
     const [across, down] = rightAt(road.line, (start + stop) / 2).map((part) =>
@@ -177,6 +182,27 @@ function alternatives() {
       !other.isChosen && badge(String(n + 1), at, `other-${n % 4}`, more, `Show road ${n + 1}`)
     );
   });
+}
+
+/** Those of the network's other roads. @param {Labels} labels */
+function landings(labels) {
+  const { roads, shown } = store.state.network ?? { roads: [] };
+  return roads.flatMap((other, n) => {
+    const [x, y] = toPixels(placeAt(other, other.length));
+    if (n === shown || !isInView([x, y])) return [];
+    return [
+      handle("landing", n, [x, y], "end", `Edit ${other.name}`, "landing"),
+      labels.add(other.landing, [x, y - 15]),
+    ];
+  });
+}
+
+function drawnArea() {
+  const pixels = (store.corners ?? []).map(toPixels);
+  const corners = pixels.map(([cx, cy]) => svg("circle", { cx, cy, r: 3, class: "drawn" }));
+  return pixels.length
+    ? [svg("path", { d: `${pathOf(pixels)}z`, class: "drawn" }), ...corners]
+    : [];
 }
 
 /** @param {Labels} labels */

@@ -1,6 +1,6 @@
 // The profile: its marks, and what the pointer does there.
 import { edit, previewing } from "../actions.js";
-import { byId, classes, fill, pathOf, svg } from "../dom.js";
+import { byId, classes, fill, pathOf, refill, svg } from "../dom.js";
 import * as format from "../format.js";
 import { shownRoad, store, update, watch } from "../store.js";
 import { listen } from "./gestures.js";
@@ -8,6 +8,7 @@ import { clamp, valueAt } from "./line.js";
 import {
   handle,
   Labels,
+  pointer,
   reachDrag,
   roundStation,
   select,
@@ -27,8 +28,8 @@ export function startProfile() {
   listen(byId("profile"), { hover, click, doubleClick, grab, wheel });
   const view = () => [store.range, store.layout, store.state, store.preview];
   watch(() => [...view(), store.task], drawProfileLines);
-  watch(() => [...view(), store.selected, store.dragged, !store.task], drawMarks);
-  watch(() => [...view(), store.cursor], drawCursor);
+  watch(() => [...view(), store.selected, !store.task], drawMarks);
+  watch(() => [...view(), store.cursor, store.dragged, store.quote], drawCursor);
 }
 
 /** @param {Place} at */
@@ -97,8 +98,6 @@ function gradeDrag(road, index, from, fixed, keepsStation) {
     const height = Math.round(100 * (own.height - (y - from[1]) / fixed.up)) / 100;
     const dragged = {
       kind: "grade",
-      index,
-      isNew: false,
       at: /** @type {Place} */ ([station, height]),
     };
     update({ dragged, cursor: station, selected: { kind: "grade", index } });
@@ -114,7 +113,7 @@ function drawMarks() {
   const times = `Heights × ${format.plain(axes.up / axes.across, 1)}`;
   const exaggeration = labels.add(times, [axes.right - 42, axes.bottom - 9], "quiet");
   const marks = [...reaches(road, axes), ...selection(axes), ...structures(road, axes)];
-  fill(byId("profile-marks"), exaggeration, ...marks, ...gradePoints(road, axes, labels));
+  refill(byId("profile-marks"), exaggeration, ...marks, ...gradePoints(road, axes, labels));
 }
 
 /** @param {Axes} axes @param {number} station */
@@ -127,7 +126,6 @@ const edgesOf = (axes, { start, end }) =>
 /** @param {Road} road @param {Axes} axes @param {Labels} labels */
 function gradePoints(road, axes, labels) {
   const places = road.gradePoints.map(({ station, height }) => [station, height]);
-  if (store.dragged?.kind === "grade") places[store.dragged.index] = store.dragged.at;
   const pixels = places.map(([station, height]) => [axes.x(station), axes.y(height)]);
   const isCrowded =
     places.filter(([at]) => isShown(axes, at)).length > (axes.right - axes.left) / 18;
@@ -159,11 +157,18 @@ function structures(road, axes) {
   });
   const marks = road.structures.flatMap((structure, n) => {
     if (!isShown(axes, structure.station)) return [];
-    const [x, invert] = [axes.x(structure.station), structure.invert];
+    const [x, { invert, floodLevel: flood }] = [axes.x(structure.station), structure];
     const under = invert !== null && axes.y(invert) < axes.bottom;
     return [
       under && svg("circle", { cx: x, cy: axes.y(invert) - 2, r: 2.2, class: "invert" }),
-      structureHandle(structure, n, [x, y]),
+      flood !== null &&
+        svg(
+          "path",
+          { d: `M${x - 7} ${axes.y(flood)}h14`, class: "flood" },
+          svg("title", {}, structure.flood),
+        ),
+      // A wall often stands over a pipe, so its mark has the row above.
+      structureHandle(structure, n, [x, structure.kind === "wall" ? y - ROW : y]),
     ];
   });
   return [...bans, ...marks];
@@ -227,6 +232,13 @@ function selection(axes) {
   return [svg("rect", box), ...edges.map(grip)];
 }
 
+function quotedLine() {
+  const [line, fixed] = [store.quote?.line, axes];
+  if (!line || !fixed) return null;
+  const places = line.station.map((station, n) => [fixed.x(station), fixed.y(line.height[n])]);
+  return svg("path", { d: pathOf(places), class: "quoted" });
+}
+
 function drawCursor() {
   const x = axes && store.state.road && isShown(axes, store.cursor) && axes.x(store.cursor);
   const d =
@@ -236,5 +248,11 @@ function drawCursor() {
       [x, 0],
       [x, axes.rows],
     ]);
-  fill(byId("profile-cursor"), d ? svg("path", { d, class: "cursor thin" }) : null);
+  const at = store.dragged?.kind === "grade" && store.dragged.at;
+  fill(
+    byId("profile-cursor"),
+    at && quotedLine(),
+    axes && at && pointer([axes.x(at[0]), axes.y(at[1])]),
+    d ? svg("path", { d, class: "cursor thin" }) : null,
+  );
 }

@@ -1,5 +1,5 @@
 // Where stations and heights lie in the profile's pixels.
-import { byId } from "../dom.js";
+import { sizeOf } from "../dom.js";
 import { store } from "../store.js";
 import { indexAt } from "./line.js";
 /** @import {Sketch} from "../types.js" */
@@ -10,7 +10,7 @@ const [LEFT, RIGHT, TOP] = [72, 22, 16];
 
 /** They fit the road as it stands, so that they hold still under a drag. */
 export function profileAxes() {
-  const { clientWidth, clientHeight } = byId("profile");
+  const [clientWidth, clientHeight] = sizeOf("profile");
   const road = store.state.road;
   const line = /** @type {Sketch | null | undefined} */ (road?.line ?? store.task?.bestRoad);
   if (!line) return null;

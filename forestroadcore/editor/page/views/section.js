@@ -1,6 +1,6 @@
 // The cross section at the cursor, to one scale both ways, looking up-station.
 import { complain } from "../actions.js";
-import { byId, fill, html, pathOf, svg } from "../dom.js";
+import { byId, fill, html, pathOf, sizeOf, svg } from "../dom.js";
 import * as format from "../format.js";
 import { call, newestOnly } from "../server.js";
 import { store, update, watch } from "../store.js";
@@ -55,7 +55,7 @@ function draw() {
 
 /** @param {Section} section */
 function shapes({ ground, surface, earthwork, height: level, width: roadWidth }) {
-  const { clientWidth: width, clientHeight: height } = byId("section-drawing");
+  const [width, height] = sizeOf("section-drawing");
   const built = [...surface, ...earthwork];
   const [offsets, heights] = [0, 1].map((axis) => built.map((point) => point[axis]));
   const [low, high] = [Math.min(...heights), Math.max(...heights)];

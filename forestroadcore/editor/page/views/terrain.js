@@ -22,7 +22,7 @@ let wanted = [];
 let loading = 0;
 
 /** @param {Address} address */
-const keyOf = ({ level, column, row }) => `${level}/${column}/${row}`;
+const keyOf = ({ level, column, row }) => `${store.setup.map.key}/${level}/${column}/${row}`;
 
 export function shownLevel() {
   const { finest, coarsest } = store.setup.map;
@@ -56,14 +56,15 @@ function loadMore() {
 
 /** @param {Address} address */
 async function load(address) {
+  const key = keyOf(address);
   loading += 1;
-  kept.set(keyOf(address), null);
+  kept.set(key, null);
   try {
-    kept.set(keyOf(address), await prepared(await call("tile", address)));
+    kept.set(key, await prepared(await call("tile", address)));
   } catch (error) {
     await complain(error);
   }
-  for (const key of [...kept.keys()].slice(0, -MOST_KEPT)) kept.delete(key);
+  for (const old of [...kept.keys()].slice(0, -MOST_KEPT)) kept.delete(old);
   loading -= 1;
   loadMore();
   update({ tiles: store.tiles + 1 });

@@ -1,4 +1,4 @@
-"""The editor as an engineer uses it, in real Chromium."""
+"""From points to a saved road, and a job in feet."""
 
 import json
 import re
@@ -6,63 +6,17 @@ import re
 import pytest
 
 import forestroadcore
-from toolbox_tests.editor.server.running import Editor, chromium, chromium_path, drag, middle_of
+from toolbox_tests.editor.page.driving import (
+    cost,
+    expect,
+    handle,
+    made,
+    run,
+    save,
+    type_in,
+)
+from toolbox_tests.editor.server.running import Editor, drag, middle_of
 from toolbox_tests.tools.small_job import LINE, QUICK, QUICK_FLAGS, write_dem, write_line
-
-expect = pytest.importorskip("playwright.sync_api", reason="Playwright is not installed").expect
-pytestmark = pytest.mark.skipif(not chromium_path(), reason="there is no Chromium on PATH")
-
-PATIENCE = 300_000  # Milliseconds. A first search may have to compile
-
-
-@pytest.fixture(scope="module")
-def browser():
-    expect.set_options(timeout=30_000)
-    with chromium() as opened:
-        yield opened
-
-
-@pytest.fixture
-def page(browser):
-    page, faults, asked = browser.new_page(viewport={"width": 1366, "height": 768}), [], []
-    page.on("pageerror", lambda error: faults.append(error.stack))
-    page.on("request", lambda request: asked.append(request.url))
-    yield page
-    page.close()
-    assert faults == []
-    assert [url for url in asked if not url.startswith(("http://127.0.0.1:", "data:"))] == []
-
-
-def handle(page, kind, index, view="plan"):
-    return page.locator(f'#{view} [data-kind="{kind}"][data-index="{index}"]')
-
-
-def made(page, label):
-    """Wait until the last step is this one."""
-    undo = page.get_by_role("button", name="Undo")
-    expect(undo).to_have_attribute("title", re.compile(f"Undo {label}"))
-    expect(undo).to_be_enabled()
-
-
-def run(page, button, outcome):
-    """Start a search, and wait for what it says at its end."""
-    page.get_by_role("button", name=button).click()
-    expect(page.locator("#message")).to_be_visible(timeout=PATIENCE)
-    assert outcome in page.locator("#message").inner_text()
-
-
-def cost(page):
-    return page.locator("#cost").inner_text()
-
-
-def type_in(page, name, text):
-    page.locator(f'input[name="{name}"]').fill(text)
-    page.keyboard.press("Enter")
-
-
-def save(page):
-    page.keyboard.press("Control+s")
-    expect(page.locator("#message")).to_contain_text("Saved", timeout=PATIENCE / 3)
 
 
 def test_from_two_clicks_to_a_saved_road_by_way_of_a_killed_server(page, dem, tmp_path):
@@ -75,6 +29,8 @@ def test_from_two_clicks_to_a_saved_road_by_way_of_a_killed_server(page, dem, tm
         x, y = middle_of(page.locator("#plan"))
         page.mouse.click(x + 100, y)
         page.mouse.click(x + 220, y - 8)
+        page.reload()
+        expect(page.locator("#plan .badge.pick")).to_have_count(2)
         page.get_by_label("Roads").select_option("1")
         run(page, "Find the road", "Found 1 road")
         expect(page.locator("#list")).to_have_text("The road keeps every rule.")
@@ -102,7 +58,11 @@ def test_from_two_clicks_to_a_saved_road_by_way_of_a_killed_server(page, dem, tm
         title = page.locator("#section-title h2")
         expect(page.locator("#inspector h2")).to_have_text("Curve radius")
         expect(title).to_contain_text(station[:-2])
-        run(page, "Mend", "The search mended")
+        run(page, "Mend", "The search mended “Curve radius”")
+        expect(rule).to_have_count(0)
+        if editor.call("state")["road"]["broken"]:  # The drag may have broken another
+            page.locator("#list .row").first.click()
+            run(page, "Mend", "The search mended “Curve length”")
         expect(page.locator("#list")).to_have_text("The road keeps every rule.")
         mended = cost(page)
 

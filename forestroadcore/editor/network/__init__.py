@@ -1,0 +1,1 @@
+"""A network in the editor: its roads, and branches that follow their trunks."""
