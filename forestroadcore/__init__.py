@@ -6,6 +6,8 @@ from forestroadcore.errors import InputError
 from forestroadcore.hosts.arcgis.install_toolbox import install_toolbox
 from forestroadcore.hosts.qgis.install_plugin import install_qgis_plugin
 from forestroadcore.road.road import Road
+from forestroadcore.tools.as_built import as_built
+from forestroadcore.tools.assess import assess
 from forestroadcore.tools.batch import batch
 from forestroadcore.tools.demo import demo
 from forestroadcore.tools.evaluate import evaluate
@@ -18,7 +20,9 @@ from forestroadcore.tools.report import create_report
 from forestroadcore.tools.result import Result
 from forestroadcore.tools.route import route
 from forestroadcore.tools.settings import write_settings
+from forestroadcore.tools.stakes import stakes
 from forestroadcore.tools.terrain import write_terrain
+from forestroadcore.tools.upgrade import upgrade
 
 __version__ = "0.2.0"
 
@@ -28,6 +32,8 @@ __all__ = [
     "Result",
     "Road",
     "__version__",
+    "as_built",
+    "assess",
     "batch",
     "create_report",
     "demo",
@@ -41,6 +47,8 @@ __all__ = [
     "optimize",
     "profile",
     "route",
+    "stakes",
+    "upgrade",
     "write_settings",
     "write_terrain",
 ]

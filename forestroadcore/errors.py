@@ -26,3 +26,7 @@ def refusals_prefixed(place: str) -> Iterator[None]:
         yield
     except InputError as error:
         raise InputError(f"{place} {error}") from None
+
+
+class OffTheGround(InputError):
+    """The DEM has nothing at a place that was asked for."""

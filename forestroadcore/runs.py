@@ -4,7 +4,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 
-def true_runs(flags: ArrayLike) -> list[np.ndarray]:
-    """The indexes of each unbroken run."""
+def true_runs(flags: ArrayLike, closing: int = 0) -> list[np.ndarray]:
+    """The indexes of each run. Gaps of up to `closing` are taken into it."""
     found = np.flatnonzero(flags)
-    return np.split(found, np.flatnonzero(np.diff(found) > 1) + 1) if len(found) else []
+    runs = np.split(found, np.flatnonzero(np.diff(found) > 1 + closing) + 1)
+    return [np.arange(run[0], run[-1] + 1) for run in runs if len(run)]

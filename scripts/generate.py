@@ -19,6 +19,7 @@ from forestroadcore.cli import metavar, option_help  # noqa: E402
 from forestroadcore.hosts.arcgis.layer_files import style_files  # noqa: E402
 from forestroadcore.hosts.arcgis.pyt_file import PYT_NAME, regenerated  # noqa: E402
 from forestroadcore.io.writers.layer_fields import GEOPACKAGE_LAYERS, NETWORK_LAYERS, OutputLayer  # noqa: E402
+from forestroadcore.io.writers.survey_layers import SURVEY_LAYERS  # noqa: E402
 from forestroadcore.settings.decisions import REACH_SETTINGS  # noqa: E402
 from forestroadcore.settings.fields import unit_of  # noqa: E402
 from forestroadcore.settings.layers import DEFAULT_STANDARD, GROUPS, combine, standard_names  # noqa: E402
@@ -40,6 +41,8 @@ def generated_files() -> dict[Path, str]:
         "reach_settings": _reach_settings(),
         "layers": _layers(GEOPACKAGE_LAYERS),
         "network_layers": _layers(NETWORK_LAYERS),
+        "old_road_layers": _layers(SURVEY_LAYERS[:-1]),
+        "as_built_layers": _layers(SURVEY_LAYERS[-1:]),
     }
     files = {ROOT / PYT_NAME: regenerated(_read(ROOT / PYT_NAME))}
     files |= {ROOT / "templates" / "arcgis" / name: text for name, text in style_files().items()}

@@ -11,7 +11,19 @@ LAYERS = [
     *("errors", "environment", "units", "templates_folder", "tables", "runs"),
     *("kernel_cache", "kernel_linking", "compiled", "table_kernels", "priority_queue"),
     *("settings", "terrain", "geometry", "section", "earthwork", "drainage", "cost"),
-    *("routing", "tabu", "networks", "road", "io", "report", "tools", "editor", "hosts"),
+    *(
+        "routing",
+        "tabu",
+        "networks",
+        "existing",
+        "survey",
+        "road",
+        "io",
+        "report",
+        "tools",
+        "editor",
+        "hosts",
+    ),
     *("__init__", "console", "cli", "__main__"),
 ]
 READS_FILES_OR_MAPS = {"fiona", "pyproj", "ezdxf", "openpyxl", "reportlab", "rich", "typer"}

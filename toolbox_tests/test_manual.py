@@ -38,13 +38,14 @@ def test_the_command_is_installed(tmp_path):
     [
         ("README.md", ["forestroad-demo/report.pdf"]),
         ("docs/tutorial.md", ["spur/report.pdf", "tender.pdf", "handover/alignment.xml"]),
+        ("docs/field-job.md", ["stakes/offsets.csv", "payment/pay.xlsx"]),
     ],
 )
 def test_every_example_runs_as_pasted(page, written, tmp_path, monkeypatch):
     search_briefly(monkeypatch, 0.08)  # Enough to find where the demo's draws can be crossed
     monkeypatch.chdir(tmp_path)
     for language, text, name in examples(ROOT / page):
-        if language == "toml":
+        if language in ("toml", "csv"):
             (tmp_path / name).write_text(text, encoding="utf-8")
         elif language == "python":
             exec(text, {"__name__": "__main__"})

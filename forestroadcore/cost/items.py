@@ -16,10 +16,10 @@ from forestroadcore.settings.prices import Maintenance, rate_basis
 Group = Literal["construction", "maintenance", "transport", "impact"]
 
 # Listed only on a road that has some
-_UNPRICED = {"reach", "structure", "hold", "junction"}  # They change with each drag
+_UNPRICED = {"reach", "structure", "hold", "junction", "existing"}  # They change with each drag
 _IF_ANY = (
     "ford", "inlet_basin", "downspout", "ditch_block", "wall_end", "wall_footing",
-    "wall_rock", "site_wall_rock", "site_riprap", "site_surfacing",
+    "wall_rock", "site_wall_rock", "site_riprap", "site_surfacing", "regrading", "road_closing",
 )  # fmt: skip
 
 
@@ -67,6 +67,7 @@ def cost_items(measured: Measures, settings: Settings) -> list[CostItem]:
     new_rock = measured.running_area * upkeep.rock_replacement_depth
     bid, rock_km = settings.bid, settings.bid.rock_haul_distance / 1000
     bought = measured.surfacing - measured.site_surfacing
+    top = _running_share(settings)
     construction = {
         "mobilisation": ("Mobilisation", "each", measured.roads),
         "staking": ("Construction staking", "km", measured.length / 1000),
@@ -74,6 +75,8 @@ def cost_items(measured: Measures, settings: Settings) -> list[CostItem]:
         "grade_change": ("Grade changes, set out and formed", "each", measured.grade_changes),
         "clearing": ("Clearing and grubbing", "ha", measured.cleared_area / 1e4),
         "topsoil": ("Topsoil, stripped and spread", "m3", measured.topsoil),
+        "regrading": ("Old roadbed, scarified and graded", "m2", measured.regraded_area),
+        "road_closing": ("Old road that is bypassed, closed", "m", measured.bypassed),
         "benching": ("Benching under fills", "m2", measured.benched_area),
         "excavation": ("Excavation of cut and borrow", "m3", measured.cut + measured.borrow),
         "haul": ("Haul, loose", "m3.km", carried * earth.swell / 1000),
@@ -95,7 +98,9 @@ def cost_items(measured: Measures, settings: Settings) -> list[CostItem]:
         "soakaway": ("Soakaways", "each", measured.soakaways),
         "rolling_dip": ("Rolling and overflow dips", "each", measured.dips),
         "erosion_control": ("Erosion control at pipes", "each", measured.culverts),
-        "surfacing": ("Surfacing", "m3", bought),
+        "geotextile": ("Geotextile on the subgrade", "m2", _subgrade_area(measured, settings)),
+        "surfacing": ("Base course" if top else "Surfacing", "m3", bought * (1 - top)),
+        "running_course": ("Running course", "m3", bought * top),
         "site_surfacing": ("Surfacing, crushed from the cut", "m3", measured.site_surfacing),
         "rock_haul": ("Haul of surfacing rock", "m3.km", bought * rock_km),
         "watering": ("Watering", "m3", water),
@@ -126,6 +131,8 @@ def cost_items(measured: Measures, settings: Settings) -> list[CostItem]:
         "rolling_dip": measured.dips > 0,
         "erosion_control": bid.erosion_control,
         "rock_haul": rock_km > 0,
+        "geotextile": settings.surfacing.geotextile,
+        "running_course": top > 0,
     }
     built, kept = (
         {key: item for key, item in listed.items() if is_in_job.get(key, True)}
@@ -142,6 +149,23 @@ def cost_items(measured: Measures, settings: Settings) -> list[CostItem]:
         *_closing_items(measured, settings),
         *_items("impact", {key: one for key, one in impacts.items() if one[2]}, settings),
     ]
+
+
+def _running_share(settings: Settings) -> float:
+    """Of the usual section's rock, whose sides slope."""
+    section = settings.section
+    whole = section.surfacing_depth
+    top = min(settings.surfacing.running_course, whole)
+    areas = [
+        depth * (section.road_width + depth * section.surfacing_slope) for depth in (top, whole)
+    ]
+    return areas[0] / areas[1] if top else 0.0
+
+
+def _subgrade_area(measured: Measures, settings: Settings) -> float:
+    """From shoulder to shoulder, less any old roadbed that stays."""
+    shoulders = 2 * settings.section.surfacing_depth * settings.section.surfacing_slope
+    return measured.running_area + shoulders * measured.length - measured.regraded_area
 
 
 def _closing_items(measured: Measures, settings: Settings) -> list[CostItem]:

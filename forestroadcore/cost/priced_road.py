@@ -12,6 +12,8 @@ from forestroadcore.cost.junction import check_trunk_kept
 from forestroadcore.cost.junction_pipe import junction_pipes
 from forestroadcore.cost.measured_road import MeasuredRoad
 from forestroadcore.cost.model import report_model
+from forestroadcore.cost.old_road_items import on_old_road
+from forestroadcore.cost.pay_items import as_contracted
 from forestroadcore.cost.reach_items import with_reach_rates
 from forestroadcore.cost.site.figures import SiteFigures
 from forestroadcore.cost.site.items import with_large_culverts, with_site_items
@@ -36,6 +38,7 @@ from forestroadcore.section.trunk import Trunk, own_shares
 from forestroadcore.settings.model import Settings
 from forestroadcore.tables import Floats, Table
 from forestroadcore.terrain.flow import Flow
+from forestroadcore.terrain.layer_tables import Layers
 from forestroadcore.terrain.site import Site
 from forestroadcore.terrain.site_layers import SiteLayers
 
@@ -158,6 +161,15 @@ class PricedRoad:
         """The road's usual section. Its sections each have their own."""
         return self._measured.model.template
 
+    @property
+    def layers(self) -> Layers:
+        return self._measured.model.layers
+
+    def volumes_of(self, area: Floats, moment: Floats) -> Floats:
+        """From each section to the next, of any areas by section and side."""
+        ends = self.sections.ends_of_steps(self._measured.stretches, area, moment)
+        return np.asarray(ends.sum(axis=(0, 2)) * np.diff(self.sections.station) / 2)
+
     def volumes_up_to(self, stations: ArrayLike) -> tuple[Floats, Floats]:
         """Cut and fill from the start to each station."""
         at, measured_at = np.asarray(stations, float), self.sections.station
@@ -197,10 +209,14 @@ def price_road(
     waste = sum(use.volume for use in figures.pits if not use.kind.startswith("borrow"))
     moved = plan.allocation
     measures = replace(measures_in(road.totals), haul=moved.haul, borrow=moved.borrow, waste=waste)
+    bought = structures
+    if shapes.old_road:
+        measures, bought = on_old_road(shapes.old_road, measures, structures, road.sections)
     items = with_site_items(cost_items(measures, settings), figures, plan.loose_haul, settings)
     items = with_reach_rates(
-        with_large_culverts(items, structures, settings), settings, road.work.by_reach
+        with_large_culverts(items, bought, settings), settings, road.work.by_reach
     )
+    items = as_contracted(items, settings)
 
     template, decisions = road.model.template, road.tables.decisions
     needs = list(structure_needs(structures, decisions, measures.length, template, settings))

@@ -159,3 +159,11 @@ def outlet_apron(opening: Opening, flow: float) -> Apron:
         grade += 1
     rock, length = max(rock, _APRONS[grade, 0]), _APRONS[grade, 1] * size
     return Apron(rock, length, 3.0 * size + length / 3.0, _APRONS[grade, 2] * rock)
+
+
+@kernel
+def culvert_headwater(
+    diameter: float, inlet: int, flow: float, fall: float, length: float
+) -> float:
+    """Of a round pipe whose outlet is free."""
+    return headwater(Opening(ROUND, diameter, diameter, inlet), flow, fall, length, 0.0)[0]

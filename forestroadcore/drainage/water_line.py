@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from forestroadcore.compiled import inner_kernel, kernel
 from forestroadcore.drainage.terms import Drainage
 from forestroadcore.section.cross_section import LEFT, CrossSection, HalfSection
+from forestroadcore.section.old_roadbed import old_toe
 from forestroadcore.section.template import Template
 from forestroadcore.tables import Floats, Row, Table, float_count
 from forestroadcore.terrain.flow import pond_level
@@ -124,11 +125,17 @@ def note_water(
         foot, low = half.toe, half.shoulder_height - half.fill_height
         low = half.catch_height if half.is_deck else low
         is_ditch = half.ditch > 0.0 or (template.ditch_depth == 0.0 and half.catch > half.toe)
+        catch, catch_height, left = half.catch, half.catch_height, 1.0 if side == LEFT else -1.0
         if is_ditch:
             foot, low = half.ditch_offset, half.ditch_height
+        elif half.slack > 0.0 and not (half.is_deck or sides[1 - side].ditch > 0.0):
+            ray = section.x, section.y, -left * section.sin, left * section.cos
+            catch = foot = old_toe(ground, ray, half)
+            x, y = beside(water, side, foot, 0.0)
+            catch_height = low = min(low, height_at(ground, x, y))
         water.shoulder[side], water.shoulder_height[side] = half.shoulder, half.shoulder_height
         water.foot[side], water.low[side], water.is_ditch[side] = foot, low, is_ditch
-        water.catch[side], water.catch_height[side] = max(half.catch, foot), half.catch_height
+        water.catch[side], water.catch_height[side] = max(catch, foot), catch_height
         water.fill_slope[side], water.rock_depth[side] = half.fill_slope, half.rock_depth
         water.is_walled[side] = half.wall > 0 and half.wall_height > 0.0
         water.is_hemmed_in[side] = False
@@ -136,11 +143,11 @@ def note_water(
         if half.is_deck or (is_ditch and is_outsloped and half.fall < 0.0):
             water.floor[side] = water.spill[side] = low  # It runs off across the road, or under it
             continue
-        floor, spill = low, max(low, half.catch_height)
+        floor, spill = low, max(low, catch_height)
         for beyond in _PROBES:
             if spill > low + _CLEARLY_HIGHER:
                 break
-            x, y = beside(water, side, half.catch + beyond, 0.0)
+            x, y = beside(water, side, catch + beyond, 0.0)
             height = height_at(ground, x, y)
             if spill <= low + HELD and height < floor:
                 floor = height
@@ -155,6 +162,8 @@ def note_water(
             if natural > floor:
                 floor = natural - 0.01 * (natural - floor)
         water.floor[side], water.spill[side] = floor, max(spill, floor)
+    if sides[LEFT].is_on_old_road:  # A draw's bed lies under it
+        water.ground = min(water.ground, (water.low[0] + water.low[1]) / 2.0)
 
 
 @kernel

@@ -44,6 +44,8 @@ class Measures:
     wall_footing: float = 0.0
     wall_rock: float = 0.0
     on_doubtful_ground: float = 0.0  # Metres of road, each weighted by how unsafe its ground is
+    regraded_area: float = 0.0  # Of an old roadbed that is kept
+    bypassed: float = 0.0  # Of old road. A search takes it to be as long as the new road beside it
     # Of a whole road only:
     site_riprap: float = 0.0  # The parts of these three that are made from its own blasted rock
     site_wall_rock: float = 0.0
@@ -112,17 +114,21 @@ def add_section(
         sums.cut += length * swept(side.cut_area, side.cut_moment, outward)
         sums.fill += length * swept(side.fill_area, side.fill_moment, outward)
         unshared = length * (1.0 - side.trunks_ground)
+        unbroken = unshared * (1.0 - side.old_ground)
         surfaced = length * (1.0 - side.trunks_surface)
         cleared = max(side.catch + template.clearing_margin, side.sight)
-        sums.cleared_area += unshared * _band(cleared, outward)
+        sums.cleared_area += unbroken * _band(cleared, outward)
         sums.running_area += surfaced * _band(side.edge, outward)
         rock = (side.edge + side.shoulder) / 2
         sums.surfacing += surfaced * template.surfacing_depth * _band(rock, outward)
+        old_rock = min(side.old_rock, template.surfacing_depth * rock)
+        sums.surfacing -= surfaced * swept(old_rock, old_rock * rock / 2, outward)
+        sums.regraded_area += length * side.old_width
         middle = (side.shoulder + side.catch) / 2
-        sums.slope_area += unshared * swept(side.slope_length, side.slope_length * middle, outward)
+        sums.slope_area += unbroken * swept(side.slope_length, side.slope_length * middle, outward)
         sums.ditch_length += unshared * swept(side.ditch, side.ditch * side.shoulder, outward)
         stripped = 0.0 if side.is_missing else template.topsoil_depth
-        sums.topsoil += unshared * stripped * _band(side.catch, outward)
+        sums.topsoil += unbroken * stripped * _band(side.catch, outward)
         benched = benched_width(template, ground, side)
         sums.benched_area += unshared * swept(benched, benched * (side.toe - benched / 2), outward)
 

@@ -7,6 +7,11 @@ from collections.abc import Iterator, Sequence
 from typing import Any, get_args
 
 from forestroadcore.io.writers.layer_fields import LAYERS, NETWORK_LAYERS
+from forestroadcore.io.writers.survey_layers import (
+    ASSESSMENT_LAYERS,
+    OUT_OF_TOLERANCE,
+    UPGRADE_LAYERS,
+)
 from forestroadcore.settings.fields import unit_of
 from forestroadcore.settings.layers import GROUPS
 from forestroadcore.tools.declaration import REQUIRED, Kind, Makes, Parameter, Tool, all_tools
@@ -96,7 +101,26 @@ _FILES_MADE = {
     Makes.ROADS: [_SUMMARY],
     Makes.NETWORK: [_REPORT, _SUMMARY],
 }
+_MORE_LAYERS = {
+    "network": NETWORK_LAYERS,
+    "assess": ASSESSMENT_LAYERS,
+    "upgrade": UPGRADE_LAYERS,
+    "as-built": (OUT_OF_TOLERANCE,),
+}
 _FILES_TO_CHAIN = {
+    "assess": [_REPORT, _SUMMARY, ("out_measurements", "Measurements", "file", "measurements.csv")],
+    "as-built": [
+        _REPORT,
+        _SUMMARY,
+        ("out_pay", "Pay workbook", "file", "pay.xlsx"),
+        ("out_differences", "Built less designed", "raster", "differences.tif"),
+    ],
+    "stakes": [
+        ("out_sheets", "Sheets", "file", "stakes.pdf"),
+        ("out_offsets", "Offsets from the flags", "file", "offsets.csv"),
+        ("out_references", "Reference stakes", "file", "reference-stakes.csv"),
+        ("out_control", "Control points", "file", "control-points.csv"),
+    ],
     "export": [
         ("out_landxml", "LandXML alignment", "file", "alignment.xml"),
         ("out_drawing", "DXF drawing", "file", "drawing.dxf"),
@@ -220,9 +244,9 @@ def _line_or_design(spec: Spec) -> Iterator[Spec]:
     yield _CONTROLS[Kind.FILE] | {
         "name": "start_design",
         "label": "Or a design to start from",
-        "help": "A design.json or LandXML file, in place of the line. In a model, connect the "
-        "design file of Route Road here.",
-        "suffixes": list(DESIGN_SUFFIXES),
+        "help": "A design.json, a LandXML file or the notes of a traverse, in place of the line. "
+        "In a model, connect the design file of Route Road here.",
+        "suffixes": [*DESIGN_SUFFIXES, "csv", "txt", "asc", "xlsx"],
         "instead_of": spec["name"],
     }
 
@@ -262,9 +286,8 @@ def _output_specs(tool: Tool) -> Iterator[Spec]:
     for file in _FILES_MADE.get(tool.makes) or _FILES_TO_CHAIN.get(tool.command, []):
         # A second run of many roads goes on where the first stopped.
         yield _result_file(*file) | ({"guarded": True} if tool.makes is Makes.ROAD else {})
-    if tool.makes is Makes.FILES:
-        return
-    for layer in (*LAYERS, *NETWORK_LAYERS) if tool.makes is Makes.NETWORK else LAYERS:
+    is_design = tool.makes is not Makes.FILES
+    for layer in (*LAYERS * is_design, *_MORE_LAYERS.get(tool.command, ())):
         yield {
             "name": f"out_{layer.name}",
             "label": layer.name.replace("_", " ").capitalize(),
@@ -275,6 +298,8 @@ def _output_specs(tool: Tool) -> Iterator[Spec]:
             "geometry": layer.shape,
             "fields": [[field.name, field.kind] for field in layer.fields],
         }
+    if not is_design:
+        return
     for name, label, holds, text in [
         ("total_cost", "Total cost", "float", "Construction and all discounted later costs."),
         ("is_valid", "Design is valid", "bool", "True if every design rule is kept."),

@@ -5,12 +5,12 @@ from pathlib import Path
 
 import fiona
 
-from forestroadcore.io.writers.layer_fields import LAYERS, NETWORK_LAYERS
+from forestroadcore.io.writers.survey_layers import SHAPEFILE_LAYERS
 
 
 def copy_to_geopackage(folder: Path, written: Collection[Path], geopackage: Path) -> list[str]:
     """Returns the names of the layers. The folder may also hold landings of the user's own."""
-    present = [one for one in (*LAYERS, *NETWORK_LAYERS) if folder / f"{one.name}.shp" in written]
+    present = [one for one in SHAPEFILE_LAYERS if folder / f"{one.name}.shp" in written]
     for layer in present:
         with fiona.open(folder / f"{layer.name}.shp") as source:
             # Pro keeps a declared width, and takes text without one as unlimited.

@@ -16,6 +16,7 @@ RARER_ENDINGS = (
     *(".dt0", ".dt1", ".dt2", ".agr", ".envi"),
 )
 CLOUD_ENDINGS = (".las", ".laz")
+SURVEY_ENDINGS = (".csv", ".txt", ".tsv", ".asc", ".xlsx", ".xlsm", ".shp", ".geojson", ".gpx")
 LANDXML_ENDINGS = (".xml", ".landxml")
 
 _CONTAINERS = (".gdb", ".gpkg", *LANDXML_ENDINGS)

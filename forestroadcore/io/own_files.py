@@ -7,19 +7,27 @@ import sqlite3
 import zipfile
 from pathlib import Path
 
-from forestroadcore.io.writers.layer_fields import GEOPACKAGE_LAYERS, LAYERS, NETWORK_LAYERS
+from forestroadcore.io.writers.layer_fields import GEOPACKAGE_LAYERS
+from forestroadcore.io.writers.survey_layers import SHAPEFILE_LAYERS
 
 SPATIAL_INDEXES = (".qix", ".sbn", ".sbx")  # A GIS adds them, and would draw the next layer by them
 
 _PDF = rb"/Creator \(Road Optimizer"
+_POINTS = rb"\A.{0,3}point,northing,easting,elevation,description,station,side,offset,"
 _MARKS = {
     "design.json": rb'"road-optimizer-design"',
-    "summary.json": rb'"feasible": \w+,\s+"violations": \[',
+    "summary.json": rb'"feasible": \w+,\s+"violations": \[|\A\{\s+"made_by": "(assess|as-built)"',
+    "measurements.csv": rb"\A.{0,3}road,station_m,x,y,confidence,",
+    "offsets.csv": rb"\A.{0,3}flag,flag_station,station,side,offset,",
+    "reference-stakes.csv": _POINTS,
+    "control-points.csv": _POINTS,
+    "stakes.pdf": _PDF,
+    "differences.tif": rb">Built less designed<",
     "receipt.json": rb'"(made_from|roads)": [\s\S]*"files": \{',
     "summary.csv": rb"\A.{0,3}name,status,(length_m,cut_m3|junction,trunk),",
     "landing-costs.csv": rb"\A.{0,3}name,status,x,y,volume_m3,road,",
     "alternatives.csv": rb"\Arank,folder,total_cost,",
-    "stakeout.csv": rb"\A.{0,3}point,northing,easting,elevation,description,station,side,offset,",
+    "stakeout.csv": _POINTS,
     "report.pdf": _PDF,
     "comparison.pdf": _PDF,
     "location-map.pdf": _PDF,
@@ -29,7 +37,8 @@ _MARKS = {
     "drawing.dxf": rb"\$LASTSAVEDBY\s+1\s+ezdxf\s[\s\S]*\nSUBGRADE-EDGE\s",
     "surface.tif": rb">Subgrade and slopes<",
 }
-_FIELDS = {one.name: {field.name for field in one.fields} for one in (*LAYERS, *NETWORK_LAYERS)}
+_FIELDS = {one.name: {field.name for field in one.fields} for one in SHAPEFILE_LAYERS}
+_WORKBOOKS = {"quantities.xlsx": b">Hauls<", "pay.xlsx": b">Reaches<"}
 _DBF_HEADER = 32  # Bytes: of the table, and of each field
 
 
@@ -41,10 +50,10 @@ def is_ours(path: Path) -> bool:
             return is_stray or _has_our_fields(path.with_suffix(".dbf"))
         if path.name == "road.gpkg":
             return _has_our_layers(path)
-        if path.name == "quantities.xlsx":  # Saving it in a spreadsheet makes it the user's
+        if sheet := _WORKBOOKS.get(path.name):  # Saving it in a spreadsheet makes it the user's
             with zipfile.ZipFile(path) as workbook:
                 about = workbook.read("docProps/app.xml")
-            return b">Hauls<" in about and b"<AppVersion>12.0000<" in about
+            return sheet in about and b"<AppVersion>12.0000<" in about
         if mark := _MARKS.get(path.name):
             with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as m:
                 return bool(re.search(mark, m))

@@ -25,6 +25,7 @@ class Placement:
     bounds: Bounds | None  # In `crs`; None if anywhere will do
     assumed: tuple[CRS, ...]  # What an input that states no CRS may be in, likeliest first
     dem_name: str = "the DEM"
+    height_unit: float | None = None  # Metres in that of its heights
 
     def candidates(self, points: Points, *, is_degrees: bool = False) -> list[CRS]:
         """The systems that these points, of no stated CRS, could be in."""

@@ -17,6 +17,7 @@ _Shaped = HollowFill | DitchBlock | OutletDitch | InletBasin
 class FinishedSurface:
     def __init__(self, road: PricedRoad) -> None:
         self._sections = road.sections_at(surface_stations(road))
+        self._layers = road.layers
         self._fills: list[_Shaped] = [
             *road.hollow_fills,
             *(pipe.block for pipe in road.pipes if pipe.block),
@@ -29,8 +30,30 @@ class FinishedSurface:
 
     def heights(self, places: Floats) -> Floats:
         sections, heights = self._sections, np.empty(len(places))
-        x, y = columns = np.array(places.T, float, order="C")
+        columns = np.array(places.T, float, order="C")
         list_surface(sections.ground, sections.rows, sections.sides, columns, heights)
+        if self._layers.terms.has_old_road:
+            heights = self._with_old_rock(places, heights)
+        return self.with_structures(places, heights)
+
+    def _with_old_rock(self, places: Floats, heights: Floats) -> Floats:
+        """Where the old roadbed is kept, nothing is dug."""
+        from scipy.spatial import KDTree
+
+        sections, terms, heights = self._sections, self._layers.terms, heights.copy()
+        on_bed = np.flatnonzero(self._layers.old_edge.sample(*places.T) < 0)
+        apart, nearest = KDTree(sections.places(0.0)).query(places[on_bed])
+        rows, (x, y) = sections.rows[nearest], places[on_bed].T
+        is_right = (x - rows.x) * rows.sin > (y - rows.y) * rows.cos
+        dug = sections.ground.sample(x, y) - heights[on_bed]
+        rock = np.minimum(terms.old_surfacing, sections.templates.surfacing_depth[nearest])
+        is_kept = apart < sections.sides.shoulder[nearest, is_right.astype(int)]
+        heights[on_bed] += np.where(is_kept & (dug > 0) & (dug <= rock + terms.trimming), dug, 0)
+        return heights
+
+    def with_structures(self, places: Floats, heights: Floats) -> Floats:
+        """These heights, with the basins, outlet ditches, blocks and hollow fills made in them."""
+        (x, y), heights = np.array(places.T, order="C"), heights.copy()
         shaped = zip((*self._fills, *self._holes), self._bounds, strict=True)
         for n, (one, (west, south, east, north)) in enumerate(shaped):
             near = np.flatnonzero((x >= west) & (x <= east) & (y >= south) & (y <= north))

@@ -72,3 +72,9 @@ class HalfSection(Row):
     is_missing: bool  # The ground has no data somewhere on this side
     trunks_ground: float  # The shares that the road which it joins has already paid for
     trunks_surface: float
+    # On a road that is already there:
+    slack: float  # How near to the ground its slopes may end
+    is_on_old_road: bool
+    old_ground: float  # The share of its width that is bare already
+    old_width: float  # Of the old roadbed that is kept
+    old_rock: float  # The area of the old surfacing that counts

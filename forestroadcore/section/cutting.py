@@ -5,6 +5,7 @@ import math
 from forestroadcore.compiled import inner_kernel, kernel
 from forestroadcore.section.areas import Areas, areas_between
 from forestroadcore.section.cross_section import LEFT, CrossSection, HalfSection
+from forestroadcore.section.old_roadbed import measure_on_old_road, slack_at
 from forestroadcore.section.template import Template
 from forestroadcore.section.tracing import Transect, begin
 from forestroadcore.section.treatments import Slopes, trace_side
@@ -36,11 +37,15 @@ def cut_section(
         shoulder = side.edge + template.surfacing_depth * template.surfacing_slope
         x, y = section.x + shoulder * east, section.y + shoulder * north
         side.material, side.rock_depth = soil_at(layers, template, x, y)
+        side.slack = slack_at(layers, x, y)
         slopes = _slopes_of(layers, template, side.material)
         side.fill_slope = slopes.fill
         begin(transect, side, section.height - template.surfacing_depth, section.ground)
         trace_side(transect, layers, template, slopes, section.height, side)
         _measure(side, samples[: side.samples], template.topsoil_depth)
+        if layers.terms.has_old_road:
+            ray = section.x, section.y, east, north
+            measure_on_old_road(layers, template, ray, samples[: side.samples], side)
 
 
 @kernel
@@ -95,6 +100,8 @@ def _measure(side: HalfSection, ground: Floats, topsoil_depth: float) -> None:
     side.slope_fill = slope.fill
     side.rock_area, side.rock_moment = rock.cut, rock.cut_moment
     side.trunks_ground = side.trunks_surface = 0.0
+    side.old_ground = side.old_width = side.old_rock = 0.0
+    side.is_on_old_road = False
 
 
 @inner_kernel

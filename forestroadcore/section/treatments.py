@@ -105,7 +105,9 @@ def _ground_under_deck(ground: Transect, side: HalfSection) -> None:
 def _fill(ground: Transect, template: Template, slopes: Slopes, side: HalfSection) -> None:
     """Down to where it first meets the ground."""
     farthest, drop = side.shoulder + template.max_slope_reach, -1.0 / slopes.fill
-    side.slope_length += slope_to_ground(ground, side, SidePart.FILL.value, drop, 0.0, farthest)
+    side.slope_length += slope_to_ground(
+        ground, side, SidePart.FILL.value, drop, -side.slack, farthest
+    )
     side.toe, toe_height = last_corner(side)
     side.catch, side.fill_height = side.toe, side.shoulder_height - toe_height
 
@@ -207,5 +209,5 @@ def _cut_slope(ground: Transect, slopes: Slopes, farthest: float, side: HalfSect
     """In soil, up to the ground."""
     rise = 1.0 / slopes.cut
     side.slope_length += slope_to_ground(
-        ground, side, SidePart.CUT_SLOPE.value, rise, 0.0, farthest
+        ground, side, SidePart.CUT_SLOPE.value, rise, side.slack, farthest
     )

@@ -5,6 +5,9 @@ from typing import Any, Literal
 from pydantic import field_validator
 
 from forestroadcore.settings.fields import Group, setting
+from forestroadcore.settings.prices import Rates
+
+_UNRATED = ("stream_culvert", "bridge", "wall", "item")  # Items whose rates are not in [rates]
 
 
 class SettingOut(Group):
@@ -51,6 +54,21 @@ class Bid(Group):
         max_length=200,
     )
 
+    schedule: tuple[tuple[str, str, str], ...] = setting(
+        "Rows of [an item's key, your item number, your description], as "
+        '[["excavation", "204.01", "Roadway excavation"]]; a blank description keeps ours',
+        default=(),
+        max_length=200,
+    )
+
+    @field_validator("schedule")
+    @classmethod
+    def _names_items(cls, rows: Any) -> Any:
+        for key, _, _ in rows:
+            if key.partition(":")[0] not in {*Rates.model_fields, *_UNRATED}:
+                raise ValueError(f"names '{key}', which is no key of a cost item or of [rates]")
+        return rows
+
     @field_validator("items", mode="before")
     @classmethod
     def _are_tables(cls, items: Any) -> Any:
@@ -64,3 +82,28 @@ class Bid(Group):
                     "have only a quantity, a unit and per besides"
                 )
         return items
+
+
+class Surfacing(Group):
+    """The courses of the surfacing, and how its rock is measured for payment."""
+
+    running_course: float = setting(
+        "The top of section.surfacing_depth, over a base course", "m", default=0.0, ge=0, le=1
+    )
+    geotextile: bool = setting("Lay a geotextile on the subgrade", default=False)
+    measured: Literal["in place", "loose", "tonnes"] = setting(
+        "How the schedule gives rock. Rates stay by the compacted volume", default="in place"
+    )
+    loose_factor: float = setting("Loose volume per compacted volume", default=1.3, ge=1, le=2)
+    density: float = setting("Tonnes in a compacted m3", default=2.1, ge=1, le=3)
+
+
+class Tolerances(Group):
+    """How far a built road may lie from its design, for `as-built`."""
+
+    height: float = setting("Of the roadbed, up or down", "m", default=0.15, ge=0.01, le=2)
+    width: float = setting("By which the roadbed may be narrow", "m", default=0.25, ge=0.05, le=2)
+    grade: float = setting("Over 20 m, up or down", "%", default=2.0, ge=0.3, le=10)
+    slope: float = setting(
+        "By which a cut or fill may rise faster than designed", "%", default=15.0, ge=1, le=100
+    )

@@ -5,14 +5,14 @@ from typing import Any, Self
 
 from pydantic import BaseModel, ConfigDict, model_validator
 
-from forestroadcore.settings.contract import Bid, SettingOut
+from forestroadcore.settings.contract import Bid, SettingOut, Surfacing, Tolerances
 from forestroadcore.settings.crossings import Crossings
 from forestroadcore.settings.decisions import Decision, Reach, StructureDecision, check_apart
+from forestroadcore.settings.existing import Existing
 from forestroadcore.settings.network import JunctionSettings, LandingSettings, NetworkSettings
 from forestroadcore.settings.prices import Earthwork, Maintenance, Rates
 from forestroadcore.settings.report import Report
-from forestroadcore.settings.route import RouteSettings
-from forestroadcore.settings.search import Hold, Search, Stations
+from forestroadcore.settings.search import Hold, RouteSettings, Search, Stations
 from forestroadcore.settings.site import (
     COMMON,
     NOMINAL_SIZE,
@@ -48,6 +48,9 @@ class Settings(BaseModel):
     rates: Rates
     bid: Bid
     setting_out: SettingOut
+    surfacing: Surfacing = Surfacing()
+    tolerances: Tolerances = Tolerances()
+    existing: Existing = Existing()
     soils: Soils = Soils()
     materials: dict[str, Material]  # Common earth is the first
     avoid: Avoid = Avoid()

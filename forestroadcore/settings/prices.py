@@ -66,6 +66,10 @@ class Rates(Group):
     culvert_removal: float = _rate("Taking out a culvert, on closing", "each")
     bridge_removal: float = _rate("Taking out a bridge, on closing", "each")
     ripping: float = _rate("Ripping and seeding the running surface, on closing", "/ha")
+    regrading: float = _rate("Scarifying and grading an old roadbed", "/m2")
+    road_closing: float = _rate("Ripping, waterbarring and seeding a bypassed road", "/m")
+    running_course: float = _rate("Crushed rock for the running course, compacted", "/m3")
+    geotextile: float = _rate("Geotextile, laid, with its overlaps", "/m2")
 
 
 class Earthwork(Group):

@@ -30,6 +30,8 @@ def finished(
     # Repairs and rounding run even after a stop: the best road so far would otherwise be lost.
     in_full = walks.in_full()
     polish = schedule.POLISH.on_plan(hold_plan)
+    if model.layers.terms.has_old_road:
+        polish = polish._replace(tolerance=schedule.SETTLING.tolerance, step=schedule.SETTLING.step)
     if is_mendable:
         road = repaired(in_full, road, [nudge] if road.breach < _CAUTION else [])
         road = repaired(in_full, walks.reworked(road, polish), [mend, shift, overhaul])

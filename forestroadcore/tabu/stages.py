@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -76,7 +77,9 @@ def search_road(
         walks, title = terms.walks_on(model), "Profile on the given plan"
         rounds = profile_rounds(walks, start)
     else:
-        if start.breach or not terms.keeps_profile:
+        if model.layers.terms.has_old_road:
+            start = terms.walks_on(model).reworked(start, schedule.SETTLING, schedule.MOST_REPEATS)
+        elif start.breach or not terms.keeps_profile:
             start, fixed = _baseline(start, fixed, models, terms)
         near = within(model, lines, corridor)
         walks, title = terms.walks_on(near), "Plan and profile"
@@ -85,6 +88,8 @@ def search_road(
             designs.append(thinned_design(line, model))
         starts = [priced(near, one, first_earth_price(near)) for one in designs]
         rounds = road_rounds(walks, starts, is_rough=not terms.keeps_profile)
+        if model.layers.terms.has_old_road and not starts[0].breach:
+            rounds = chain(starts[:1], rounds)  # Its settling was the first round
         fine = fine._replace(off_line=near.off_line, corridor=near.corridor + _BETWEEN)
     results, road = list[SearchResult](), fixed
     for best in at_each_effort(walks, rounds, terms.effort, title):

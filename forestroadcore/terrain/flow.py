@@ -61,10 +61,13 @@ NO_FLOW = Flow(rows(FlowCell, 0, 0), 0.0, 0.0, 1.0, 1.0)
 def trace_flow(ground: Ground) -> Flow:
     from scipy.ndimage import maximum_filter, uniform_filter
 
-    filled, order = _flood(ground.heights)
-    cells = rows(FlowCell, len(filled), filled.shape[1])
-    flow = Flow(cells, *ground[1:])
-    _descend(filled, order, flow)
+    from forestroadcore.terrain.old_fills import opened
+
+    filled, flow = _drained(ground)
+    if (slotted := opened(ground, filled, flow.cells.catchment)) is not None:
+        del flow
+        filled, flow = _drained(ground._replace(heights=slotted))
+    cells = flow.cells
     cells.nearby = maximum_filter(cells.catchment, 5)
     cells.level = filled
     if min(filled.shape) > 1:
@@ -75,6 +78,13 @@ def trace_flow(ground: Ground) -> Flow:
     cells.run_above = uniform_filter(cells.catchment, 3) * 1e4 / ground.cell_width
     cells.pond_level = np.where(filled - ground.heights > _A_HOLLOW, filled, -np.inf)
     return flow
+
+
+def _drained(ground: Ground) -> tuple[Heights, Flow]:
+    filled, order = _flood(ground.heights)
+    flow = Flow(rows(FlowCell, len(filled), filled.shape[1]), *ground[1:])
+    _descend(filled, order, flow)
+    return filled, flow
 
 
 def coarsened(ground: Ground) -> Ground:

@@ -10,9 +10,11 @@ from numpy.typing import NDArray
 
 from forestroadcore.compiled import inner_kernel
 from forestroadcore.tables import Byte, Float32, Row, Table, as_row, rows
+from forestroadcore.terrain.ground import Ground
 
 FAR = 100  # Metres: no distance on the grid is greater
 NO_ROCK = 1000.0
+NO_OLD_ROAD = Ground.of(np.full((2, 2), np.nan), 0, 0, 1, 1)
 BUCKET = 20.0  # The side of a square of the stream index, which also lists what is half as far off
 
 
@@ -135,6 +137,10 @@ class Terms(NamedTuple):
     # Sediment
     sediment: float = 0.0  # Tonnes a year for each metre that a ditch falls
     per_tonne: float = 0.0  # What one more tonne in every year costs
+    # A road that is already there
+    has_old_road: bool = False
+    old_surfacing: float = 0.0
+    trimming: float = 0.0
 
 
 class Layers(NamedTuple):
@@ -146,6 +152,7 @@ class Layers(NamedTuple):
     buckets: NDArray[np.int32]  # By row and column: its first piece, and the one after its last
     walls: Table[WallKind]
     are_given: bool = True  # Otherwise the quick estimates need not look at them
+    old_edge: Ground = NO_OLD_ROAD  # Metres to the roadbed of that road
 
 
 def blank_cells(row_count: int, column_count: int) -> Table[Table[SiteCell]]:

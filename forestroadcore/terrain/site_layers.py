@@ -8,6 +8,8 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
+from forestroadcore.terrain.old_road import OldRoad
+
 
 class Grid(NamedTuple):
     """Square cells. Rows run south to north."""
@@ -83,6 +85,7 @@ class SiteLayers:
     zones: tuple[Zone, ...] = ()
     streams: tuple[Stream, ...] = ()
     pits: tuple[Pit, ...] = ()
+    old_road: OldRoad | None = None
     made: dict[Any, Any] = field(default_factory=dict, init=False, repr=False)  # Grids, for reuse
 
     def riparian(self, width: float) -> shapely.Geometry:

@@ -139,10 +139,14 @@ _FIRST = (
     "route",
     "batch",
     "network",
+    "assess",
+    "upgrade",
     "edit",
     "evaluate",
     "report",
     "export",
+    "stakes",
+    "as-built",
     "settings",
 )
 

@@ -59,6 +59,7 @@ def _design(
         job = Job.open(dem, options)
         drawn = read_lines(line, job.dem, layer=options["layer"], name_field=options["name_field"])
         job.add_input("line", line)
+        job.add_noted_layers(line)
         if len(drawn) > 1 or options["scheduler"]:
             from forestroadcore.tools.many_roads.batch_run import design_roads
 

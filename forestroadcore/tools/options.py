@@ -49,6 +49,14 @@ OutFolder = Annotated[
 RoadFolder = Annotated[
     PathLike | None, replace(get_args(OutFolder)[1], is_optional_in_python_alone=True)
 ]
+CulvertsPath = Annotated[
+    PathLike | None,
+    Param(
+        "Known culverts",
+        "Points or lines with the fields diameter and, if known, length and condition.",
+        Kind.FEATURES,
+    ),
+]
 Overwrite = Annotated[
     bool,
     Param("Overwrite", "Replace the files of an earlier run.", default=False, in_toolbox=False),
@@ -201,7 +209,7 @@ class _Reporting(TypedDict, total=False):
     report: Annotated[bool, Param("Write the report", "Whether to write report.pdf.", default=True)]
 
 
-class _ManyRoads(TypedDict, total=False):
+class _NameField(TypedDict, total=False):
     name_field: Annotated[
         str | None,
         Param(
@@ -212,6 +220,9 @@ class _ManyRoads(TypedDict, total=False):
             group=MANY_ROADS,
         ),
     ]
+
+
+class _ManyRoads(_NameField, total=False):
     scheduler: Annotated[
         str | None,
         Param(
@@ -263,8 +274,18 @@ class _Searching(TypedDict, total=False):
     ]
 
 
-class TerrainOptions(_ReadingGround, _Running):
+class TerrainOptions(_ReadingGround, _Running, total=False):
     """For the tool that reads ground alone."""
+
+    survey: Annotated[
+        PathLike | None,
+        Param(
+            "Survey to merge in",
+            "A traverse with side shots, points with an elevation, or a surveyed surface. It wins "
+            "where it lies, and blends out at its edge.",
+            Kind.FILE_OR_FOLDER,
+        ),
+    ]
 
 
 class SettingsFileOptions(SettingsOptions, _Decisions):
@@ -273,6 +294,10 @@ class SettingsFileOptions(SettingsOptions, _Decisions):
 
 class JobOptions(SettingsOptions, _Decisions, _SiteLayers, _ReadingLayers, _Running):
     """For every tool that puts a road on a DEM."""
+
+
+class AsBuiltOptions(JobOptions, _Reporting):
+    """For the tool that measures a built road."""
 
 
 class RoadOptions(
@@ -292,6 +317,10 @@ class SearchOptions(
     _Running,
 ):
     """For tools that search, and write a road's folder."""
+
+
+class AssessOptions(SettingsOptions, _Naming, _Reporting, _ReadingLayers, _Running, _NameField):
+    """For the tool that designs nothing."""
 
 
 class LineOptions(SearchOptions, _ManyRoads):

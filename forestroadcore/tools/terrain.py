@@ -1,5 +1,6 @@
 """The tool that writes the ground of a point cloud, a surface or tiles as a GeoTIFF."""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Unpack
 
@@ -19,7 +20,8 @@ def write_terrain(
         PathLike,
         Param(
             "Point cloud, surface or tiles",
-            "A LAS or LAZ file, a LandXML surface, a raster, or a folder or zip of tiles.",
+            "A LAS or LAZ file, a LandXML surface, a raster, a traverse with side shots, or a "
+            "folder or zip of tiles.",
             Kind.FILE_OR_FOLDER,
         ),
     ],
@@ -47,13 +49,15 @@ def write_terrain(
     from forestroadcore.io.dem.reading import open_dem
     from forestroadcore.io.input_paths import LANDXML_ENDINGS, split_layer
     from forestroadcore.io.staging import staged_output
+    from forestroadcore.io.survey.overlay import Overlay, open_survey
 
     out, path, monitor = Path(out), split_layer(source)[0], options["monitor"] or Monitor()
     if out.suffix.lower() not in (".tif", ".tiff"):
         raise InputError(f"--out names the GeoTIFF, so it must end in .tif, not {out}")
     if surface and path.suffix.lower() not in LANDXML_ENDINGS:
         raise InputError(f"--surface is for a LandXML file; leave it out for {path.name}")
-    written = 0.0
+    written, survey = 0.0, options["survey"]
+    inputs = [path, *([split_layer(survey)[0]] if survey else [])]
 
     def progress(stage: str, share: float) -> None:
         nonlocal written
@@ -64,7 +68,7 @@ def write_terrain(
 
     names = [out.name, *(out.name + ending for ending in _SIDE_FILES)]
     with staged_output(
-        out.parent, names, overwrite=options["overwrite"], inputs=[path], is_named=True
+        out.parent, names, overwrite=options["overwrite"], inputs=inputs, is_named=True
     ) as folder:
         dem = open_dem(
             f"{path}|layername={surface}" if surface else source,
@@ -72,7 +76,10 @@ def write_terrain(
             z_unit=options["z_unit"],
             progress=lambda stage, _: progress(stage, written),
         )
-        found = write_geotiff(dem, folder / out.name, lambda share: progress("Writing", share))
+        overlay = Overlay(dem, open_survey(survey, dem)) if survey else None
+        found = write_geotiff(dem, folder / out.name, partial(progress, "Writing"), overlay)
+        if overlay:
+            found += [*overlay.survey.notices, overlay.disagreement().notice(overlay.survey.name)]
     notices = (*dem.notices, *found)
     for notice in notices:
         monitor.notice(notice)

@@ -48,6 +48,8 @@ def steep_hillside():
 
 
 # Each gives a design, its ground, and what is set on top of the standard.
+# Tested in toolbox_tests/existing/ and toolbox_tests/survey/
+FIELD_RATES = {"regrading", "road_closing", "running_course", "geotextile"}
 JOBS = {
     "hills": lambda: (winding_road(0), hills(0), {}),
     "close curves, banked": lambda: (
@@ -140,7 +142,7 @@ def test_these_jobs_pay_every_rate():
         if item.amount
     }
     rates = settings_with().rates.model_dump().keys() - {"currency"}
-    assert rates - paid == SITE_RATES | CROSSING_RATES | STEEP_RATES, (
+    assert rates - paid == SITE_RATES | CROSSING_RATES | STEEP_RATES | FIELD_RATES, (
         "add a job that has the new item"
     )
     assert paid - rates == {"stream_culvert", "item"}

@@ -32,6 +32,7 @@ def add_site(
     """
     terms, last, left, right = layers.terms, work.trail[0], sides[LEFT], sides[RIGHT]
     add_soils(layers, section, sides, length, step, is_mapped, work.dug, stretch)
+    stretch.bypassed += length * (terms.has_old_road and not left.is_on_old_road)
     widest, cell = max(left.catch, right.catch), cell_at(layers, section.x, section.y)
     if step > 0.0 and min(cell.to_priced, cell.clearance) < FAR:
         around = math.sqrt(max(widest, last.left, last.right) ** 2 + step * step)

@@ -18,6 +18,7 @@ from forestroadcore.terrain.ground import Ground
 from forestroadcore.terrain.layer_tables import (
     FAR,
     NO_LAYERS,
+    NO_OLD_ROAD,
     Layers,
     MaterialRow,
     PitRow,
@@ -72,6 +73,9 @@ def site_tables(site: Site, settings: Settings, section_spacing: float) -> Layer
         berm=settings.walls.berm,
         uses_rock=settings.earthwork.use_blasted_rock,
         riprap=settings.drainage.riprap_per_culvert,
+        has_old_road=layers.old_road is not None,
+        old_surfacing=settings.existing.surfacing_depth,
+        trimming=settings.existing.trimming,
         **for_kernels(Terms._fields, settings.stability)
         | {"least_safety": settings.stability.least_safety or 0.0},
     )
@@ -86,7 +90,8 @@ def site_tables(site: Site, settings: Settings, section_spacing: float) -> Layer
     are_given = bool(is_mapped or settings.transport.timber_volume)
     kinds = [(*row[1:], row[5] + row[4] * settings.rates.wall_rock) for row in settings.walls.kinds]
     walls = as_table(WallKind, kinds)
-    return Layers(as_row(terms), cells, materials, pits, streams, buckets, walls, are_given)
+    old = layers.old_road.edge_grid if layers.old_road else NO_OLD_ROAD
+    return Layers(as_row(terms), cells, materials, pits, streams, buckets, walls, are_given, old)
 
 
 def material_of(settings: Settings, name: str) -> Material:

@@ -9,6 +9,7 @@ from forestroadcore.drainage.pipe_laying import BED_FALL, bought_length
 from forestroadcore.drainage.streams.beds import LEAST_SQUARENESS, UNDER_SHOULDER, inlet_drop
 from forestroadcore.drainage.terms import Drainage
 from forestroadcore.section.cross_section import LEFT, CrossSection, HalfSection
+from forestroadcore.section.old_roadbed import ON_OLD_FILL
 from forestroadcore.section.template import Template
 from forestroadcore.tables import Table
 from forestroadcore.terrain.ground import Ground, height_at
@@ -30,6 +31,7 @@ def lay_on_bed(
         side, sign = sides[n], 1.0 if n == LEFT else -1.0
         shoulder = side.shoulder_height + sign * grade * side.shoulder * slant / square
         drop = square / side.fill_slope - sign * grade * slant
+        shoulder += ON_OLD_FILL * (side.slack > 0.0)  # So that it passes an old fill too
         run = template.culvert_projection + _to_toe(
             ground, template, section, pipe, sign * square, sign * slant,
             side.shoulder / square, shoulder + grade * pipe.bed_offset, drop,

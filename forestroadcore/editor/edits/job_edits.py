@@ -24,7 +24,13 @@ from forestroadcore.settings.site import Material
 
 # The editor and the tools keep these, in map coordinates or for one junction.
 _NOT_TYPED = (
-    *("avoid.drawn", "junction.trunk", "junction.trunk_is_built"),
+    *(
+        "avoid.drawn",
+        "existing.roadbed",
+        "existing.pipes",
+        "junction.trunk",
+        "junction.trunk_is_built",
+    ),
     *("hold.intersection_points", "hold.through_points", "hold.waypoints"),
 )
 _OF_ONE_ROAD = ("hold.", "transport.timber_volume", "geometry.haul_direction", "section.dead_end")

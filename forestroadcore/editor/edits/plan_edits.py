@@ -12,10 +12,10 @@ from forestroadcore.editor.edits.anchors import with_decisions_anchored, with_de
 from forestroadcore.editor.edits.draft import PricedDraft, RoadDraft
 from forestroadcore.editor.edits.edit import Edit, Edited, check_index, decided
 from forestroadcore.editor.edits.profile_edits import with_curves_resized
+from forestroadcore.editor.edits.trimming import cut_off_at, reversed_design
 from forestroadcore.errors import InputError
 from forestroadcore.geometry.plan import nearest_station, plan_table
 from forestroadcore.geometry.stationing import with_plan
-from forestroadcore.geometry.trimming import cut_off_at, reversed_design
 from forestroadcore.io.lines.reading import MAX_LENGTH
 from forestroadcore.road.stakes import units_of
 from forestroadcore.settings.model import Settings

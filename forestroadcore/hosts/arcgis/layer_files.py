@@ -8,8 +8,8 @@ from typing import Any
 import fiona
 
 from forestroadcore.io.writers import layer_styles
-from forestroadcore.io.writers.layer_fields import LAYERS, NETWORK_LAYERS
 from forestroadcore.io.writers.layer_styles import STYLES, WHITE, Colour, Label, Style
+from forestroadcore.io.writers.survey_layers import SHAPEFILE_LAYERS
 
 Cim = dict[str, Any]  # Of Esri's Cartographic Information Model
 
@@ -28,7 +28,7 @@ def style_files() -> dict[str, str]:
     """The text of each layer's .lyrx, by file name."""
     return {
         f"{layer.name}.lyrx": _layer_file(layer.name, layer.name, layer.shape, STYLES[layer.name])
-        for layer in (*LAYERS, *NETWORK_LAYERS)
+        for layer in SHAPEFILE_LAYERS
     }
 
 

@@ -13,6 +13,7 @@ from rasterio.windows import Window
 from forestroadcore.errors import InputError
 from forestroadcore.io.dem.mosaic import Repairs
 from forestroadcore.io.dem.reading import Dem
+from forestroadcore.io.survey.overlay import Overlay
 from forestroadcore.road.frame import Frame
 from forestroadcore.units import grid_symbol
 
@@ -31,7 +32,9 @@ def new_geotiff(path: Path, columns: int, rows: int, to_map: Affine, frame: Fram
     return raster
 
 
-def write_geotiff(dem: Dem, path: Path, progress: Callable[[float], None]) -> list[str]:
+def write_geotiff(
+    dem: Dem, path: Path, progress: Callable[[float], None], overlay: Overlay | None = None
+) -> list[str]:
     """Returns notices of what was mended, and of what is missing."""
     grid, repairs, known = dem.grid, Repairs(), 0
     if grid.rows * grid.columns > MAX_CELLS:
@@ -47,7 +50,7 @@ def write_geotiff(dem: Dem, path: Path, progress: Callable[[float], None]) -> li
         for done, (top, left) in enumerate(pieces):
             progress(done / len(pieces))
             rows, columns = range(grid.rows)[top:][:_PIECE], range(grid.columns)[left:][:_PIECE]
-            heights = grid.read_blocks(rows, columns, 1, repairs) / dem.metres_per_height_unit
+            heights = _heights(dem, rows, columns, repairs, overlay) / dem.metres_per_height_unit
             known += int(np.isfinite(heights).sum())
             window = Window(left, top, len(columns), len(rows))
             raster.write(np.nan_to_num(heights, nan=NO_DATA), 1, window=window)
@@ -57,3 +60,19 @@ def write_geotiff(dem: Dem, path: Path, progress: Callable[[float], None]) -> li
     if missing := 1 - known / (grid.rows * grid.columns):
         notices.append(f"{max(missing, 0.001):.1%} of the cells of {path.name} have no data.")
     return notices
+
+
+def _heights(
+    dem: Dem, rows: range, columns: range, repairs: Repairs, overlay: Overlay | None
+) -> np.ndarray:
+    if overlay is None:
+        return dem.grid.read_blocks(rows, columns, 1, repairs)
+    # A survey just beyond the piece blends into it.
+    tall, wide = (
+        range(max(span.start - overlay.margin, 0), min(span.stop + overlay.margin, most))
+        for span, most in ((rows, dem.grid.rows), (columns, dem.grid.columns))
+    )
+    heights = overlay.laid_over(dem.grid.read_blocks(tall, wide, 1, repairs), tall, wide)
+    return heights[rows.start - tall.start :, columns.start - wide.start :][
+        : len(rows), : len(columns)
+    ]

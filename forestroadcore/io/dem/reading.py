@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pyproj import CRS
 
-from forestroadcore.errors import InputError
+from forestroadcore.errors import InputError, OffTheGround
 from forestroadcore.io import coordinate_systems as systems
 from forestroadcore.io.dem.grid import DemGrid
 from forestroadcore.io.dem.heights import Heights
@@ -156,7 +156,7 @@ class Dem:
         missing = float(np.isnan(heights).mean())
         notices = self.repair_notices(repairs, corners, is_empty=missing == 1)
         if missing == 1:
-            raise InputError(f"{self.name} has no data anywhere near the road; use one that does")
+            raise OffTheGround(f"{self.name} has no data anywhere near the road; use one that does")
         if missing:
             notices.append(
                 f"{self.name} has no data for {max(missing, 0.001):.1%} of the ground around the "
@@ -178,26 +178,31 @@ def open_dem(
     crs: str | CRS | None = None,
     z_unit: str | None = None,
     progress: Progress = lambda stage, share: None,
+    on: Dem | None = None,
 ) -> Dem:
     """Read the headers of a raster, a point cloud or tiles, or a whole LandXML surface.
 
     `crs` stands in for that of any input without one. `progress` follows the reading of points.
+    A survey that is laid `on` another DEM may also be a layer of points.
     """
     path, layer = split_layer(path)
-    name, grid, notices = open_source(path, layer, crs, z_unit, progress)
+    name, grid, notices = open_source(
+        path, layer, crs, z_unit, progress, on.placement if on else None
+    )
     stored, working, unit = grid.stored_crs, grid.crs, grid.mosaics[0].unit
     given = systems.horizontal(systems.parse_crs(crs)) if crs else stored
     assumed = [stored if given.is_engineering or stored.is_engineering else given, stored, working]
+    height_unit = unit if unit > 0.2 else 1.0  # Centimetres store heights, but stake none
     return Dem(
         path / layer if layer else path,
         name,
         working,
         systems.metres_per_unit(working),
-        unit if unit > 0.2 else 1.0,  # Centimetres are a way to store heights, not to stake them
+        height_unit,
         grid.bounds,
         max(grid.cell_width, grid.cell_height) * systems.metres_per_unit(working),
         (*notices, *_grid_notices(name, grid)),
-        Placement(working, grid.bounds, tuple(dict.fromkeys(assumed)), name),
+        Placement(working, grid.bounds, tuple(dict.fromkeys(assumed)), name, height_unit),
         grid,
     )
 

@@ -16,15 +16,21 @@ from forestroadcore.io.dem.heights import check_kind, height_units
 from forestroadcore.io.dem.mosaic import apply, mosaics_of
 from forestroadcore.io.dem.rasters import Progress, Raster, find_rasters
 from forestroadcore.io.dem.tile_files import Header, TileFile, find_tile_files
-from forestroadcore.io.input_paths import CLOUD_ENDINGS, LANDXML_ENDINGS
+from forestroadcore.io.input_paths import CLOUD_ENDINGS, LANDXML_ENDINGS, SURVEY_ENDINGS
+from forestroadcore.io.placement import Placement
 from forestroadcore.tables import Floats
 from forestroadcore.units import FOOT, grid_unit_name, is_alike, length_unit
 
 
 def open_source(
-    path: Path, layer: str | None, asked: str | CRS | None, z_unit: str | None, progress: Progress
+    path: Path,
+    layer: str | None,
+    asked: str | CRS | None,
+    z_unit: str | None,
+    progress: Progress,
+    on: Placement | None = None,
 ) -> tuple[str, DemGrid, list[str]]:
-    """Its name, its grid, and notices."""
+    """Its name, its grid, and notices. A survey is laid `on` a DEM."""
     given = systems.parse_crs(asked) if asked else None
     files, notices = find_tile_files(path) if path.suffix.lower() != ".gdb" else ([], [])
     tiles: Sequence[Any]
@@ -35,7 +41,9 @@ def open_source(
         tiles = read_headers(files, path.absolute().name)
         centre = np.median([(tile.lowest + tile.highest)[:2] / 2 for tile in tiles], axis=0)
     else:
-        tiles = _rasters_in(path, layer, files, given, z_unit)
+        tiles = _surveyed(path, layer, given, z_unit, on) or _rasters_in(
+            path, layer, files, given, z_unit
+        )
         centre = np.mean([apply(t.to_map, (t.columns / 2, t.rows / 2)) for t in tiles], axis=0)
     name = tiles[0].name if len(tiles) == 1 else path.absolute().name
     if given and str(asked).strip().lower() == "local":
@@ -65,6 +73,18 @@ def open_source(
         notices += tiles[0].notices
     working = crs if is_true or crs.is_engineering else systems.utm_at(crs, centre)
     return name, DemGrid.over(mosaics_of(tiles, unit, to_metres), crs, working), notices
+
+
+def _surveyed(
+    path: Path, layer: str | None, given: CRS | None, z_unit: str | None,
+    on: Placement | None,
+) -> list[Raster]:  # fmt: skip
+    if path.suffix.lower() not in SURVEY_ENDINGS:
+        return []
+    from forestroadcore.io.survey.surveyed_ground import surveyed_raster
+
+    unit = on.height_unit if on else length_unit(z_unit or "")
+    return list(filter(None, [surveyed_raster(path, layer, given, unit, on)]))
 
 
 def _rasters_in(

@@ -170,4 +170,8 @@ def _with_holds_moved(
     hold["waypoints"] = [[*to_dem([p[:2]])[0].tolist(), p[2]] for p in hold["waypoints"]]
     for key in ("start_bearing", "end_bearing"):
         hold[key] = None if hold[key] is None else (hold[key] + turn) % 360
-    return {**settings, "hold": hold, "avoid": avoid}
+    existing = combine(settings).existing.model_dump()
+    for key in (key for key in ("roadbed", "pipes") if existing[key]):
+        rows = np.array(existing[key])
+        existing[key] = np.column_stack([to_dem(rows[:, :2]), rows[:, 2:]]).tolist()
+    return {**settings, "hold": hold, "avoid": avoid, "existing": existing}

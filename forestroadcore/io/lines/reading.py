@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from forestroadcore.errors import InputError
 from forestroadcore.io.dem.reading import Dem
+from forestroadcore.io.input_paths import split_layer
 from forestroadcore.io.lines.arcs import with_arcs
 from forestroadcore.io.lines.doubling_back import without_doubling_back
 from forestroadcore.io.lines.pieces import SAME_POINT, length_of
@@ -25,6 +26,7 @@ from forestroadcore.io.lines.roads import (
     single_parts,
 )
 from forestroadcore.io.lines.typed_points import MapPoints, is_typed, typed_points
+from forestroadcore.io.survey.field_notes import FieldNotes, read_notes
 from forestroadcore.io.vectors.layers import LINES, POINTS
 from forestroadcore.io.vectors.reading import read_layer_on_dem
 from forestroadcore.tables import Floats
@@ -115,6 +117,21 @@ def read_points(
     if kept.sum() > 1:
         _check_length(found.points, found.name, dem)
     return found._replace(points=found.points[kept], tolerances=found.tolerances[kept])
+
+
+def read_flags(source: Any, dem: Dem) -> tuple[list[str], Floats]:
+    """The names and places of a traverse's stations, or of any line's vertices."""
+    if notes := notes_in(source, dem):
+        return notes.traverse.line, notes.line[:, :2] / dem.metres_per_unit
+    points = read_points(source, dem).points
+    return [str(number) for number in range(1, len(points) + 1)], points
+
+
+def notes_in(source: Any, dem: Dem) -> FieldNotes | None:
+    is_file = isinstance(source, str | os.PathLike) and not is_typed(source)
+    return (
+        read_notes(split_layer(source)[0], dem.crs, dem.metres_per_height_unit) if is_file else None
+    )
 
 
 def _points_in_layer(path: Any, dem: Dem, layer: str | None) -> MapPoints:

@@ -16,7 +16,7 @@ from forestroadcore.io.lines.point_fields import RADIUS, road_points
 from forestroadcore.io.vectors.fields import Fields, text_of
 from forestroadcore.io.vectors.layers import Feature, parts_of
 
-_ROAD_FIELDS = ("road", "roadname", "roadid", "roadno", "route")
+ROAD_FIELDS = ("road", "roadname", "roadid", "roadno", "route")
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ def roads_of_lines(
     parts: list[tuple[int, Feature]], field: str | None, layer: str, dem: Dem
 ) -> Iterator[MapLine]:
     """Pieces are one road if they share a feature, a value of `field`, or ends and a name."""
-    label = field or Fields(layer, [part for _, part in parts]).first((*_ROAD_FIELDS, "name")) or ""
+    label = field or Fields(layer, [part for _, part in parts]).first((*ROAD_FIELDS, "name")) or ""
     groups: dict[int | str, list[NDArray[np.float64]]] = defaultdict(list)
     names: dict[int | str, str] = {}
     for number, part in parts:
@@ -127,7 +127,7 @@ def roads_of_points(
 
 
 def by_road(marks: list[Feature], field: str | None) -> dict[str, list[Feature]]:
-    field = field or Fields("", marks).first(_ROAD_FIELDS)
+    field = field or Fields("", marks).first(ROAD_FIELDS)
     label = field or Fields("", marks).first(["name"]) or ""
     roads: dict[str, list[Feature]] = defaultdict(list)
     name, labels = "", [text_of(mark.attributes.get(label)) for mark in marks]

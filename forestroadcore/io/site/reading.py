@@ -19,6 +19,7 @@ from forestroadcore.settings.model import Settings
 from forestroadcore.tables import Floats
 from forestroadcore.terrain import draws, flow
 from forestroadcore.terrain.ground import Ground
+from forestroadcore.terrain.old_road import OldPipe, OldRoad
 from forestroadcore.terrain.site_layers import SiteLayers, Stream, Zone
 
 # Words by which a layer is known among several in one file
@@ -40,10 +41,11 @@ def read_site_layers(
     paths: Mapping[str, Sequence[Any]], dem: Dem, frame: Frame, ground: Ground, settings: Settings
 ) -> tuple[SiteLayers | None, list[str]]:
     """`paths` are by role: "soils", "avoid", "streams" and "pits"."""
-    if not (any(paths.values()) or settings.streams.from_dem or settings.avoid.drawn):
+    old_road = old_road_in(settings, frame)
+    if not (any(paths.values()) or settings.streams.from_dem or settings.avoid.drawn or old_road):
         return None, []
     near = shapely.box(ground.west, ground.south, ground.east, ground.north)
-    found = SiteLayers(zones=tuple(drawn_zones(settings, frame)))
+    found = SiteLayers(zones=tuple(drawn_zones(settings, frame)), old_road=old_road)
     notices: list[str] = []
     for role, path in ((key, one) for key in paths for one in paths[key]):
         if role == "soils" and is_raster(*(source := split_layer(path))):
@@ -71,6 +73,17 @@ def read_site_layers(
     return found, notices
 
 
+def old_road_in(settings: Settings, frame: Frame) -> OldRoad | None:
+    if not len(bed := np.array(settings.existing.roadbed)):
+        return None
+    bed[:, :2] = frame.to_local(bed[:, :2])
+    pipes = (
+        OldPipe._make([*frame.to_local((x, y)), diameter, length or np.nan])
+        for x, y, diameter, length in settings.existing.pipes
+    )
+    return OldRoad(bed, tuple(pipes))
+
+
 def drawn_zones(settings: Settings, frame: Frame) -> Iterator[Zone]:
     for number, corners in enumerate(settings.avoid.drawn, 1):
         area = shapely.make_valid(shapely.Polygon(frame.to_local(corners))).buffer(0)
@@ -80,7 +93,13 @@ def drawn_zones(settings: Settings, frame: Frame) -> Iterator[Zone]:
 
 
 def read_flow(
-    dem: Dem, frame: Frame, ends: Floats, ground: Ground, reach: float, run: str = ""
+    dem: Dem,
+    frame: Frame,
+    ends: Floats,
+    ground: Ground,
+    reach: float,
+    run: str = "",
+    old_road: OldRoad | None = None,
 ) -> flow.Flow:
     """Traced round a road's ends, so that it is the same for the search and for the stored road.
 
@@ -90,6 +109,10 @@ def read_flow(
     high = np.maximum(ends.max(axis=0) + reach, (ground.east, ground.north))
     corners = np.array([low, high])
     key = run, frame.origin, _whole_tiles(frame, corners, 0.0).tobytes()
+    if old_road:
+        return flow.trace_flow(old_road.taken_off(coarse_ground(dem, frame, corners, 0.0))).around(
+            ground
+        )
     traced = _traced.pop(key, None) or flow.trace_flow(coarse_ground(dem, frame, corners, 0.0))
     if run:
         _traced[key] = traced

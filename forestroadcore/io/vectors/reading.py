@@ -15,6 +15,7 @@ from forestroadcore.errors import InputError
 from forestroadcore.io.coordinate_systems import reproject, reprojection_notice
 from forestroadcore.io.input_paths import split_layer
 from forestroadcore.io.placement import Placement
+from forestroadcore.io.survey.field_notes import read_notes
 from forestroadcore.io.vectors.fields import Fields
 from forestroadcore.io.vectors.geojson import geojson_layers
 from forestroadcore.io.vectors.gis import DRIVERS, gis_layers
@@ -93,7 +94,9 @@ def _open(
     if file.suffix.lower() in (".shx", ".dbf", ".prj", ".cpg"):
         file, _ = split_layer(file.with_suffix(".shp" if file.suffix.islower() else ".SHP"))
     ending = file.suffix.lower()
-    if ending in DRIVERS or ending == ".zip" or file.is_dir():
+    if notes := read_notes(file, placement.crs, placement.height_unit):
+        layers = notes.layers(placement.crs)
+    elif ending in DRIVERS or ending == ".zip" or file.is_dir():
         layers = gis_layers(file, near)
     elif ending in (".geojson", ".json", ".geojsonl", ".geojsons"):
         layers = geojson_layers(file)

@@ -36,6 +36,11 @@ _ON_A_KEY_MAP: dict[str, Any] = {"size": 9, "priority": 10, "smallest_scale": 10
 
 # In the order of drawing, from the top
 STYLES = {
+    "out_of_tolerance": Style(_ALERT, 4, is_cased=True, label=Label("label", _ALERT, priority=9)),
+    "old_crossings": Style((40, 120, 210), 8, "diamond", label=Label("verdict", _WATER)),
+    "truck_stops": Style(_ALERT, 3.5, is_cased=True, label=Label("label", _ALERT, priority=9)),
+    "narrow_reaches": Style((240, 140, 0), 2.5, is_cased=True),
+    "roads_not_found": Style((120, 120, 120), 1.0),
     "unreached": Style(_ALERT, 11, "triangle", label=Label("name", _ALERT, **_ON_A_KEY_MAP)),
     "junctions": Style(WHITE, 8, label=Label("label", **_ON_A_KEY_MAP)),
     "structures": Style((40, 120, 210), 8, "diamond", label=Label("label", _WATER, priority=9)),
@@ -47,6 +52,8 @@ STYLES = {
     "drainage": Style(_WATER, 1.6, is_cased=True),
     "centerline": Style((200, 30, 30), 1.6, is_cased=True),
     "site_reaches": Style((230, 120, 0), 5),
+    "road_works": Style((120, 40, 150), 3.5, label=Label("label", (120, 40, 150), priority=7)),
+    "existing_roads": Style((25, 130, 50), 2.0, is_cased=True),
     "cross_sections": Style((110, 110, 110), 0.4),
     "edges": Style((70, 70, 70), 0.5),
     "landings": Style((60, 160, 70), 1.0, label=Label("label", **_ON_A_KEY_MAP)),

@@ -45,14 +45,15 @@ def _qml(layer: OutputLayer) -> str:
     return f"""\
 <qgis version="3.34.0" styleCategories="Symbology|Labeling" labelsEnabled="{bool(style.label):d}">
   <renderer-v2 type="singleSymbol"><symbols>{_symbol(layer.shape, style)}</symbols></renderer-v2>
-  {_labeling(style.label) if style.label else ""}
+  {_labeling(style.label, layer.shape) if style.label else ""}
 </qgis>
 """
 
 
-def _labeling(label: Label) -> str:
+def _labeling(label: Label, shape: str) -> str:
     """A weight of -1 is normal, which is 50 in Qt 5 and 400 in Qt 6; left out, the thinnest."""
     text = f"'{label.prefix}' || \"{label.field}\"" if label.prefix else label.field
+    placement = 2 if shape == "Polyline" else 0  # Along a line, or round a point
     # Stakes stand close together, so a leader shows whose label it is.
     leader = _options(enabled=1, lineSymbol=_symbol("Polyline", Style(label.colour, 0.3)))
     return f"""<labeling type="simple"><settings calloutType="simple">
@@ -62,7 +63,7 @@ def _labeling(label: Label) -> str:
       <text-buffer bufferDraw="1" bufferSize="{layer_styles.HALO_WIDTH}" bufferSizeUnits="Point"
           bufferColor="{_rgba(WHITE)}" bufferOpacity="1"/>
     </text-style>
-    <placement placement="0" dist="14" distUnits="Point" priority="{label.priority}"/>
+    <placement placement="{placement}" dist="14" distUnits="Point" priority="{label.priority}"/>
     <rendering scaleVisibility="1" scaleMin="0" scaleMax="{label.smallest_scale}" drawLabels="1"
         obstacle="1"/>
     <callout type="simple">{leader}</callout>

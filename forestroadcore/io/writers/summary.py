@@ -4,9 +4,11 @@ from dataclasses import asdict
 from typing import Any
 
 from forestroadcore.io.designs.design_file import figures_content, finite, violations_of
+from forestroadcore.io.writers.old_road_features import work_content
 from forestroadcore.road.decision_marks import decided_spans, placed_structures, values_set
 from forestroadcore.road.package import Figures, RoadPackage
 from forestroadcore.road.stakes import structure_names
+from forestroadcore.road.works import works_of
 from forestroadcore.settings.decisions import Reach
 
 SUMMARY_NAME = "summary.json"
@@ -61,6 +63,7 @@ def summary_of(package: RoadPackage) -> dict[str, Any]:
         "cost_items": [asdict(item) | {"amount": item.amount} for item in road.items],
         "site": _site(package),
         "decisions": _decisions(package),
+        "works": [work_content(work, package) for work in works_of(package)],
         "warnings": [asdict(finding) for finding in package.warnings],
         "notices": list(package.notices),
     }

@@ -5,6 +5,7 @@ grow with the area of the road's bounding box.
 """
 
 import math
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -17,22 +18,31 @@ from forestroadcore.io.writers.plain_text import warning_of
 from forestroadcore.road.outlines import surroundings
 from forestroadcore.road.package import RoadPackage
 from forestroadcore.road.surface import FinishedSurface
+from forestroadcore.tables import Floats
 from forestroadcore.units import FOOT, is_alike
 
 
 def write_surface(package: RoadPackage, path: Path, cell_size_m: float | None = None) -> None:
     """By default cells are 0.25 m, or 1 ft on a grid in feet."""
-    frame, unit = package.frame, package.frame.metres_per_unit
+    unit = package.frame.metres_per_unit
     usual = 1.0 if is_alike(unit, FOOT) else 0.25 / unit
     cell = cell_size_m / unit if cell_size_m else usual
-    kept = surroundings(package, cell)
+    write_near_road(
+        package, path, cell, FinishedSurface(package.road).heights, "Subgrade and slopes"
+    )
+
+
+def write_near_road(
+    package: RoadPackage, path: Path, cell: float, metres_at: Callable[[Floats], Floats], title: str
+) -> None:
+    """The `cell` is in the map's unit."""
+    frame, kept = package.frame, surroundings(package, cell)
     west, south, east, north = np.array(kept.bounds) / cell
     west, north = math.floor(west), math.ceil(north)
     grid = Affine(cell, 0, west * cell, 0, -cell, north * cell)
-    earthwork = FinishedSurface(package.road)
     shapely.prepare(kept)
     with new_geotiff(path, math.ceil(east - west), math.ceil(north - south), grid, frame) as raster:
-        raster.descriptions = ["Subgrade and slopes"]
+        raster.descriptions = [title]
         if warning := warning_of(package):
             raster.update_tags(TIFFTAG_IMAGEDESCRIPTION=warning)
         for _, window in raster.block_windows(1):
@@ -44,7 +54,7 @@ def write_surface(package: RoadPackage, path: Path, cell_size_m: float | None = 
             rows, columns = np.nonzero(geometry_mask([part], shape, tile_grid, invert=True))
             if len(rows):
                 centres = np.column_stack(xy(tile_grid, rows, columns))
-                heights = frame.to_map_height(earthwork.heights(frame.to_local(centres)))
+                heights = frame.to_map_height(metres_at(frame.to_local(centres)))
                 tile = np.full(shape, NO_DATA, np.float32)
                 tile[rows, columns] = np.nan_to_num(heights, nan=NO_DATA)
                 raster.write(tile, 1, window=window)

@@ -30,6 +30,7 @@ from forestroadcore.report.sheets.stake_notes import stake_text
 from forestroadcore.report.sheets.steep.wall_bodies import wall_bodies
 from forestroadcore.report.site_map import ROCK_LINE
 from forestroadcore.road.slope_stakes import SlopeStake, slope_stakes
+from forestroadcore.road.works import old_road_of
 from forestroadcore.runs import true_runs
 from forestroadcore.section.cross_section import LEFT, RIGHT, HalfSection
 from forestroadcore.settings.site import COMMON
@@ -39,6 +40,7 @@ _HEADER, _FOOTER, _KEY_HEIGHT = 13.0, 30.0, 22.0
 _LINE = 8.5
 _SIDE_ROOM, _HEAD_ROOM, _NARROWEST = 14.0, 9.0, 150.0
 _STRIPPED = Stroke(0.35, (0.45, 0.3, 0.1), (1, 1.2))
+_OLD_ROAD = Stroke(1.6, (0.9, 0.45, 0.0))
 _GRID = Stroke(0.2, (0.85, 0.85, 0.85))
 
 
@@ -165,6 +167,7 @@ def _draw(drawings: DrawingSet, rows: list[list[_Cell]], scale: float, pen: Pen,
     key: list[KeyEntry] = [
         (symbols.GROUND_LINE, "Ground"),
         *[(_STRIPPED, "Topsoil stripped")] * (drawings.road.topsoil > 0),
+        *[(_OLD_ROAD, "Old roadbed")] * bool(old_road_of(drawings.package)),
         (MEDIUM, "Subgrade and slopes"),
         (lambda pen, box: pen.shape([corners(box)], symbols.SURFACING), "Surfacing"),
         (symbols.area_swatch(symbols.draw_cut), "Cut"),
@@ -218,6 +221,9 @@ def _draw_cell(drawings: DrawingSet, pen: Pen, box: Box, cell: _Cell, usual_scal
     pen.shape([on_page(*np.vstack([surface, subgrade]).T)], symbols.SURFACING, FINE)
     with pen.clipped(plot):
         pen.line(on_page(offsets, ground), symbols.GROUND_LINE)
+    if old := old_road_of(drawings.package):
+        is_old = old.beyond_edge(sections.across(index, offsets)) < 0
+        pen.line(on_page(offsets, np.where(is_old, ground, np.nan)), _OLD_ROAD)
     sides = sections.sides[index]
     if sides.rock_area.any():
         rock = ground - np.where(offsets < 0, *sides.rock_depth)

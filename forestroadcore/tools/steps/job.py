@@ -21,9 +21,9 @@ from forestroadcore.io import decision_tables
 from forestroadcore.io.checksums import describe_input
 from forestroadcore.io.dem.reading import Dem, open_dem
 from forestroadcore.io.input_paths import split_layer
-from forestroadcore.io.lines.reading import MapLine
+from forestroadcore.io.lines.reading import MapLine, notes_in
 from forestroadcore.io.settings_file import load_settings
-from forestroadcore.io.site.reading import read_flow, read_site_layers
+from forestroadcore.io.site.reading import old_road_in, read_flow, read_site_layers
 from forestroadcore.road.decision_notices import decision_notices
 from forestroadcore.road.decisions import restationed
 from forestroadcore.road.field_checks.checking import field_checks
@@ -106,6 +106,16 @@ class Job:
             if not (place.parent.parent / SCRATCH_MARK).exists():
                 self.inputs[role]["path"] = str(place)
 
+    def add_noted_layers(self, line: object) -> None:
+        """What a traverse notes of soils and streams, unless a layer of that kind was given."""
+        notes = notes_in(line, self.dem)
+        for role in (one.name for one in (notes.layers(self.dem.crs)[1:] if notes else ())):
+            if not self.options.get(role):
+                self.options = {**self.options, role: f"{line}|layername={role}"}
+                self.notify(f"Took the {role} from the field notes.")
+        if notes:
+            self.add_layers()
+
     def add_input(self, role: str, source: object) -> None:
         """Record a file, so that design.json names it and no output replaces it."""
         if not isinstance(source, str | os.PathLike):
@@ -143,9 +153,8 @@ class Job:
         """With the catchments that a road between these ends is given."""
         if not self.settings.drainage.follow_water:
             return NO_FLOW
-        flow = read_flow(
-            self.dem, frame, ends, ground, self.settings.streams.catchment_reach, self.run
-        )
+        reach, old_road = self.settings.streams.catchment_reach, old_road_in(self.settings, frame)
+        flow = read_flow(self.dem, frame, ends, ground, reach, self.run, old_road)
         crossings = self.settings.crossings
         return with_channels(flow, crossings.channel_catchment) if crossings.flood_method else flow
 
@@ -181,6 +190,7 @@ class Job:
         *,
         hold_plan: bool = False,
         only: tuple[float, float] | None = None,
+        is_near_best: bool = False,
     ) -> RoadPackage:
         """Read the site round `start`, search, and price the best design.
 
@@ -203,6 +213,7 @@ class Job:
             found = solve(
                 start, searched, self.settings,
                 hold_plan=hold_plan, only=only, seed=seed, control=control,
+                keeps_profile=is_near_best,
             )  # fmt: skip
             if hold_plan:
                 settings = self._settings_on(found, found.design)

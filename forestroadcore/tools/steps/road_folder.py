@@ -17,8 +17,10 @@ from forestroadcore.io.designs.design_file import (
 from forestroadcore.io.output_places import written_or_kept
 from forestroadcore.io.own_files import is_ours
 from forestroadcore.io.staging import check_output, staged_output
-from forestroadcore.io.writers.map_layers import write_shapefiles
+from forestroadcore.io.writers.map_layers import file_names, write_layers, write_shapefiles
+from forestroadcore.io.writers.old_road_features import upgrade_features
 from forestroadcore.io.writers.summary import SUMMARY_NAME, summary_of
+from forestroadcore.io.writers.survey_layers import UPGRADE_LAYERS
 from forestroadcore.road.broken_rules import broken_rules, grouped_by_rule
 from forestroadcore.road.describing import road_of
 from forestroadcore.road.package import Figures, RoadPackage
@@ -68,6 +70,7 @@ def write_folder(
 ) -> Result:
     """What an earlier run left there goes too."""
     names = expected([*ROAD_FILE_NAMES, *(path.name for path in copies)], job.options)
+    names += file_names(UPGRADE_LAYERS) if package.settings.existing.roadbed else ()
     overwrite, out, fault = job.options["overwrite"], Path(out), None
     stale = [*RUN_FILE_NAMES, *(_stale_exports(job, package, out) if overwrite else ())]
     with staged_output(
@@ -127,6 +130,8 @@ def _with_report(job: Job, package: RoadPackage, folder: Path) -> RoadPackage:
 def _write_data(job: Job, package: RoadPackage, folder: Path, home: Path) -> None:
     job.monitor.progress("Writing", 1.0)
     write_shapefiles(package, folder)
+    if features := upgrade_features(package):
+        write_layers(UPGRADE_LAYERS, features, package.frame, folder)
     write_design(package, folder / DESIGN_NAME, home)
     write_json(summary_of(package), folder / SUMMARY_NAME)
 

@@ -59,9 +59,11 @@ def made(page, label):
 
 def run(page, button, outcome):
     """Start a search, and wait for what it says at its end."""
+    if page.locator("#message").is_visible():
+        page.locator("#message button").last.click()
     page.get_by_role("button", name=button).click()
     expect(page.locator("#message")).to_be_visible(timeout=PATIENCE)
-    assert outcome in page.locator("#message").inner_text()
+    assert outcome in (said := page.locator("#message").inner_text()), said
 
 
 def cost(page):

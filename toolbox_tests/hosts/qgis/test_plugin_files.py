@@ -16,6 +16,7 @@ from forestroadcore import cli
 from forestroadcore.hosts.dialogs import toolbox_tools
 from forestroadcore.io.writers.layer_fields import GEOPACKAGE_LAYERS, NETWORK_LAYERS
 from forestroadcore.io.writers.layer_styles import STYLES
+from forestroadcore.io.writers.survey_layers import SURVEY_LAYERS
 
 BOTH = ["QGIS3", "QGIS4"]
 
@@ -95,8 +96,10 @@ def test_the_download_alone_gives_the_plugin_that_the_core_completes(plugin, dow
 
 
 def test_every_layer_has_a_style_whose_label_is_one_of_its_fields():
-    assert set(STYLES) == {layer.name for layer in (*GEOPACKAGE_LAYERS, *NETWORK_LAYERS)}
-    for layer in (*GEOPACKAGE_LAYERS, *NETWORK_LAYERS):
+    assert set(STYLES) == {
+        layer.name for layer in (*GEOPACKAGE_LAYERS, *NETWORK_LAYERS, *SURVEY_LAYERS)
+    }
+    for layer in (*GEOPACKAGE_LAYERS, *NETWORK_LAYERS, *SURVEY_LAYERS):
         label = STYLES[layer.name].label
         assert label is None or label.field in [field.name for field in layer.fields]
 

@@ -1,5 +1,6 @@
 """A LandXML surface as the one tile of a DEM. Its own triangles are kept, and so its breaklines."""
 
+import math
 from dataclasses import dataclass, field
 from pathlib import Path
 from xml.etree.ElementTree import Element
@@ -51,10 +52,27 @@ def surface_raster(path: Path, chosen: str | None, given: CRS | None) -> Surface
     map_unit = metres_per_unit(crs) if crs else unit
     # Programs often call survey feet "foot". Converting would shift a state plane by metres.
     points[:, :2] *= 1 if is_alike(unit, map_unit) else unit / map_unit
+    return mesh_raster(
+        path.name,
+        points,
+        triangles,
+        crs,
+        (map_unit, height_unit),
+        notices,
+        f"the surface '{_name_of(surface)}' in ",
+    )
+
+
+def mesh_raster(
+    name: str, points: Floats, triangles: Triangles, crs: CRS | None, units: tuple[float, float],
+    notices: list[str], what: str = "",
+) -> SurfaceRaster:  # fmt: skip
+    """`units` are the metres in those of the map and of the heights."""
+    map_unit, height_unit = units
     spans, sides = np.ptp(points[:, :2], axis=0) * map_unit, sides_of(points, triangles)[0]
     if spans.max() > MAX_SPAN:
         raise InputError(
-            f"the surface in {path.name} is {spans.max() / 1000:,.0f} km across, over the limit "
+            f"the surface in {name} is {spans.max() / 1000:,.0f} km across, over the limit "
             f"of {MAX_SPAN / 1000:g} km; remove its stray points, or export only the road's area"
         )
     is_fine = np.median(sides) * map_unit < _FINE_TRIANGLE
@@ -66,12 +84,10 @@ def surface_raster(path: Path, chosen: str | None, given: CRS | None) -> Surface
     points[:, :2] -= corner
     columns, rows = np.maximum(points[:, :2].max(axis=0).round(), 2).astype(int).tolist()
     to_map = np.array([(steps[0], 0, left * steps[0]), (0, steps[1], top * steps[1]), (0, 0, 1)])
-    notices.append(
-        f"Sampled the surface '{_name_of(surface)}' in {path.name} on cells of {cell} m."
-    )
+    notices = [*notices, f"Sampled {what}{name} on cells of {cell} m."]
     return SurfaceRaster(
-        name=path.name, wkt=crs.to_wkt() if crs else None, notices=tuple(notices),
-        unit=next(symbol for symbol, size in LENGTHS.items() if size == height_unit),
+        name=name, wkt=crs.to_wkt() if crs else None, notices=tuple(notices),
+        unit=next(symbol for symbol, size in LENGTHS.items() if math.isclose(size, height_unit)),
         rows=rows, columns=columns, to_map=to_map, points=points, triangles=triangles,
         wild_points=set(map(tuple, mended)),
     )  # fmt: skip

@@ -1,0 +1,1 @@
+"""Roads that are already there: finding, measuring and judging them."""

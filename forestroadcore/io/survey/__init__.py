@@ -1,0 +1,1 @@
+"""Field notes, and surveyed points."""

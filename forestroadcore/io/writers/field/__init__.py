@@ -1,0 +1,1 @@
+"""What is written for the crew in the field, and for its payment."""

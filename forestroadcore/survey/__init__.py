@@ -1,0 +1,1 @@
+"""Field surveys: traverses, and the ground that they give."""
