@@ -95,18 +95,18 @@ class MeasuredRoad:
             place_walls(self.work.given.walls, at[n], sides[n])
         return Sections(found, sides, templates, self.model.site.ground).cut(self.model.layers)
 
+    def volumes_of(self, area: Floats, moment: Floats) -> Floats:
+        """From each section to the next, of any areas by section and side."""
+        ends = self.sections.ends_of_steps(self.stretches, area, moment)
+        return np.asarray(ends.sum(axis=(0, 2)) * np.diff(self.sections.station) / 2)
+
     def volumes_by_step(self) -> tuple[Floats, Floats]:
         """Cut and fill from each section to the next; the evaluator keeps only each stretch's."""
-        sections, sides, halves = (
-            self.sections,
-            self.sections.sides,
-            np.diff(self.sections.station) / 2,
-        )
-        cut = sections.ends_of_steps(self.stretches, sides.cut_area, sides.cut_moment)
-        fill = sections.ends_of_steps(self.stretches, sides.fill_area, sides.fill_moment)
+        sides = self.sections.sides
+        cut = self.volumes_of(sides.cut_area, sides.cut_moment)
+        fill = self.volumes_of(sides.fill_area, sides.fill_moment)
         outlets = self.by_step(self.crossings.ditch_cut + self.crossings.basin_cut)
-        hollows = self.by_step(self.crossings.hollow_fill)
-        return cut.sum(axis=(0, 2)) * halves + outlets, fill.sum(axis=(0, 2)) * halves + hollows
+        return cut + outlets, fill + self.by_step(self.crossings.hollow_fill)
 
     def by_step(self, amounts: Floats) -> Floats:
         """One for each crossing, summed from each section to the next."""

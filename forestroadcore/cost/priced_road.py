@@ -167,8 +167,7 @@ class PricedRoad:
 
     def volumes_of(self, area: Floats, moment: Floats) -> Floats:
         """From each section to the next, of any areas by section and side."""
-        ends = self.sections.ends_of_steps(self._measured.stretches, area, moment)
-        return np.asarray(ends.sum(axis=(0, 2)) * np.diff(self.sections.station) / 2)
+        return self._measured.volumes_of(area, moment)
 
     def volumes_up_to(self, stations: ArrayLike) -> tuple[Floats, Floats]:
         """Cut and fill from the start to each station."""

@@ -17,7 +17,7 @@ from forestroadcore.geometry.rules import Rules
 from forestroadcore.tables import Floats, Table, rows
 
 _STEP = 3  # Metres between the places that are fitted
-_OFF_THE_LINE, _OFF_THE_GRADE = 1.2, 0.12  # Metres, at which a point is added
+_OFF_THE_LINE, _OFF_THE_GRADE = 0.6, 0.12  # Metres, at which a point is added
 _SPARE = 0.5  # Metres over a rule's least length
 _MOST_TURN = math.radians(130)
 
@@ -81,7 +81,7 @@ def _fitted_plan(bed: Roadbed, rules: Rules) -> tuple[Floats, Floats]:
                 < (plan.room[leg] - room) / 2 + _STEP
             )
             off = np.where((legs == leg) & is_inside, np.abs(misses), 0.0)
-            if off.max() > _OFF_THE_LINE / 2:
+            if off.max() > _OFF_THE_LINE:
                 added.append((leg + 1, bed.line[::_STEP][off.argmax()]))
         if not added:
             break

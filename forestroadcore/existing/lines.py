@@ -25,10 +25,10 @@ def blurred(line: Floats, points: float) -> Floats:
     return np.asarray(ndimage.gaussian_filter1d(longer, points, axis=0)[pad:-pad])
 
 
-def faired(values: Floats, points: int, derivative: int = 0) -> Floats:
+def faired(values: Floats, points: int) -> Floats:
     """By cubics through so many points, which keep a bend's radius."""
     window = min(points, len(values) - 1) | 1
-    return np.asarray(signal.savgol_filter(values, window, min(3, window - 1), derivative, axis=0))
+    return np.asarray(signal.savgol_filter(values, window, min(3, window - 1), axis=0))
 
 
 def across(line: Floats, offsets: Floats) -> Floats:

@@ -17,7 +17,7 @@ SURE = 0.5  # From this confidence, there is a road
 _STEP, _REACH = 0.25, 12.0  # Metres, across
 _OFFSETS = np.arange(-_REACH, _REACH + _STEP / 2, _STEP)
 _MIDDLE = len(_OFFSETS) // 2
-_CORE, _BANK, _WIDEST = 4, 6, 34  # Steps: each way of the middle; past an edge; to an edge
+_CORE, _BANK, _WIDEST = 4, 5, 34  # Steps: each way of the middle; past an edge; to an edge
 _BREAK = 0.11  # The least change of slope at an edge
 _AT_THE_EDGE = 0.65  # Of that change. More than half, since cells also flatten a short slope
 _LEVEL = 0.1  # The steepest cross fall
@@ -114,7 +114,7 @@ def _edge(bends: Floats) -> tuple[Floats, Floats]:
     is_off = (np.abs(bends) > _BREAK) & (steps >= _CORE - 1) & (steps <= _WIDEST)
     first = is_off.argmax(axis=1)
     bends = bends * np.sign(bends[points, first])[:, None]  # The bank behind a ditch is no edge
-    beyond = bends[points[:, None], first[:, None] + np.arange(_BANK - 1)]
+    beyond = bends[points[:, None], first[:, None] + np.arange(_BANK)]
     half, change = np.maximum(_AT_THE_EDGE * beyond.max(axis=1), _BREAK), np.abs(beyond).max(axis=1)
     step = np.maximum(((bends >= half[:, None]) & (steps >= first[:, None])).argmax(axis=1), 1)
     inner, outer = bends[points, step - 1], bends[points, step]

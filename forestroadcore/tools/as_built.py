@@ -49,7 +49,7 @@ def as_built(
     """
     import numpy as np
 
-    from forestroadcore.io.designs.design_file import write_json
+    from forestroadcore.io.designs.design_file import DESIGN_NAME, write_json
     from forestroadcore.io.staging import check_output, staged_output
     from forestroadcore.io.survey.overlay import ground_of, open_survey
     from forestroadcore.io.writers.field.differences import write_differences
@@ -66,7 +66,7 @@ def as_built(
     from forestroadcore.tools.steps.run_files import REPORT_NAME
     from forestroadcore.tools.steps.stored_roads import load_road
 
-    if (Path(out) / "design.json").exists():
+    if (Path(out) / DESIGN_NAME).exists():
         raise InputError(
             f"{out} holds a design, whose report this would replace; name another --out"
         )

@@ -40,7 +40,7 @@ def assess(
     from forestroadcore.io.designs.design_file import write_json
     from forestroadcore.io.lines.existing_roads import read_mapped_roads
     from forestroadcore.io.staging import check_output, staged_output
-    from forestroadcore.io.writers import old_road_features as written
+    from forestroadcore.io.writers import assessment_files as written
     from forestroadcore.io.writers.map_layers import file_names, write_layers
     from forestroadcore.io.writers.summary import SUMMARY_NAME
     from forestroadcore.io.writers.survey_layers import ASSESSMENT_LAYERS

@@ -108,11 +108,10 @@ def read_flow(
     low = np.minimum(ends.min(axis=0) - reach, (ground.west, ground.south))
     high = np.maximum(ends.max(axis=0) + reach, (ground.east, ground.north))
     corners = np.array([low, high])
-    key = run, frame.origin, _whole_tiles(frame, corners, 0.0).tobytes()
     if old_road:
-        return flow.trace_flow(old_road.taken_off(coarse_ground(dem, frame, corners, 0.0))).around(
-            ground
-        )
+        natural = old_road.taken_off(coarse_ground(dem, frame, corners, 0.0))
+        return flow.trace_flow(natural).around(ground)
+    key = run, frame.origin, _whole_tiles(frame, corners, 0.0).tobytes()
     traced = _traced.pop(key, None) or flow.trace_flow(coarse_ground(dem, frame, corners, 0.0))
     if run:
         _traced[key] = traced

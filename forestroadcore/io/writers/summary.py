@@ -4,7 +4,7 @@ from dataclasses import asdict
 from typing import Any
 
 from forestroadcore.io.designs.design_file import figures_content, finite, violations_of
-from forestroadcore.io.writers.old_road_features import work_content
+from forestroadcore.io.writers.upgrade_features import work_content
 from forestroadcore.road.decision_marks import decided_spans, placed_structures, values_set
 from forestroadcore.road.package import Figures, RoadPackage
 from forestroadcore.road.stakes import structure_names

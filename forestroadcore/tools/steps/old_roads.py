@@ -18,6 +18,7 @@ from forestroadcore.existing.water import (
     culverts_by_road,
     water_across,
 )
+from forestroadcore.io.dem.reading import COARSE_CELL
 from forestroadcore.io.lines.roads import MapLine
 from forestroadcore.io.site.culverts import read_culverts
 from forestroadcore.io.site.reading import coarse_ground
@@ -27,7 +28,7 @@ from forestroadcore.terrain.ground import Ground
 from forestroadcore.tools.options import PathLike
 from forestroadcore.tools.steps.job import Job
 
-_COARSEST, _DOUBTFUL = 3.1, 1.6  # Metres: cells
+_DOUBTFUL = 1.6  # Metres: cells
 _BLOCK = 3000.0  # Metres a side, of the ground whose water is traced at once
 
 
@@ -37,7 +38,7 @@ def course_of(line: MapLine, frame: Frame) -> Floats:
 
 def roadbeds_along(job: Job, frame: Frame, lines: Sequence[MapLine]) -> list[Roadbed]:
     dem = job.dem
-    if dem.cell_size > _COARSEST:
+    if dem.cell_size > COARSE_CELL:
         raise InputError(
             f"{dem.name} has cells of {dem.cell_size:.3g} m, which cannot show a roadbed; use "
             "cells of 1 m or finer"

@@ -18,9 +18,9 @@ from forestroadcore.io.output_places import written_or_kept
 from forestroadcore.io.own_files import is_ours
 from forestroadcore.io.staging import check_output, staged_output
 from forestroadcore.io.writers.map_layers import file_names, write_layers, write_shapefiles
-from forestroadcore.io.writers.old_road_features import upgrade_features
 from forestroadcore.io.writers.summary import SUMMARY_NAME, summary_of
 from forestroadcore.io.writers.survey_layers import UPGRADE_LAYERS
+from forestroadcore.io.writers.upgrade_features import upgrade_features
 from forestroadcore.road.broken_rules import broken_rules, grouped_by_rule
 from forestroadcore.road.describing import road_of
 from forestroadcore.road.package import Figures, RoadPackage

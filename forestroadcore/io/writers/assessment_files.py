@@ -1,4 +1,4 @@
-"""What is written of old roads: the features of their layers, and their summaries."""
+"""What is written of assessed roads: their layers' features, their summary and their table."""
 
 import csv
 from collections.abc import Iterator, Sequence
@@ -12,21 +12,12 @@ import shapely
 from forestroadcore.existing.assessment import AssessedRoad, OldReach, ranked
 from forestroadcore.io.designs.design_file import finite
 from forestroadcore.io.writers.plain_text import csv_text
+from forestroadcore.io.writers.upgrade_features import Feature, line_on_map
 from forestroadcore.road.frame import Frame
-from forestroadcore.road.package import RoadPackage
-from forestroadcore.road.stakes import Units, units_of
-from forestroadcore.road.works import Work, old_road_of, works_of
-from forestroadcore.runs import true_runs
-from forestroadcore.tables import Floats
+from forestroadcore.road.stakes import Units
 
-Feature = dict[str, Any]
 MEASUREMENTS_NAME = "measurements.csv"
 _MEASURED_EVERY = 5  # Points
-_TRUE_TO = 0.05  # Metres, for a line that is written
-
-
-def _line(frame: Frame, points: Floats) -> shapely.LineString:
-    return shapely.transform(shapely.LineString(points).simplify(_TRUE_TO), frame.to_map)
 
 
 def assessed_features(
@@ -38,7 +29,7 @@ def assessed_features(
     def of_reach(reach: OldReach) -> Feature:
         faults = "; ".join(dict.fromkeys(check.description for check in reach.checks))
         return {
-            "geometry": _line(frame, reach.bed.line),
+            "geometry": line_on_map(frame, reach.bed.line),
             "name": reach.road,
             "label": f"{ranks.get(id(reach), '')} {units.station(reach.start, 0)}".strip(),
             "condition": reach.condition,
@@ -52,7 +43,7 @@ def assessed_features(
     return {
         "existing_roads": [
             {
-                "geometry": _line(frame, (bed := road.bed.part(points)).line),
+                "geometry": line_on_map(frame, (bed := road.bed.part(points)).line),
                 "name": road.name,
                 "length_m": bed.length,
                 "width_m": np.median(bed.width),
@@ -142,48 +133,3 @@ def write_measurements(roads: Sequence[AssessedRoad], frame: Frame, path: Path) 
                 [csv_text(road.name), *("" if np.isnan(one) else f"{one:z.2f}" for one in row)]
                 for row in rows[::_MEASURED_EVERY]
             )
-
-
-def upgrade_features(package: RoadPackage) -> dict[str, list[Feature]]:
-    old, road, frame = old_road_of(package), package.road, package.frame
-    if not old:
-        return {}
-
-    def of_work(work: Work) -> Feature:
-        stations = np.linspace(work.start, work.end, int(work.end - work.start) + 2)
-        return {
-            "geometry": _line(frame, np.column_stack(road.alignment.locate(stations)[:2])),
-            "name": package.name,
-            "label": f"{units_of(package).station(work.start, 0)} {work.wording}",
-            **work_content(work, package),
-            "from_m": package.start_station + work.start,
-            "to_m": package.start_station + work.end,
-        }
-
-    pieces = [old.bed[run] for run in true_runs(old.bed[:, 2] > 0) if len(run) > 1]
-    return {
-        "existing_roads": [
-            {
-                "geometry": _line(frame, piece[:, :2]),
-                "name": package.name,
-                "length_m": shapely.LineString(piece[:, :2]).length,
-                "width_m": np.median(piece[:, 2]),
-                "max_grade": None,
-                "confidence": None,
-            }
-            for piece in pieces
-        ],
-        "road_works": list(map(of_work, works_of(package))),
-    }
-
-
-def work_content(work: Work, package: RoadPackage) -> dict[str, Any]:
-    return {
-        "work": work.kind,
-        "side": work.side,
-        "from_station_m": package.start_station + work.start,
-        "to_station_m": package.start_station + work.end,
-        "cut_m3": work.cut,
-        "fill_m3": work.fill,
-        "rock_m3": work.rock,
-    }
