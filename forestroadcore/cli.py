@@ -18,7 +18,8 @@ _METAVARS = {Kind.OUT_FOLDER: "DIR", Kind.CRS: "CRS", Kind.FIELD: "FIELD", Kind.
 _VALUE_METAVARS = {int: "N", float: "NUMBER", str: "TEXT"}
 
 
-def build_app() -> typer.Typer:
+def build_app(only: str = "") -> typer.Typer:
+    """With just the command `only`, if that is one."""
     app = typer.Typer(
         add_completion=False,
         pretty_exceptions_enable=False,
@@ -26,14 +27,14 @@ def build_app() -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     )
     app.callback(invoke_without_command=True)(_root)
-    for tool in all_tools():
+    for tool in [one for one in all_tools() if one.command == only] or all_tools():
         app.command(tool.command, help=tool.description, short_help=tool.summary)(_command(tool))
     return app
 
 
 def run(arguments: Sequence[str]) -> int:
     """Run one command, and return its exit status."""
-    command = typer.main.get_command(build_app())
+    command = typer.main.get_command(build_app(*arguments[:1]))
     # Typed coordinates that begin with a western longitude are no option.
     arguments = [f" {word}" if re.match(r"-\d[\d.]*\s*,", word) else word for word in arguments]
     try:

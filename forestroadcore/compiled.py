@@ -4,13 +4,15 @@ import gc
 import operator
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import cached_property, update_wrapper
+from functools import cache, cached_property, update_wrapper
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba import types
 from numba.core import cgutils, event
-from numba.extending import lower_builtin
+from numba.extending import lower_builtin, typeof_impl
+from numba.np import numpy_support
 
 from forestroadcore.kernel_cache import KernelCache
 from forestroadcore.kernel_linking import KernelCompiler
@@ -108,6 +110,21 @@ def _copy_row(context: Any, builder: Any, signature: Any, arguments: Any) -> Any
     target = context.get_function(operator.getitem, row(table, index))(builder, arguments[:2])
     cgutils.raw_memmove(builder, target, arguments[2], cgutils.intp_t(1), row.size)
     return context.get_dummy_value()
+
+
+@typeof_impl.register(np.record)
+def _type_of_row(row: np.record, _: object) -> Any:
+    return _row_type(row.dtype)
+
+
+@typeof_impl.register(np.recarray)
+def _type_of_table(table: np.recarray, _: object) -> Any:
+    """numba works out a row's type afresh for every table, which takes longer than most calls."""
+    layout, is_fixed = numpy_support.map_layout(table), not table.flags.writeable
+    return types.Array(_row_type(table.dtype), table.ndim, layout, readonly=is_fixed)
+
+
+_row_type = cache(numpy_support.from_dtype)
 
 
 class _FirstCompilation(event.Listener):

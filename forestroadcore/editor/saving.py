@@ -20,7 +20,7 @@ from forestroadcore.tools.many_roads.task import digest
 from forestroadcore.tools.networks.folder import write_network
 from forestroadcore.tools.result import Result
 from forestroadcore.tools.steps.road_folder import write_road
-from forestroadcore.tools.steps.run_files import NETWORK_FILE_NAMES
+from forestroadcore.tools.steps.run_files import NETWORK_FILE_NAMES, OLD_ROAD_NAMES
 
 
 def saved_checksum(folder: Path) -> str:
@@ -31,7 +31,8 @@ def saved_checksum(folder: Path) -> str:
 
 def network_folder(job: EditorJob, network: NetworkRoads, out: Path) -> BatchFolder:
     names = [road.name for road in network.stored.roads]
-    return BatchFolder.of(job, out, names, NETWORK_FILE_NAMES)
+    old = OLD_ROAD_NAMES * bool(network.stored.old_roads)
+    return BatchFolder.of(job, out, names, NETWORK_FILE_NAMES + old)
 
 
 def save_network(
@@ -64,5 +65,6 @@ def save_network(
         [],
         {role: one for role, one in jobs[0].inputs.items() if role != "design"},
         (),
+        stored.old_roads,
     )
     return write_network(replace(jobs[0], notices=[]), whole, batch)

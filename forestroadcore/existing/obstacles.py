@@ -27,6 +27,7 @@ _FELT_BY_A_TRUCK = (
     "min_radius", "max_grade", "max_adverse_grade", "pitch_length", "switchback_grade",
     "mean_grade", "mean_adverse_grade", "outsloped_grade",
 )  # fmt: skip
+TOO_NARROW = "truck_width"
 UNDER_STANDARD = "road_width"  # The one rule that a truck can still drive past
 
 
@@ -89,7 +90,7 @@ def _narrows(bed: Roadbed, plan: Table, scale: float, settings: Settings) -> Ite
     stops = bed.width + _WIDTH_DOUBT < swept
     usual = np.full(len(swept), section.road_width)
     for rule, wording, needed, is_short in [
-        ("truck_width", "Width of the roadbed, for the truck's wheels", swept, stops),
+        (TOO_NARROW, "Width of the roadbed, for the truck's wheels", swept, stops),
         (UNDER_STANDARD, "Width of the roadbed", usual, bed.width + _WIDTH_DOUBT < usual),
     ]:
         for run in true_runs(is_short, closing=2 * _SHORTEST):

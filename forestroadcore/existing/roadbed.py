@@ -34,6 +34,7 @@ class Roadbed:
     width: Floats
     cross_fall: Floats  # Positive where it falls to the right
     ditches: Floats  # Their depths, on the left and on the right; 0 for none
+    side_slope: Floats  # Of the hill that it crosses
     confidence: Floats  # From 0 to 1
     is_road: np.ndarray
 
@@ -91,7 +92,8 @@ def find_roadbed(mapped: Floats, tiles: GroundTiles, map_error: float) -> Roadbe
     confidence = _confidence(sections, widths)
     height, ditches = bridged(sections.middle), _ditches(sections)
     is_road = _with_ends(_is_road(confidence), np.abs(sections.fall) < _LEVEL)
-    return Roadbed(line, height, width, sections.fall, ditches, confidence, is_road)
+    slope = np.abs(sections.heights[:, -1] - sections.heights[:, 0]) / (2 * _REACH)
+    return Roadbed(line, height, width, sections.fall, ditches, slope, confidence, is_road)
 
 
 def _sections(line: Floats, tiles: GroundTiles) -> _Sections:

@@ -6,9 +6,10 @@ A spec's `role` says how to read the parameter or what to set it to, and `holds`
 from collections.abc import Iterator, Sequence
 from typing import Any, get_args
 
-from forestroadcore.io.writers.layer_fields import LAYERS, NETWORK_LAYERS
+from forestroadcore.io.writers.layer_fields import LAYERS, NETWORK_LAYERS, OutputLayer
 from forestroadcore.io.writers.survey_layers import (
     ASSESSMENT_LAYERS,
+    OLD_ROADS_USED,
     OUT_OF_TOLERANCE,
     UPGRADE_LAYERS,
 )
@@ -287,17 +288,7 @@ def _output_specs(tool: Tool) -> Iterator[Spec]:
         # A second run of many roads goes on where the first stopped.
         yield _result_file(*file) | ({"guarded": True} if tool.makes is Makes.ROAD else {})
     is_design = tool.makes is not Makes.FILES
-    for layer in (*LAYERS * is_design, *_MORE_LAYERS.get(tool.command, ())):
-        yield {
-            "name": f"out_{layer.name}",
-            "label": layer.name.replace("_", " ").capitalize(),
-            "help": f"{layer.meaning}.",
-            "role": "layer",
-            "holds": "features",
-            "file": f"{layer.name}.shp",
-            "geometry": layer.shape,
-            "fields": [[field.name, field.kind] for field in layer.fields],
-        }
+    yield from map(_result_layer, (*LAYERS * is_design, *_MORE_LAYERS.get(tool.command, ())))
     if not is_design:
         return
     for name, label, holds, text in [
@@ -311,6 +302,21 @@ def _output_specs(tool: Tool) -> Iterator[Spec]:
             "role": "result_value",
             "holds": holds,
         }
+    if tool.command in ("route", "network"):  # Last, since scripts take results by position
+        yield _result_layer(OLD_ROADS_USED)
+
+
+def _result_layer(layer: OutputLayer) -> Spec:
+    return {
+        "name": f"out_{layer.name}",
+        "label": layer.name.replace("_", " ").capitalize(),
+        "help": f"{layer.meaning}.",
+        "role": "layer",
+        "holds": "features",
+        "file": f"{layer.name}.shp",
+        "geometry": layer.shape,
+        "fields": [[field.name, field.kind] for field in layer.fields],
+    }
 
 
 def _result_file(name: str, label: str, holds: str, file: str) -> Spec:

@@ -8,14 +8,16 @@ import shapely
 
 from forestroadcore.cost.model import search_model
 from forestroadcore.errors import InputError
-from forestroadcore.networks.branches import Landing, Unreached
+from forestroadcore.networks.branches import Branch, Landing, Traffic, Unreached
 from forestroadcore.networks.junctions import junction_starts
 from forestroadcore.networks.layouts.estimates import Estimates, estimates_of
+from forestroadcore.networks.old_roads import OldRoads
 from forestroadcore.networks.standards import spur_settings, with_timber
 from forestroadcore.networks.trunks import TrunkRoad
 from forestroadcore.routing.estimates.plane_section import plane_section
 from forestroadcore.routing.estimates.site import travel_cost
 from forestroadcore.settings.model import Settings
+from forestroadcore.tables import Floats
 from forestroadcore.terrain.site import Site
 
 _ROUNDING = 0.1  # Metres
@@ -32,11 +34,34 @@ class Harvest:
     pads: list[tuple[Landing, ...]] = field(default_factory=list)
     roadside: list[Landing] = field(default_factory=list)
     unreached: list[Unreached] = field(default_factory=list)
+    old_roads: OldRoads | None = None  # The existing ones, if they have been assessed
 
     @property
     def volumes(self) -> list[float]:
         """Of timber, by pad."""
         return [sum(landing.volume for landing in pad) for pad in self.pads]
+
+    def loads_on_old_roads(self, traffic: Traffic) -> tuple[Floats, Floats]:
+        """The places where timber comes onto existing roads, and the m3 at each."""
+        firsts = [branch for branch in traffic.branches if branch.junction.trunk is None]
+        beside = [shapely.shortest_line(self.roads, one.shape).coords[0] for one in self.roadside]
+        timber = [*map(traffic.most_volume, firsts), *(one.volume for one in self.roadside)]
+        starts = [*(branch.design.points[0] for branch in firsts), *beside]
+        return np.reshape(starts, (-1, 2)), np.array(timber, float)
+
+    def total_cost(self, traffic: Traffic) -> float:
+        """With the estimate for the old roads that it uses."""
+        old = self.old_roads
+        return traffic.total_cost + (old.cost(*self.loads_on_old_roads(traffic)) if old else 0.0)
+
+    def upgrading_from(self, start: Floats) -> float:
+        """The share of it that a road which starts there is expected to bear."""
+        return float(self.old_roads.ways_out(start).upgrading[0]) if self.old_roads else 0.0
+
+    def cost_of(self, branch: Branch) -> float:
+        """With that share, and without haul."""
+        is_first = branch.junction.trunk is None
+        return branch.cost + (self.upgrading_from(branch.design.points[0]) if is_first else 0.0)
 
     def road_name(self, pad: int) -> str:
         return f"Road to {self.pads[pad][0].name}"
@@ -73,7 +98,9 @@ def estimates_for(harvest: Harvest) -> Estimates:
     settings, ground = harvest.settings, harvest.site.ground
     middle = ground.corners.mean(axis=0)
     for strict in (True, False):
-        starts = junction_starts(harvest.trunks, ground, settings, middle, strict=strict).places
+        starts = junction_starts(
+            harvest.trunks, ground, settings, middle, strict=strict, old_roads=harvest.old_roads
+        ).places
         if len(starts):
             break
     else:
@@ -81,7 +108,8 @@ def estimates_for(harvest: Harvest) -> Estimates:
     shapes = [_ends_within(pad[0].shape, settings) for pad in harvest.pads]
     model, bare = search_model(harvest.site, with_timber(settings, 0.0)), Site(ground)
     pad = settings.landing.width, settings.landing.length
-    found = estimates_of(model, np.unique(starts, axis=0), shapes, np.array(harvest.volumes), pad)
+    starts, volumes = np.unique(starts, axis=0), np.array(harvest.volumes)
+    found = estimates_of(model, starts, shapes, volumes, pad, by_start=bool(harvest.old_roads))
     haul = travel_cost(search_model(bare, with_timber(settings, 1.0)).layers, 0.0, 0.0)
     if settings.network.spur_volume is None:
         return replace(found, haul=haul)

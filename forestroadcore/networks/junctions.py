@@ -11,6 +11,7 @@ from forestroadcore.cost.model import Model
 from forestroadcore.geometry.junction import CHORD, LEAD, shape_at, start_grades
 from forestroadcore.geometry.rules import rules_of
 from forestroadcore.geometry.sight import stopping_distance
+from forestroadcore.networks.old_roads import OldRoads
 from forestroadcore.networks.trunks import TrunkRoad
 from forestroadcore.routing.estimates.plane_section import plane_section
 from forestroadcore.routing.estimates.site import travel_cost
@@ -37,17 +38,19 @@ class Starts:
     heights: Floats
     headings: Floats
     flares: Floats  # The m2 that each one's turning curve adds
-    ways_out: Floats  # Metres of new road that its timber then travels
+    ways_out: Floats  # Metres of road that its timber then travels
     grades: Floats
     straights: Floats  # Metres before its first curve may begin
     easings: Floats  # What its trunk would pay to be gentle enough, in metres of road
+    upgrading: Floats  # Its share of that of the old roads on its way out
 
     def leaving(self, model: Model) -> Table[Leaving]:
         """With the cost of each."""
         section = plane_section(model)
         costs = _FLARE_DEPTH * section.per_width * self.flares + section.per_metre * self.easings
-        costs += travel_cost(model.layers, 0.0, 0.0) * self.ways_out
-        columns = self.heights, self.headings, self.grades, costs, self.straights
+        beyond = self.upgrading + travel_cost(model.layers, 0.0, 0.0) * self.ways_out
+        beyond -= beyond.min(initial=math.inf)
+        columns = self.heights, self.headings, self.grades, costs + beyond, self.straights, beyond
         return as_table(Leaving, [*zip(*columns, strict=True)])
 
 
@@ -57,6 +60,7 @@ class _JunctionSearch(NamedTuple):
     towards: Floats  # The first place that the branch must pass
     spacing: float  # Metres between the places tried
     strict: bool
+    old_roads: OldRoads | None
 
 
 def junction_starts(
@@ -66,12 +70,14 @@ def junction_starts(
     towards: Floats,
     *,
     strict: bool,
+    old_roads: OldRoads | None = None,
 ) -> Starts:
     """Every place and heading for a junction. Unless `strict`, the trunk may be steep or blind."""
     trunks = [trunk.on(ground) for trunk in trunks]
     length = sum(np.isfinite(trunk.line[:, 2]).sum() * trunk.step for trunk in trunks)
     spacing = max(_TRIED_EVERY, length / _MOST_PLACES)
-    search = _JunctionSearch(ground, settings, towards, spacing, strict)
+    search = _JunctionSearch(ground, settings, towards, spacing, strict, old_roads)
+    way_out = "either" if old_roads else settings.junction.way_out
     found: list[tuple[float, ...]] = []
     for road in trunks:
         ways = {
@@ -79,11 +85,12 @@ def junction_starts(
             "to-end": (road.reversed(),),
             "either": (road, road.reversed()),
         }
-        for trunk in ways[settings.junction.way_out if road.is_built else "to-start"]:
+        for trunk in ways[way_out if road.is_built else "to-start"]:
             found += _starts_on(trunk, search)
-    table = np.reshape(found, (-1, 9))
+    table = np.reshape(found, (-1, 10))
     table = table[
-        np.isfinite(table[:, :6]).all(axis=1) & np.isfinite(ground.sample(*table[:, :2].T))
+        np.isfinite(table[:, [*range(6), -1]]).all(axis=1)
+        & np.isfinite(ground.sample(*table[:, :2].T))
     ]
     return Starts(table[:, :2].copy(), *table[:, 2:].T)
 
@@ -94,14 +101,20 @@ def _starts_on(trunk: TrunkRoad, search: _JunctionSearch) -> Iterator[tuple[floa
     radius, line, index = settings.junction.turning_radius, trunk.line, np.arange(len(trunk.line))
     headings, grades = trunk.chords(CHORD)
     ways_out = (trunk.way_out + trunk.step * index) * (not trunk.is_built)
-    easings = easing_charges(trunk, settings)
+    easings, upgrading = easing_charges(trunk, settings), np.zeros(len(line))
+    if search.old_roads and trunk.is_built:
+        upgrading, ways_out, inward = search.old_roads.ways_out(line[:, :2])
+        # Such a junction would turn the loaded truck away from its way out.
+        upgrading[(inward * np.column_stack([np.cos(headings), np.sin(headings)])).sum(1) < 0] = (
+            math.inf
+        )
     for at, angle in _angles_on(trunk, search):
         allowed = start_grades(angle, grades[at], settings) / 100
         flare = radius**2 * (math.tan(abs(angle) / 2) - abs(angle) / 2)
         straight = shape_at(angle, 0.0, settings, trunk.width).flare_end if angle else LEAD
         for grade in {allowed.min(), allowed.max()} if len(allowed) else [math.nan] * (not strict):
             heading, easing = headings[at] + angle, easings[at] * bool(angle)
-            yield *line[at], heading, flare, ways_out[at], grade, straight, easing
+            yield *line[at], heading, flare, ways_out[at], grade, straight, easing, upgrading[at]
 
 
 def _too_steep_by(trunk: TrunkRoad, settings: Settings) -> Floats:
@@ -123,7 +136,7 @@ def has_room(trunk: TrunkRoad, place: Floats, settings: Settings) -> bool:
 
 def _angles_on(trunk: TrunkRoad, search: _JunctionSearch) -> Iterator[tuple[int, float]]:
     """The index of each point that is tried, with each angle that a branch may leave it at."""
-    ground, settings, towards, spacing, strict = search
+    ground, settings, towards, spacing, strict, _ = search
     junction, line, step = settings.junction, trunk.line, trunk.step
     (headings, grades), index = trunk.chords(CHORD), np.arange(len(line))
     if trunk.is_open[1]:

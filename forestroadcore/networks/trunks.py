@@ -29,7 +29,7 @@ class TrunkRoad:
     is_open: tuple[bool, bool]  # Whether a road may carry on from its first and its last point
     roadbed: shapely.Geometry
     footprint: shapely.Geometry
-    way_out: float = 0.0  # Metres of new road between its start and an existing road
+    way_out: float = 0.0  # Metres that timber travels from its start, as far as that is priced
     is_draft: bool = False  # Its grades, drains and turnouts will make room for a junction
 
     @classmethod

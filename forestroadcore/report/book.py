@@ -32,6 +32,7 @@ from forestroadcore.report.sheets.plan_profile import plan_profile_sheets
 from forestroadcore.report.sheets.setting_out import setting_out_sheets
 from forestroadcore.report.sheets.site import site_sheets
 from forestroadcore.report.sheets.steep.schedules import steep_ground_sheets
+from forestroadcore.report.surveys.old_roads_used import old_road_sheets
 from forestroadcore.report.surveys.work_list import work_sheets
 from forestroadcore.report.title_block import TitleBlock
 from forestroadcore.road.package import RoadPackage
@@ -67,6 +68,7 @@ def write_report(
 ) -> list[str]:
     """Write the drawing set. Return warnings, such as of characters that could not be printed."""
     makers = [work_sheets, *(_MAKERS[name] for name in package.settings.report.sheets)]
+    makers.append(lambda one: old_road_sheets(one, package.old_roads, [one.outlines.centre]))
     return write_sheets(package, path, makers, backdrop)
 
 

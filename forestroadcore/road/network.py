@@ -10,6 +10,7 @@ import numpy as np
 import shapely
 
 from forestroadcore.networks.branches import Branch, Landing, Traffic, Unreached
+from forestroadcore.networks.old_roads import UsedReach
 from forestroadcore.road.frame import Frame
 from forestroadcore.settings.model import Settings
 from forestroadcore.tables import Floats
@@ -48,6 +49,7 @@ class Network:
     layout_costs: Sequence[float]  # Of each layout that was designed in full, before sliding
     inputs: Mapping[str, Mapping[str, str]]
     notices: Sequence[str]
+    old_roads: Sequence[UsedReach] = ()  # That its timber leaves by, where they were assessed
 
     @cached_property
     def traffic(self) -> Traffic:

@@ -7,6 +7,7 @@ from forestroadcore.cost.priced_road import PricedRoad
 from forestroadcore.cost.structures import Structure
 from forestroadcore.geometry.checks import Check
 from forestroadcore.geometry.design import Design
+from forestroadcore.networks.old_roads import UsedReach, cost_of
 from forestroadcore.road.field_checks.finding import Finding
 from forestroadcore.road.frame import Frame
 from forestroadcore.settings.decisions import Decision
@@ -63,6 +64,12 @@ class RoadPackage:
     notices: tuple[str, ...] = ()
     warnings: tuple[Finding, ...] = ()  # Of the field checks
     start_station: float = 0.0  # Metres. Inside `road`, stations run from 0 whatever this is
+    old_roads: tuple[UsedReach, ...] = ()  # That its timber leaves by, where they were assessed
+
+    @property
+    def whole_cost(self) -> float:
+        """With the estimate for those old roads."""
+        return self.road.total_cost + cost_of(self.old_roads)
 
     @property
     def wet_places(self) -> list[float]:
@@ -74,7 +81,7 @@ class RoadPackage:
     @property
     def rank(self) -> tuple[int, int, float]:
         """The lower is the better road."""
-        return len(self.road.violations), len(self.wet_places), self.road.total_cost
+        return len(self.road.violations), len(self.wet_places), self.whole_cost
 
     def placed_by(self, structure: Structure) -> str:
         """The author of the decision that placed it, or nothing where the search did."""

@@ -41,6 +41,7 @@ _BREACH_PRICE = 5.0  # Metres of road: about what the tabu search pays to mend a
 _WARY_BREACH_PRICE = 100.0  # Once it has failed to
 _UNMET_GRADE_PRICE = 15.0  # Metres of road, for each percent at a junction
 _OTHER_JUNCTION = 20.0
+_OTHER_WAY_OUT = 0.2  # Of a line's cost
 _BALANCED = 0.85  # Of the cost of borrow and waste
 _TIME_SHARE = 0.4  # Of a time limit, for bettering a line
 
@@ -75,6 +76,8 @@ class Router:
         near = np.where(self._near(lines, _CLOSER_BAND), factors, np.inf)
         lines += self._lines(runner, _COARSE, near)
         self._found = self._ranked(self._straight() + lines)
+        rivals = self._from_other_ways_out(runner, factors, *self._found[0])
+        self._found = sorted([*self._found, *self._ranked(rivals)], key=itemgetter(0))
         return self._found[0][1]
 
     def gentler(self, share: float) -> "Router":
@@ -100,16 +103,33 @@ class Router:
 
     def without_junctions_near(self, places: Floats) -> "Router":
         """Itself, if that would leave none."""
+        apart = np.linalg.norm(self.course.starts[:, None] - places, axis=2)
+        return self._with_junctions((apart > _OTHER_JUNCTION).all(axis=1))
+
+    def _with_junctions(self, is_kept: np.ndarray) -> "Router":
         course, router = self.course, copy(self)
-        apart = np.linalg.norm(course.starts[:, None] - places, axis=2)
-        is_far = (apart > _OTHER_JUNCTION).all(axis=1)
-        if course.leaving is None or not is_far.any():
+        if course.leaving is None or not is_kept.any():
             return self
         router.search = copy(self.search)
         router.course = router.search.course = replace(
-            course, starts=course.starts[is_far], leaving=course.leaving[is_far]
+            course, starts=course.starts[is_kept], leaving=course.leaving[is_kept]
         )
         return router
+
+    def _from_other_ways_out(
+        self, runner: SearchRunner, factors: Floats, cost: float, line: Design
+    ) -> list[Design]:
+        """Lines that use much less old road, and much more. Estimates may misjudge that choice."""
+        if self.course.leaving is None:
+            return []
+        more = self.course.leaving.beyond - self.course.cost_beyond(line.points[0])
+        routers = (self._with_junctions(way * more > _OTHER_WAY_OUT * cost) for way in (-1, 1))
+        return [
+            other
+            for router in routers
+            if router is not self
+            for other in router._lines(runner, _QUICK, factors, is_one_way=True)
+        ]
 
     def lines_near(self, control: Control, guide: Design) -> list[Design]:
         factors = np.where(self._near([guide], _CORRIDOR), 1.0, np.inf)
@@ -210,7 +230,8 @@ class Router:
 
         A rough profile gets walls that a better one may not need, so both ways are priced.
         """
-        return min(self._mended_cost(line, model) for model in self._pricings)
+        least = min(self._mended_cost(line, model) for model in self._pricings)
+        return least + self.course.cost_beyond(line.points[0])
 
     def _mended_cost(self, line: Design, model: Model) -> float:
         road, costs = priced(model, line), model.costs

@@ -9,7 +9,7 @@ from forestroadcore.settings.fields import Group, setting
 
 
 class Existing(Group):
-    """Roads that are already there, for `assess` and `upgrade`."""
+    """Roads that are already there, and what is assumed of them."""
 
     map_error: float = setting(
         "How far a road may lie from its mapped line", "m", default=25.0, ge=2, le=60
@@ -25,6 +25,9 @@ class Existing(Group):
         le=0.3,
     )
     shortest_reach: float = setting("Of one kind of work", "m", default=20.0, ge=5, le=200)
+    ways_out: tuple[tuple[float, float], ...] = setting(
+        "Where timber leaves roads that were assessed: rows of [x, y] on the map", default=()
+    )
     roadbed: tuple[tuple[float, float, float], ...] = setting(
         "As `upgrade` found it: rows of [x, y, width in m] on the map", default=()
     )

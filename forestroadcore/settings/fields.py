@@ -62,7 +62,7 @@ def describe_fault(fault: Mapping[str, Any]) -> str:
 class Group(BaseModel):
     """One table of a settings file."""
 
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
 
     @field_validator("*", mode="before")
     @classmethod

@@ -38,7 +38,7 @@ def assess(
     import numpy as np
 
     from forestroadcore.io.designs.design_file import write_json
-    from forestroadcore.io.lines.existing_roads import read_mapped_roads
+    from forestroadcore.io.lines.existing_roads import MEASUREMENTS_NAME, read_mapped_roads
     from forestroadcore.io.staging import check_output, staged_output
     from forestroadcore.io.writers import assessment_files as written
     from forestroadcore.io.writers.map_layers import file_names, write_layers
@@ -54,7 +54,7 @@ def assess(
     lines, notices = read_mapped_roads(roads, job.dem, options["layer"], options["name_field"])
     job.add_input("roads", roads)
     job.notify(*notices)
-    names = [SUMMARY_NAME, written.MEASUREMENTS_NAME, *file_names(ASSESSMENT_LAYERS)]
+    names = [SUMMARY_NAME, MEASUREMENTS_NAME, *file_names(ASSESSMENT_LAYERS)]
     names += [REPORT_NAME] * options["report"]
     terms: dict[str, Any] = {
         "stale": [REPORT_NAME],
@@ -83,7 +83,7 @@ def assess(
         write_layers(
             ASSESSMENT_LAYERS, written.assessed_features(found, frame, units), frame, folder
         )
-        written.write_measurements(found, frame, folder / written.MEASUREMENTS_NAME)
+        written.write_measurements(found, frame, folder / MEASUREMENTS_NAME)
         summary = written.assessment_summary(found, frame)
         summary["notices"] = job.notices
         write_json(summary, folder / SUMMARY_NAME)

@@ -13,7 +13,9 @@ from forestroadcore.io.dem.reading import Dem
 from forestroadcore.io.designs.design_file import DESIGN_NAME, MAX_BYTES
 from forestroadcore.io.text_files import read_text
 from forestroadcore.io.writers.summary import SUMMARY_NAME
+from forestroadcore.io.writers.used_old_roads import reaches_in
 from forestroadcore.networks.branches import Landing, Unreached
+from forestroadcore.networks.old_roads import UsedReach
 from forestroadcore.road.frame import Frame
 from forestroadcore.tools.options import PathLike
 from forestroadcore.tools.steps.run_files import LANDINGS_TABLE_NAME, ROADS_FOLDER
@@ -36,6 +38,7 @@ class StoredNetwork:
     existing: shapely.Geometry
     roadside: tuple[Landing, ...]
     unreached: tuple[Unreached, ...]
+    old_roads: tuple[UsedReach, ...]
 
 
 def is_network(source: PathLike | None) -> bool:
@@ -70,6 +73,7 @@ def read_network(folder: Path, dem: Dem) -> StoredNetwork:
             tuple(
                 Unreached(_landing(one, frame), (one["reason"],)) for one in summary["unreached"]
             ),
+            reaches_in(summary.get("old_roads"), frame),
         )
 
 

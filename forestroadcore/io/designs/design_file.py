@@ -41,7 +41,9 @@ Length = Annotated[float, Field(ge=0, le=1e9)]
 
 class _Part(BaseModel):
     # A misspelt key must not pass for a missing one, nor text for a number.
-    model_config = ConfigDict(extra="forbid", frozen=True, strict=True, allow_inf_nan=False)
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, strict=True, allow_inf_nan=False, defer_build=True
+    )
 
     @classmethod
     def rows(cls, *columns: Floats) -> list[dict[str, float]]:

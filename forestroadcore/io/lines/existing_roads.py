@@ -11,6 +11,7 @@ import shapely
 
 from forestroadcore.errors import InputError
 from forestroadcore.io.dem.reading import Dem
+from forestroadcore.io.input_paths import split_layer
 from forestroadcore.io.lines.pieces import SNAP_GAP, join_pieces
 from forestroadcore.io.lines.reading import read_lines
 from forestroadcore.io.lines.roads import ROAD_FIELDS, MapLine, named_apart, single_parts
@@ -22,6 +23,7 @@ from forestroadcore.road.frame import Frame
 from forestroadcore.tables import Floats
 
 _SHORTEST, _UNSEEN = 30.0, 200.0  # Metres: of a line to assess, and of a gap in one to upgrade
+_FOUND, MEASUREMENTS_NAME = "existing_roads.shp", "measurements.csv"
 _SAME_ROAD = 2.0  # Metres between two drawings of one road
 _LEAST_SHARED = 10  # Times that. Roads that only meet or cross share less.
 
@@ -31,6 +33,7 @@ class ExistingRoads:
     name: str
     lines: shapely.MultiLineString  # On the DEM, in its CRS
     notices: tuple[str, ...]
+    assessment: Path | None = None  # The folder, where `assess` has measured them
 
     def nearest(self, place: Floats) -> Floats:
         return np.array(shapely.shortest_line(self.lines, shapely.Point(place)).coords[0])
@@ -94,7 +97,7 @@ def read_mapped_road(source: Any, dem: Dem, layer: str | None) -> MapLine:
 def _as_layer(source: Any) -> Any:
     """The folder of an assessment stands for the roads that it found."""
     is_path = isinstance(source, str | os.PathLike)
-    return found if is_path and (found := Path(source, "existing_roads.shp")).is_file() else source
+    return found if is_path and (found := Path(source, _FOUND)).is_file() else source
 
 
 def read_existing_roads(path: str | os.PathLike[str], dem: Dem) -> ExistingRoads:
@@ -114,7 +117,9 @@ def read_existing_roads(path: str | os.PathLike[str], dem: Dem) -> ExistingRoads
     once = shapely.multilinestrings(_drawn_once(on_dem, _SAME_ROAD / dem.metres_per_unit))
     twice = (shapely.length(on_dem).sum() - once.length) * dem.metres_per_unit
     said = f"{found.name} draws {twice:,.0f} m of road twice; took the longer line, or the first."
-    return ExistingRoads(found.name, once, (*found.notices, *[said] * int(twice > _SAME_ROAD)))
+    notices, file = (*found.notices, *[said] * int(twice > _SAME_ROAD)), split_layer(path)[0]
+    is_assessed = file.name == _FOUND and file.with_name(MEASUREMENTS_NAME).is_file()
+    return ExistingRoads(found.name, once, notices, file.parent if is_assessed else None)
 
 
 def _drawn_once(lines: np.ndarray, gap: float) -> list[shapely.Geometry]:

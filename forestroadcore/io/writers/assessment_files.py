@@ -16,7 +16,6 @@ from forestroadcore.io.writers.upgrade_features import Feature, line_on_map
 from forestroadcore.road.frame import Frame
 from forestroadcore.road.stakes import Units
 
-MEASUREMENTS_NAME = "measurements.csv"
 _MEASURED_EVERY = 5  # Points
 
 
@@ -114,12 +113,13 @@ def assessment_summary(roads: Sequence[AssessedRoad], frame: Frame) -> dict[str,
 
 
 def write_measurements(roads: Sequence[AssessedRoad], frame: Frame, path: Path) -> None:
-    """Where no road is seen, only the place and the confidence are given."""
+    """Where no road is seen, only the place, the ground and the confidence are given."""
     with path.open("w", encoding="utf-8-sig", newline="") as file:
         table = csv.writer(file)
         table.writerow([
             "road", "station_m", "x", "y", "confidence", "elevation", "width_m",
             "cross_fall_percent", "left_ditch_m", "right_ditch_m", "grade_percent", "radius_m",
+            "side_slope_percent",
         ])  # fmt: skip
         for road in roads:
             bed = road.bed
@@ -127,9 +127,17 @@ def write_measurements(roads: Sequence[AssessedRoad], frame: Frame, path: Path) 
                 frame.to_map_height(bed.height), bed.width, 100 * bed.cross_fall, bed.ditches,
                 100 * bed.grade, bed.radius,
             ])  # fmt: skip
-            measured[~bed.is_road] = np.nan
-            rows = np.column_stack([bed.station, frame.to_map(bed.line), bed.confidence, measured])
+            measured[~bed.is_road, 1:] = np.nan
+            rows = np.column_stack(
+                [
+                    bed.station,
+                    frame.to_map(bed.line),
+                    bed.confidence,
+                    measured,
+                    100 * bed.side_slope,
+                ]
+            )
             table.writerows(
                 [csv_text(road.name), *("" if np.isnan(one) else f"{one:z.2f}" for one in row)]
-                for row in rows[::_MEASURED_EVERY]
+                for row in rows[np.unique([*range(0, len(rows), _MEASURED_EVERY), len(rows) - 1])]
             )

@@ -53,6 +53,7 @@ STYLES = {
     "centerline": Style((200, 30, 30), 1.6, is_cased=True),
     "site_reaches": Style((230, 120, 0), 5),
     "road_works": Style((120, 40, 150), 3.5, label=Label("label", (120, 40, 150), priority=7)),
+    "old_roads_used": Style((240, 140, 0), 3.0, label=Label("work", _EARTH, priority=7)),
     "existing_roads": Style((25, 130, 50), 2.0, is_cased=True),
     "cross_sections": Style((110, 110, 110), 0.4),
     "edges": Style((70, 70, 70), 0.5),

@@ -5,6 +5,7 @@ from typing import Any
 
 from forestroadcore.io.designs.design_file import figures_content, finite, violations_of
 from forestroadcore.io.writers.upgrade_features import work_content
+from forestroadcore.io.writers.used_old_roads import old_roads_content
 from forestroadcore.road.decision_marks import decided_spans, placed_structures, values_set
 from forestroadcore.road.package import Figures, RoadPackage
 from forestroadcore.road.stakes import structure_names
@@ -64,6 +65,7 @@ def summary_of(package: RoadPackage) -> dict[str, Any]:
         "site": _site(package),
         "decisions": _decisions(package),
         "works": [work_content(work, package) for work in works_of(package)],
+        "old_roads": old_roads_content(package.old_roads, package.frame, road.total_cost),
         "warnings": [asdict(finding) for finding in package.warnings],
         "notices": list(package.notices),
     }

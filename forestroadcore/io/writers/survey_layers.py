@@ -68,6 +68,20 @@ UPGRADE_LAYERS = (
         ),
     ),
 )
+OLD_ROADS_USED = OutputLayer(
+    "old_roads_used",
+    "LineString",
+    "The reaches of old road that timber from new roads travels",
+    (
+        _NAME,
+        Field("work", "text", "Grade and re-rock, widen, rebuild or build"),
+        *_SPAN,
+        Field("timber_m3", "number", "That travels it"),
+        Field("work_cost", "number", "An estimate of its upgrading and upkeep"),
+        Field("truck_cost", "number", "Discounted timber transport"),
+    ),
+    is_optional=True,
+)
 OUT_OF_TOLERANCE = OutputLayer(
     "out_of_tolerance",
     "LineString",
@@ -81,5 +95,5 @@ OUT_OF_TOLERANCE = OutputLayer(
         Field("departure", "number", "From the design, at its worst: metres, or percent"),
     ),
 )
-SURVEY_LAYERS = (*ASSESSMENT_LAYERS, UPGRADE_LAYERS[1], OUT_OF_TOLERANCE)
+SURVEY_LAYERS = (*ASSESSMENT_LAYERS, UPGRADE_LAYERS[1], OLD_ROADS_USED, OUT_OF_TOLERANCE)
 SHAPEFILE_LAYERS = (*LAYERS, *NETWORK_LAYERS, *SURVEY_LAYERS)  # Of any tool

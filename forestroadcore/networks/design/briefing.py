@@ -49,6 +49,7 @@ class Surroundings:
             tuple(self.trunks_for(planned)),
             tuple(self._other_landings(planned)),
             np.reshape([*self._reserved(planned)] * self.reserves, (-1, 2)),
+            self.harvest.old_roads,
         )
 
     def trunks_for(self, planned: PlannedRoad) -> Iterator[TrunkRoad]:

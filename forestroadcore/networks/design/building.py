@@ -48,7 +48,11 @@ class Layout:
 
     @property
     def rank(self) -> Rank:
-        return rank_of(self.branches)
+        return self.rank_of(self.branches)
+
+    def rank_of(self, branches: Mapping[int, Branch]) -> Rank:
+        warnings = sum(branch.warnings for branch in branches.values())
+        return -len(branches), warnings, self.harvest.total_cost(Traffic([*branches.values()]))
 
     @property
     def unreached(self) -> list[Unreached]:
@@ -127,7 +131,7 @@ class Layout:
         old = {pad: branch.design for pad, branch in origin.branches.items()}
         new = {n: branch for n, branch in other.branches.items() if branch.design is not old.get(n)}
         branches = as_one_tree(self.branches | new)
-        if branches is None or rank_of(branches) >= self.rank:
+        if branches is None or self.rank_of(branches) >= self.rank:
             return self
         ends = {road.landing: road for road in other.planned if road.landing in new}
         planned = [ends.get(road.landing, road) for road in self.planned]
@@ -192,8 +196,3 @@ class Layout:
     def is_dead_end(self, pad: int) -> bool:
         """It has a road, which no other leaves."""
         return pad in self.branches and len(self.traffic.users[self.branches[pad].name]) == 1
-
-
-def rank_of(branches: Mapping[int, Branch]) -> Rank:
-    warnings = sum(branch.warnings for branch in branches.values())
-    return -len(branches), warnings, Traffic(list(branches.values())).total_cost

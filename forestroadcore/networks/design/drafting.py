@@ -72,8 +72,9 @@ def _may_gain(origin: Layout, move: LayoutMove, layout: Layout) -> bool:
     """What lies beyond a move's own roads is drafted only if those have turned out well."""
     if any(attempt.planned.landing in move.pads for attempt in layout.waiting):
         return True
+    cost_of = origin.harvest.cost_of
     before, after = (
-        sum(one.branches[pad].cost if pad in one.branches else math.inf for pad in move.pads)
+        sum(cost_of(one.branches[n]) if n in one.branches else math.inf for n in move.pads)
         for one in (origin, layout)
     )
     return after <= _HOPELESS * before

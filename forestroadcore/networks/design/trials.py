@@ -8,6 +8,7 @@ from typing import NamedTuple, Protocol
 from forestroadcore.networks.branch_terms import BranchTerms
 from forestroadcore.networks.branches import Branch, Landing
 from forestroadcore.networks.layouts.plans import PlannedRoad
+from forestroadcore.networks.old_roads import OldRoads
 from forestroadcore.networks.trunks import TrunkRoad
 from forestroadcore.settings.model import Settings
 from forestroadcore.tables import Floats
@@ -33,6 +34,7 @@ class Brief:
     trunks: tuple[TrunkRoad, ...]  # The network's roads that it may leave, and must keep off
     other_landings: tuple[tuple[str, Floats], ...]  # That have no road yet
     reserved: Floats  # Where other roads are to start
+    old_roads: OldRoads | None = None
 
     @property
     def work(self) -> float:

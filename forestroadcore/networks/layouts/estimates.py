@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -23,9 +24,18 @@ _GRADE_SHARE = 0.85  # Of a limit: turnouts, switchbacks and junctions are gentl
 _SMOOTHING = 8.0  # Metres: cut and fill take up smaller bumps
 WINDING = 1.15
 _SHORTEST, _JUNCTION = 80.0, 30.0  # In metres of road: the least that a road and a junction cost
-_EARTHWORK = 2.0  # Times that of a road which follows the contour exactly
+EARTHWORK = 2.0  # Times that of a road which follows the contour exactly
 _NEIGHBOURS = 12  # A branching point is only joined to places about as near as so many landings
 _FAR = 1e12
+_MOST_STARTS = 150
+
+
+class FromStarts(NamedTuple):
+    """By start and place, where it matters which start a road has."""
+
+    starts: Floats
+    building: NDArray[np.float32]
+    lengths: NDArray[np.float32]
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +48,7 @@ class Estimates:
     pads: Floats  # What a pad costs at each place
     landings: list[NDArray[np.intp]]  # The places that each may take
     volumes: Floats
+    from_starts: FromStarts | None = None
     haul: float = 0.0  # Per m3 and metre
     spur_volume: float = 0.0
     spur_share: float = 1.0  # Of the cost of building
@@ -56,6 +67,8 @@ def estimates_of(
     landings: Sequence[shapely.Geometry],
     volumes: Floats,
     pad: tuple[float, float],
+    *,
+    by_start: bool = False,
 ) -> Estimates:
     """`starts` are the places where a road may leave an existing one. `pad` is its two sides."""
     estimator = estimator_of(model)
@@ -78,6 +91,12 @@ def estimates_of(
             building[batch] = dijkstra(graph, indices=at[batch], limit=limit)[:, at]
         between = np.sort(building[np.ix_(counts[:-1], counts[:-1])], axis=1)
         limit = np.median(between[:, _NEIGHBOURS]) if len(sites) > 2 * _NEIGHBOURS else np.inf
+    chosen = np.unique(grid.cells_of(starts), return_index=True)[1][: len(starts) * by_start]
+    chosen = chosen[:: len(chosen) // _MOST_STARTS + 1]
+    building = np.vstack(
+        [building, *(dijkstra(graph, indices=grid.cells_of(starts[[n]]))[:, at] for n in chosen)],
+        dtype=np.float32,
+    )
     building = np.maximum(building, _SHORTEST * metre)
     building[:, counts[-1] :] += _JUNCTION * metre
     heights = surface.ground.sample(*np.vstack([places, starts]).T)
@@ -87,13 +106,16 @@ def estimates_of(
         east, north, rise = (place - every).T
         climb = np.maximum(rise / rules.max_rise, -rise / rules.max_fall) / _GRADE_SHARE
         to_it = np.fmax(WINDING * np.hypot(east, north), climb)
-        lengths[:-1, n], lengths[-1, n] = to_it[: len(places)], to_it[len(places) :].min()
+        between, from_roads = np.split(to_it, [len(places)])
+        lengths[:, n] = np.r_[between, from_roads.min(), from_roads[chosen]]
     # A level pad on a slope is two wedges.
     wedge = grid.slopes.ravel()[at] * pad[0] ** 2 * pad[1] / 8
     pads = 2 * wedge * (estimator.section.per_cut + estimator.section.per_fill)
     choices = [np.arange(first, last) for first, last in pairwise(counts)]
     pads = pads + _FAR * grid.is_shut.ravel()[at] * 1e-6
-    return Estimates(places, np.minimum(building, _FAR), lengths, pads, choices, volumes)
+    building, rest = np.minimum(building, _FAR), len(places) + 1
+    from_starts = FromStarts(starts[chosen], building[rest:], lengths[rest:]) if by_start else None
+    return Estimates(places, building[:rest], lengths[:rest], pads, choices, volumes, from_starts)
 
 
 def _places_in(shape: shapely.Geometry) -> Floats:
@@ -132,7 +154,7 @@ class _Grid:
         """A step that is too steep costs the length of road that would gain its height."""
         rise, fall = _GRADE_SHARE * model.rules.max_rise, _GRADE_SHARE * model.rules.max_fall
         heights, cost, shape = self.heights.ravel(), self.cost.ravel(), self.cost.shape
-        cost = cost.min() + _EARTHWORK * (cost - cost.min())
+        cost = cost.min() + EARTHWORK * (cost - cost.min())
         edges = []
         for down, across in STEPS.tolist():
             i, j = self.rows + down, self.columns + across

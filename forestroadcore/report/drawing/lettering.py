@@ -2,7 +2,7 @@
 
 import hashlib
 import unicodedata
-from functools import cache
+from functools import cache, lru_cache
 from itertools import groupby
 from pathlib import Path
 
@@ -11,6 +11,7 @@ from reportlab.pdfbase.ttfonts import TTFont
 
 _FONTS = Path(__file__).parents[1] / "fonts"
 _STAND_IN = "?"
+_USUAL_SIGNS = frozenset([*map(chr, range(32, 127)), *"²³°×−–’·±"])  # Both fonts have these
 CAP_HEIGHT = 0.66  # Of the type size
 
 
@@ -35,7 +36,7 @@ class Lettering:
     def runs(self, text: str, bold: bool = False) -> list[tuple[TTFont, str]]:
         """The text in pieces, each with the font that prints it."""
         face = self._bold if bold else self._regular
-        if text.isascii() and text.isprintable():
+        if _USUAL_SIGNS.issuperset(text):
             return [(face, text)]
         letters = [self._letter(character, face) for character in printable(text)]
         pieces = groupby(letters, key=lambda letter: letter[0])
@@ -56,7 +57,7 @@ class Lettering:
                 continue
             if lines[-1]:
                 lines.append("")
-            for character in word:
+            for character in [word] if self.width(word, size, bold) <= width else word:
                 if lines[-1] and self.width(lines[-1] + character, size, bold) > width:
                     lines.append("")
                 lines[-1] += character
@@ -115,6 +116,7 @@ class Lettering:
             )
 
 
+@lru_cache(4096)
 def printable(text: str) -> str:
     """Composed accents, spaces for tabs and line breaks, and no invisible characters."""
     spaced = (" " if c.isspace() and c != "\u00a0" else c for c in text)

@@ -16,6 +16,7 @@ from forestroadcore.report.network.schedules import junction_sheets, road_sheets
 from forestroadcore.report.printed_units import short_number
 from forestroadcore.report.sheet_set import Backdrop
 from forestroadcore.report.sheets import cover
+from forestroadcore.report.surveys.old_roads_used import old_road_sheets
 from forestroadcore.road.network import Network
 from forestroadcore.tables import Floats
 from forestroadcore.terrain.site import Site
@@ -34,6 +35,7 @@ def write_network_report(
 
 
 def _sheets(drawings: NetworkSet, places: Floats) -> list[Part]:
+    network = drawings.network
     body = drawings.page.split_top(cover.HEADING_HEIGHT, 6)[1]
     beside, tables = body.split_left(0.68 * body.width, GUTTER)
     key_map, parts = KeyMap.of(drawings, places, beside), list(key_map_parts(drawings))
@@ -45,6 +47,9 @@ def _sheets(drawings: NetworkSet, places: Floats) -> list[Part]:
         Sheet("Cover and key map", draw, drawings.units.scale(key_map.scale)),
         *(sheet for _, sheet in parts),
         *(sheet for flow in poured for sheet in flow.sheets()),
+        *old_road_sheets(
+            drawings, network.old_roads, [b.road.line[:, :2] for b in network.branches]
+        ),
     ]
 
 

@@ -23,7 +23,7 @@ def cost_figures(drawings: NetworkSet) -> list[tuple[str, str]]:
     if not drawings.shows_prices:
         return []
     totals = {group: float(parts.sum()) for group, parts in _rounded_costs(drawings).items()}
-    pairs = cost_pairs(drawings, totals)
+    pairs = cost_pairs(drawings, totals, drawings.network.old_roads)
     if timber := sum(branch.volume for branch in drawings.network.branches):
         each = _per_volume(drawings, sum(totals.values()), timber)
         currency = drawings.settings.rates.currency

@@ -1,7 +1,10 @@
 """The cost estimate, or the same schedule with its prices left for a bidder."""
 
+from collections.abc import Sequence
+
 from forestroadcore.cost.items import CostItem
 from forestroadcore.cost.priced_road import PricedRoad
+from forestroadcore.networks.old_roads import UsedReach, cost_of
 from forestroadcore.report.drawing.blocks import (
     BLANK,
     FlushLeft,
@@ -41,10 +44,13 @@ def rounded_costs(road: PricedRoad) -> dict[str, float]:
     return dict(zip(costs, rounded_parts(list(costs.values())), strict=True))
 
 
-def cost_pairs(drawings: SheetSet, costs: dict[str, float]) -> list[tuple[str, str]]:
+def cost_pairs(
+    drawings: SheetSet, costs: dict[str, float], old_roads: Sequence[UsedReach]
+) -> list[tuple[str, str]]:
     """For a cover: each group, and their total."""
     pairs = [(GROUP_NAMES[group], drawings.money(cost)) for group, cost in costs.items()]
-    return [*pairs, ("Total cost", drawings.money(sum(costs.values())))]
+    old = [("And old roads, about", drawings.money(cost_of(old_roads)))] * bool(old_roads)
+    return [*pairs, ("Total cost", drawings.money(sum(costs.values()))), *old]
 
 
 def rates_statement(road: PricedRoad) -> str:

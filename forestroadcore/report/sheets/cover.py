@@ -137,7 +137,7 @@ def _key_figures(drawings: DrawingSet) -> TextTable:
     ]
     if not drawings.shows_prices:
         return facts("Key figures", pairs, missing)
-    pairs += cost_pairs(drawings, rounded_costs(road))
+    pairs += cost_pairs(drawings, rounded_costs(road), drawings.package.old_roads)
     return facts("Key figures", pairs, f"{missing} {rates_statement(road)}".strip())
 
 

@@ -24,8 +24,12 @@ _TO_INLET = 1.5  # Metres from the road's edge
 def draw_cost(drainage: Drainage, x: float, y: float, to_x: float, to_y: float) -> float:
     """The cost of a pipe for the largest draw that a step of up to about 12 m crosses, or 0."""
     catchment = abs(draw_crossed(drainage.flow, drainage.terms.least_draw, x, y, to_x, to_y)[0])
-    if catchment == 0.0:
-        return 0.0
+    return crossing_cost(drainage, catchment) if catchment > 0.0 else 0.0
+
+
+@kernel
+def crossing_cost(drainage: Drainage, catchment: float) -> float:
+    """Of a usual pipe, arch or bridge for so many hectares."""
     size, floods = size_for(drainage, catchment), drainage.floods
     cost = pipe_cost(drainage.terms, size, _PIPE_LENGTH)
     if not floods.are_designed:

@@ -1,5 +1,6 @@
 """One section estimated from four heights across it, as a line is grown."""
 
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -25,6 +26,7 @@ from forestroadcore.terrain.layer_tables import Layers, cell_at
 
 SLOPE_RUN = 5.0  # From a shoulder to where the ground's outward slope is read
 STEEPEST_PRICED = 50  # Percent
+SLOPES = np.linspace(0, 1.5, 16)  # Of the ground across a road
 # Imbalance is partly hauled to where it is wanted, so it bears only a share of the pit's prices.
 _WASTED_SHARE, _BORROWED_SHARE = 0.5, 0.35
 _BREACH_PRICE = 3.0  # Metres of road, for each metre that is a metre over a limit
@@ -133,6 +135,13 @@ def site_cost(
         - section.per_rock_used * min(rock, section.rock_wanted)
         + _BREACH_PRICE * section.per_metre * (trespass + 0.3 * uncovered)
     )
+
+
+@cache
+def costs_by_slope(estimator: Estimator) -> Floats:
+    """Of a metre of road at its best height, on each of `SLOPES`."""
+    heights = np.arange(-4, 0.7, 0.25)
+    return np.array([min(on_a_plane(estimator, s, h)[0] for h in heights) for s in SLOPES])
 
 
 def on_a_plane(

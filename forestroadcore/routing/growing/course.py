@@ -31,6 +31,7 @@ class Leaving(Row):
     grade: float
     cost: float
     straight: float  # Metres before its first curve may begin
+    beyond: float  # The part of its cost that is spent on other roads
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +67,12 @@ class Course:
     def first_straight(self) -> float:
         """Metres before the first curve may begin, from the nearest start."""
         return 0.0 if self.leaving is None else float(self.leaving[self.nearest_start].straight)
+
+    def cost_beyond(self, start: Floats) -> float:
+        """What a road that starts there costs on the roads that lead to it."""
+        if self.leaving is None:
+            return 0.0
+        return float(self.leaving[np.hypot(*(self.starts - start).T).argmin()].beyond)
 
     def unmet_grade(self, start: Floats, heading: float, grade: float) -> float:
         """How far a line's first grade lies outside those that its junction allows."""

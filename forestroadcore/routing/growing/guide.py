@@ -18,7 +18,12 @@ from forestroadcore.earthwork.stability import screen_ground
 from forestroadcore.geometry.rules import Rules
 from forestroadcore.priority_queue import HeapEntry, is_empty, is_full, new_heap, pop, push
 from forestroadcore.routing.estimates.draws import exposure_cost, hollow_charge
-from forestroadcore.routing.estimates.ground_across import Estimator, estimator_of, on_a_plane
+from forestroadcore.routing.estimates.ground_across import (
+    SLOPES,
+    Estimator,
+    costs_by_slope,
+    estimator_of,
+)
 from forestroadcore.routing.estimates.site import (
     clearance,
     digging_factor,
@@ -98,12 +103,8 @@ def cost_surface_of(model: Model, legs: int) -> CostSurface:
     eastward = ground.sample(x + run, y) - ground.sample(x - run, y)
     northward = ground.sample(x, y + run) - ground.sample(x, y - run)
     slope = np.hypot(eastward, northward) / (2 * run)
-    slopes = np.linspace(0, 1.5, 16)
-    least = [
-        min(on_a_plane(estimator, s, height)[0] for height in np.arange(-4, 0.7, 0.25))
-        for s in slopes
-    ]
-    cost = np.minimum(np.interp(slope, slopes, least), _DEAREST * least[0])
+    least = costs_by_slope(estimator)
+    cost = np.minimum(np.interp(slope, SLOPES, least), _DEAREST * least[0])
     places = np.column_stack([x.ravel(), y.ravel(), heights.ravel()])
     _add_site(model.layers, model.drainage, estimator, places, cost.reshape(-1))
     is_shut = ~np.isfinite(cost)

@@ -62,11 +62,10 @@ def fit_heights(
     if rules.sight_step > 0.0 and uniform(rng) < 0.5:
         keep_sight(window)
 
-    blocks, crossings = fit.blocks[:0], fit.crossings[:0]
+    blocks, crossings = fit.blocks[: probe_ground(model, fit, lines)], fit.crossings[:0]
     if move.is_fine:
         _aim_at_lift(road, window)
     else:
-        blocks = fit.blocks[: probe_ground(model, fit, lines)]
         count = foresee_streams(model, new, window, rng, fit.crossings)
         if uniform(rng) < parameters.draw_share:
             count = foresee_draws(model, window, fit.crossings, count)
@@ -88,8 +87,7 @@ def fit_heights(
     for n in range(len(knots)):
         if abs(knots[n].lift) > _LEAST_LIFT:
             profile[first + n].height += knots[n].lift
-    if not move.is_fine:
-        estimate_lines(model, fit.section, blocks, lines)
+    estimate_lines(model, fit.section, blocks, lines)
     return True
 
 

@@ -93,9 +93,10 @@ def walk(model: Model, parameters: WalkParameters, state: WalkState) -> None:
             model, parameters, MoveTables(state.now, state.tried, move, state.fit, rng)
         ):
             continue
-        if is_screened and not move.is_fine:
+        if is_screened:
             rise = _rough_rise(terms, now, rough, _estimate(model, state.fit, state.tried))
-            if rise > move.budget + parameters.screen - parameters.early_screen:
+            margin = parameters.fine_screen if move.is_fine else parameters.screen
+            if rise > move.budget + margin - parameters.early_screen:
                 continue
         progress.evaluations += 1
         room = parameters.breach_room * now.cost + 5.0 * progress.tolerance

@@ -23,6 +23,7 @@ class WalkParameters(NamedTuple):
     curve_room: float  # That a point needs to turn a fall into a rise; 0 where a break will do
     steepest: float  # Of all grade limits
     screen: float  # A candidate that is estimated to be this much too dear is not priced
+    fine_screen: float  # That of a fine move, which may save a pipe that no estimate sees
     early_screen: float  # And one that is this much too dear is not even fitted in full
     draw_share: float = 0.9  # Of the refits: those that keep high enough for the pipes at draws
     reshape_share: float = 0.15  # Of plan moves: those that add or remove intersection points
@@ -85,5 +86,6 @@ def base_parameters(model: Model, settings: Settings, least_metre: float = 0.0) 
         curve_room=curve_room,
         steepest=steepest_grade(model),
         screen=1.2 * metre,
+        fine_screen=8.0 * metre,
         early_screen=3.5 * metre,
     )

@@ -131,7 +131,7 @@ class BranchDesigner(RouteDesigner):
         elif earlier:
             with self._control() as control:
                 lines += router.lines_near(control, earlier)
-        best = min(self._drafts(router, lines), key=lambda draft: draft.expected_cost, default=None)
+        best = next(iter(self._ranked_drafts(router, lines)), None)
         if best:
             best.improve()
         return best

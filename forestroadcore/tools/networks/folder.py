@@ -10,6 +10,7 @@ from forestroadcore.errors import InputError
 from forestroadcore.io.designs.design_file import write_json
 from forestroadcore.io.writers.map_layers import write_network_layers
 from forestroadcore.io.writers.summary import SUMMARY_NAME
+from forestroadcore.io.writers.used_old_roads import write_old_roads_used
 from forestroadcore.road.network import Network
 from forestroadcore.tools.many_roads.batch_folder import BatchFolder
 from forestroadcore.tools.many_roads.merging import merge_layers, merged_result
@@ -38,6 +39,7 @@ def write_network(job: Job, network: Network, batch: BatchFolder) -> Result:
         summary = network_summary(network)
         merge_layers([batch.folders[name] for name in names], folder)
         write_network_layers(network, folder)
+        write_old_roads_used(network.old_roads, network.frame, folder)
         write_tables(summary, folder)
         write_json(summary, folder / SUMMARY_NAME)
         files = batch.merged_files(folder)

@@ -22,8 +22,9 @@ from forestroadcore.tools.networks.trials import TRIALS_FOLDER, StoppedError, St
 from forestroadcore.tools.options import PathLike
 from forestroadcore.tools.result import Result
 from forestroadcore.tools.steps.job import Job
-from forestroadcore.tools.steps.run_files import NETWORK_FILE_NAMES
+from forestroadcore.tools.steps.run_files import NETWORK_FILE_NAMES, OLD_ROAD_NAMES
 from forestroadcore.tools.steps.site_inputs import ROLES
+from forestroadcore.tools.steps.ways_out import way_out_notices
 
 _STOPPED = "The run was stopped. The roads designed so far are kept; run it again to go on."
 
@@ -33,7 +34,8 @@ def design_network(job: Job, request: NetworkRequest, out: PathLike | None) -> R
         return in_memory(job, lambda job, to: design_network(job, request, to))
     harvest, sent = request.harvest, travelling_job(job)
     names = [harvest.road_name(pad) for pad in range(len(harvest.pads))]
-    batch = BatchFolder.of(job, Path(out), names, NETWORK_FILE_NAMES)
+    old = harvest.old_roads
+    batch = BatchFolder.of(job, Path(out), names, NETWORK_FILE_NAMES + OLD_ROAD_NAMES * bool(old))
     run = _fingerprint(sent, request)
     made_from = f"{run} {job.options['report']}"
     unwritten = [name for name in names if not batch.is_finished(name, made_from)]
@@ -53,6 +55,8 @@ def design_network(job: Job, request: NetworkRequest, out: PathLike | None) -> R
         return Result(violations=(_STOPPED,), notices=tuple(job.notices), verdict="Not finished")
     traffic = layout.traffic
     branches = sorted(traffic.branches, key=traffic.stage)
+    starts, timber = harvest.loads_on_old_roads(traffic)
+    job.notify(*way_out_notices(job, old, request.frame, starts))
     network = Network(
         request.name,
         request.frame,
@@ -66,6 +70,7 @@ def design_network(job: Job, request: NetworkRequest, out: PathLike | None) -> R
         costs,
         job.inputs,
         tuple(job.notices),
+        old.reaches(starts, timber) if old else (),
     )
     result = write_network(job, network, batch)
     trials.drop_unused()
@@ -88,6 +93,8 @@ def _fingerprint(job: Job, request: NetworkRequest) -> str:
     options = {key: job.options.get(key) for key in ("seed", "time_limit", "crs", "z_unit")}
     ground = hashlib.sha256(harvest.site.ground.heights.tobytes()).hexdigest()
     settings, roads = job.settings.model_dump(mode="json"), request.existing.lines.wkb_hex
+    if harvest.old_roads:
+        roads += str(harvest.old_roads.steps.tolist())
     return digest([__version__, landings, roads, inputs, options, settings, ground])
 
 

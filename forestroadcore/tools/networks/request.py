@@ -17,6 +17,7 @@ from forestroadcore.terrain.site import Site
 from forestroadcore.tools.options import PathLike
 from forestroadcore.tools.steps.job import Job
 from forestroadcore.tools.steps.site_inputs import check_clear
+from forestroadcore.tools.steps.ways_out import read_old_roads
 
 _MARGIN, _FINEST_CELL, _MOST_CELLS = 400.0, 4.0, 4e6
 
@@ -49,9 +50,14 @@ def read_request(job: Job, landings: Any, from_roads: PathLike) -> NetworkReques
     roads = shapely.transform(existing.lines, frame.to_local)
     on_dem = shapely.box(*frame.to_local(np.reshape(job.dem.bounds, (2, 2))).ravel())
     shapes = [shapely.Point() if _misdrawn(one.shape) else one.shape & on_dem for one in given]
-    site = _site_round(job, frame, [roads if shape.is_empty else shape for shape in shapes], roads)
+    old = read_old_roads(job, existing, frame, sum(landing.volume for landing in given))
+    to_show = [roads if shape.is_empty else shape for shape in shapes]
+    if old:  # A new road may be cheaper than the old one, from far back along that
+        placed = (one for one, shape in zip(given, shapes, strict=True) if not shape.is_empty)
+        to_show += [shapely.Point(old.best_start(one.place, one.volume)) for one in placed]
+    site = _site_round(job, frame, to_show, roads)
     trunks = existing.within(frame, site.ground.corners, settings.junction.trunk_width)
-    harvest = Harvest(settings, site, roads, existing.name, trunks)
+    harvest = Harvest(settings, site, roads, existing.name, trunks, old_roads=old)
     reachable = []
     for landing, shape in zip(given, shapes, strict=True):
         if faults := _misdrawn(landing.shape) or tuple(_faults(job, frame, site, shape)):

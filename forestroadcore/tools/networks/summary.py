@@ -7,7 +7,9 @@ from typing import Any
 import numpy as np
 import shapely
 
+from forestroadcore.io.writers.used_old_roads import old_roads_content
 from forestroadcore.networks.branches import Branch, Landing
+from forestroadcore.networks.old_roads import cost_of
 from forestroadcore.road.network import Network
 from forestroadcore.road.stakes import units_on
 from forestroadcore.tools.many_roads import merging
@@ -45,6 +47,7 @@ def network_summary(network: Network) -> dict[str, Any]:
         "landings": list(_landings(network)),
         "unreached": unreached,
         "existing_roads": _existing_lines(network),
+        "old_roads": old_roads_content(network.old_roads, network.frame, summary["total_cost"]),
         "layout_costs": list(network.layout_costs),
         "notices": network.all_notices,
     }
@@ -74,11 +77,14 @@ def terminal_table(network: Network, summary: dict[str, Any]) -> tuple[tuple[str
         figures = row["length_m"] / per_length, timber / per_volume, row["total_cost"]
         return (row["name"], leaves, *(f"{figure:,.0f}" for figure in figures))
 
+    reaches = network.old_roads
+    old = f"{sum(one.length for one in reaches) / per_length:,.0f}", "", f"{cost_of(reaches):,.0f}"
     timber = f"Timber ({volume.replace('³', '3')})"
     return (
         ("Road", "Leaves", f"Length ({length})", timber, f"Cost ({summary['currency']})"),
         *(line(row, row["trunk"] or "existing road", row["volume_m3"]) for row in summary["roads"]),
         line(summary | {"name": "Total"}, "", sum(branch.volume for branch in network.branches)),
+        *[("And old roads, about", "", *old)] * bool(network.old_roads),
     )
 
 

@@ -53,6 +53,9 @@ class BranchTask(WorkerTask):
             )
         except InputError as error:
             found = None, [f"{str(error)[0].upper()}{str(error)[1:]}."]
+        if (branch := found[0]) and branch.junction.trunk is None and self.brief.old_roads:
+            haul = float(self.brief.old_roads.ways_out(branch.design.points[0]).haul[0])
+            found = replace(branch, road=replace(branch.road, way_out=haul)), found[1]
         (folder / TRIAL_NAME).write_text(as_json(found), "ascii")
 
     def _bearing_onward(self, job: Job, onward: Floats) -> int | None:
@@ -95,6 +98,8 @@ class BranchTask(WorkerTask):
         brief, planned, frame = self.brief, self.brief.planned, self.frame
         section, first = job.settings.section, planned.first_place
         nearest = [frame.to_local(self.existing.nearest(frame.to_map(first)))]
+        if old := brief.old_roads:
+            nearest = [old.best_start(first, planned.most_volume)]
         nearest += [trunk.line[trunk.nearest(first)[0], :2] for trunk in brief.trunks]
         start = min(nearest, key=lambda place: float(np.hypot(*(place - first))))
         start = planned.draft.points[0] if planned.draft else start
@@ -115,6 +120,7 @@ class BranchTask(WorkerTask):
             shortest=pad + _ROOM_FOR_A_CURVE,
             junction_sites=tuple(planned.junction_sites),
             reserved=tuple(brief.reserved),
+            old_roads=old,
         )
 
 

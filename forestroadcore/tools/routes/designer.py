@@ -34,6 +34,7 @@ from forestroadcore.tools.routes.request import RouteRequest
 from forestroadcore.tools.routes.routed_ground import expected_length, ground_along, ground_to_route
 from forestroadcore.tools.steps.job import Job
 from forestroadcore.tools.steps.site_inputs import check_clear
+from forestroadcore.tools.steps.ways_out import way_out_notices
 
 RIVAL = 1.25  # Times the expected cost of the best line
 _MOST_LINES = 4
@@ -79,7 +80,7 @@ class RouteDesigner:
             notice = f"Found {len(roads)} of the {self.count} different roads asked for. "
             notice += "The search was stopped early." if self._is_stopped else _MORE_ALIKE
             roads = [self._noting(road, notice) for road in roads]
-        return sorted(roads, key=lambda package: package.road.total_cost)
+        return sorted(roads, key=lambda package: package.whole_cost)
 
     def first_line(self) -> tuple[Diagnosis, Design | None]:
         """The line before the tabu search, and what found it. Without one, sets `reasons`."""
@@ -172,11 +173,17 @@ class RouteDesigner:
         """The best road, and that of the lowest effort. Only lines from one junction can race."""
         lines = router.best_lines(_MOST_LINES, RIVAL)
         if len({tuple(line.points[0]) for line in lines}) > 1 and self._seconds_left is None:
-            drafts = sorted(self._drafts(router, lines), key=lambda draft: draft.expected_cost)
+            drafts = self._ranked_drafts(router, lines)
             lines = [draft.road.design for draft in drafts] or lines
         rivals = [one for one in lines[1:] if _has_same_start(one, lines[0])]
         packages = self._packages(lines[0], rivals)
         return min(packages, key=lambda one: one.rank), packages[0].road
+
+    def _ranked_drafts(self, router: Router, lines: list[Design]) -> list[DraftSearch]:
+        def cost(draft: DraftSearch) -> float:
+            return draft.expected_cost + router.course.cost_beyond(draft.road.design.points[0])
+
+        return sorted(self._drafts(router, lines), key=cost)
 
     def _drafts(self, router: Router, lines: list[Design]) -> Iterator[DraftSearch]:
         frame = self.request.frame
@@ -238,7 +245,16 @@ class RouteDesigner:
             return package
         trunk = trunk_of(line, self._trunks)
         junction = f"The road leaves {trunk.name} at {self.request.shown(line.points[0])}."
-        return self._noting(package, *self.junction_notices, junction, *self.crossings(package))
+        start, old = line.points[0], self.request.old_roads
+        if old and trunk.is_built:
+            timber = package.settings.transport.timber_volume
+            package = replace(package, old_roads=old.reaches(start, [timber]))
+        said = [
+            *self.junction_notices,
+            junction,
+            *way_out_notices(self.job, old, package.frame, start),
+        ]
+        return self._noting(package, *said, *self.crossings(package))
 
     def _for_search(self, job: Job, line: Design, site: Site) -> tuple[Design, Site]:
         """Kept off other roads. The job's settings get its junction, and room for its branches."""

@@ -12,6 +12,7 @@ from forestroadcore.io.lines.existing_roads import ExistingRoads, read_existing_
 from forestroadcore.io.lines.reading import MAX_LENGTH, MIN_LENGTH, read_points
 from forestroadcore.io.lines.typed_points import one_source
 from forestroadcore.networks.junctions import junction_starts, with_junctions
+from forestroadcore.networks.old_roads import OldRoads
 from forestroadcore.networks.other_roads import distances_to
 from forestroadcore.networks.trunks import TrunkRoad
 from forestroadcore.road.frame import Frame
@@ -25,6 +26,7 @@ from forestroadcore.terrain.site import Site
 from forestroadcore.terrain.site_layers import Zone
 from forestroadcore.tools.options import PathLike
 from forestroadcore.tools.steps.job import Job
+from forestroadcore.tools.steps.ways_out import read_old_roads
 
 _LEAST_TOLERANCE = 0.05
 _NO_GOOD_JUNCTION = (
@@ -46,6 +48,7 @@ class RouteRequest:
     junction_sites: tuple[Floats, ...] = ()  # Where other roads are to leave it
     reserved: tuple[Floats, ...] = ()  # Where other roads are to start
     may_cross: bool = False  # The user's waypoints may lie beyond an existing road
+    old_roads: OldRoads | None = None  # The existing ones, if they have been assessed
 
     def shown(self, place: Floats) -> str:
         return "({:.0f}, {:.0f})".format(*self.frame.to_map(place))
@@ -80,7 +83,9 @@ class RouteRequest:
 
     def _from_junctions(self, site: Site, settings: Settings, *, strict: bool) -> Course:
         course, trunks = self.course, self.trunks_on(site.ground, settings)
-        found = junction_starts(trunks, site.ground, settings, course.points[1], strict=strict)
+        found = junction_starts(
+            trunks, site.ground, settings, course.points[1], strict=strict, old_roads=self.old_roads
+        )
         leaving = found.leaving(search_model(site, settings.without_decisions()))
         is_apart = np.hypot(*(found.places - course.end).T) >= max(MIN_LENGTH, self.shortest)
         course = replace(course, starts=found.places[is_apart], leaving=leaving[is_apart])
@@ -121,7 +126,11 @@ def read_request(job: Job, points: Any, from_roads: PathLike | None) -> RouteReq
     _check_length(course, existing)
     kept = [*hold.waypoints, *np.column_stack([places[1:-1], tolerances]).tolist()]
     job.settings = combine(job.settings.model_dump(), {"hold": {"waypoints": kept}})
-    return RouteRequest(given.name, frame, course, existing, may_cross=bool(course.waypoints))
+    timber = job.settings.transport.timber_volume
+    if old := read_old_roads(job, existing, frame, timber) if existing else None:
+        course = replace(course, starts=old.best_start(course.points[1], timber)[None])
+    may_cross = bool(course.waypoints)
+    return RouteRequest(given.name, frame, course, existing, may_cross=may_cross, old_roads=old)
 
 
 def _check_length(course: Course, existing: ExistingRoads | None) -> None:

@@ -21,6 +21,8 @@ from forestroadcore.io.writers.map_layers import file_names, write_layers, write
 from forestroadcore.io.writers.summary import SUMMARY_NAME, summary_of
 from forestroadcore.io.writers.survey_layers import UPGRADE_LAYERS
 from forestroadcore.io.writers.upgrade_features import upgrade_features
+from forestroadcore.io.writers.used_old_roads import write_old_roads_used
+from forestroadcore.networks.old_roads import cost_of
 from forestroadcore.road.broken_rules import broken_rules, grouped_by_rule
 from forestroadcore.road.describing import road_of
 from forestroadcore.road.package import Figures, RoadPackage
@@ -30,6 +32,7 @@ from forestroadcore.tools.options import PathLike
 from forestroadcore.tools.result import Result
 from forestroadcore.tools.steps.job import Job
 from forestroadcore.tools.steps.run_files import (
+    OLD_ROAD_NAMES,
     REPORT_NAME,
     ROAD_FILE_NAMES,
     RUN_FILE_NAMES,
@@ -71,6 +74,7 @@ def write_folder(
     """What an earlier run left there goes too."""
     names = expected([*ROAD_FILE_NAMES, *(path.name for path in copies)], job.options)
     names += file_names(UPGRADE_LAYERS) if package.settings.existing.roadbed else ()
+    names += OLD_ROAD_NAMES if package.old_roads else ()
     overwrite, out, fault = job.options["overwrite"], Path(out), None
     stale = [*RUN_FILE_NAMES, *(_stale_exports(job, package, out) if overwrite else ())]
     with staged_output(
@@ -132,6 +136,7 @@ def _write_data(job: Job, package: RoadPackage, folder: Path, home: Path) -> Non
     write_shapefiles(package, folder)
     if features := upgrade_features(package):
         write_layers(UPGRADE_LAYERS, features, package.frame, folder)
+    write_old_roads_used(package.old_roads, package.frame, folder)
     write_design(package, folder / DESIGN_NAME, home)
     write_json(summary_of(package), folder / SUMMARY_NAME)
 
@@ -162,6 +167,12 @@ def _table(package: RoadPackage) -> tuple[tuple[str, ...], ...]:
         unit, size = units.unit(metric) if metric else (package.settings.rates.currency, 1.0)
         label = f"{key.replace('_', ' ').capitalize()} ({unit.replace('³', '3')})"
         rows.append((label, *(f"{getattr(f, key) / size:,.0f}" for f in columns.values())))
+    if package.old_roads:
+        label, cost = (
+            f"And old roads, about ({package.settings.rates.currency})",
+            cost_of(package.old_roads),
+        )
+        rows.insert(1, (label, *[""] * (len(columns) - 1), f"{cost:,.0f}"))
     return (
         (package.name, *columns),
         *rows,

@@ -14,7 +14,7 @@ from forestroadcore.io.writers.map_layers import (
     file_names,
 )
 from forestroadcore.io.writers.summary import SUMMARY_NAME
-from forestroadcore.io.writers.survey_layers import UPGRADE_LAYERS
+from forestroadcore.io.writers.survey_layers import OLD_ROADS_USED, UPGRADE_LAYERS
 from forestroadcore.tools.steps.site_inputs import layer_paths
 
 REPORT_NAME, RECEIPT_NAME = "report.pdf", "receipt.json"
@@ -25,7 +25,8 @@ ROADS_FOLDER, ALTERNATIVE = "roads", "alternative-"
 ROAD_FILE_NAMES = (DESIGN_NAME, SUMMARY_NAME, REPORT_NAME, *SHAPEFILE_NAMES)
 BATCH_FILE_NAMES = (SUMMARY_NAME, TABLE_NAME, RECEIPT_NAME, *SHAPEFILE_NAMES)
 NETWORK_FILE_NAMES = (*BATCH_FILE_NAMES, REPORT_NAME, LANDINGS_TABLE_NAME, *NETWORK_SHAPEFILE_NAMES)
-_WORKS_NAMES = file_names(UPGRADE_LAYERS[1:])
+OLD_ROAD_NAMES = file_names([OLD_ROADS_USED])
+_WORKS_NAMES = *file_names(UPGRADE_LAYERS[1:]), *OLD_ROAD_NAMES
 # Of any tool, so that nothing of one run is left to pass for another's.
 RUN_FILE_NAMES = tuple({*ROAD_FILE_NAMES, *NETWORK_FILE_NAMES, *COMPARISON_NAMES, *_WORKS_NAMES})
 
