@@ -13,7 +13,7 @@ class Stage(NamedTuple):
     tolerance: tuple[float, float]  # A candidate this much dearer is typically still taken
     step: tuple[float, float]  # The largest move of the plan, in metres
     plan_share: float = 0.8  # Of the moves; 0 holds the plan
-    fine_share: float = 0.35  # Of the moves: those that adjust heights, and do not refit them
+    fine_share: float = 0.5  # Of the moves: those that adjust heights, and do not refit them
     rough_share: float = 0.0  # Of the candidates: the first ones, priced on sections far apart
     roughness: float = 2.0  # How many times as far
     refits: int = 0  # Of the whole profile, to begin with
@@ -52,13 +52,13 @@ EFFORTS = {"quick": 0.25, "normal": 1.0, "thorough": 5.0}
 ROUND = 0.25  # The effort that buys one. Less makes it shorter
 WORKED_LENGTH, MOST_EXTRA = 750.0, 2.0  # A shorter road can afford up to that many times the work
 FRESH_LINES = 2, 4, 2, 0  # Where the round is given no line, one, two or more
-TRIAL = Stage(2, (8, 1.5), (30, 8), rough_share=0.85, refits=3, is_tidy=False)  # For each line
+TRIAL = Stage(2, (8, 1.5), (60, 16), rough_share=0.9, refits=3, is_tidy=False)  # For each line
 FINALISTS = 2
-RACE = Stage(6, (4, 0.25), (30, 4), rough_share=0.7)  # For the best of them
+RACE = Stage(4, (4, 0.25), (60, 8), rough_share=0.85)  # For the best of them
 CROSSED = 1.5  # Times the road's length: that of all the crossovers tried
-CROSSOVER = Stage(9, (2, 0.12), (15, 3), rough_share=0.6, refits=1, most_penalty=(8.0, 150.0))
+CROSSOVER = Stage(5, (2, 0.12), (30, 6), rough_share=0.8, refits=1, most_penalty=(8.0, 150.0))
 REWORK = Stage(
-    10, (6, 0.15), (25, 3), rough_share=0.7, most_penalty=(8.0, 150.0), part_length=400.0
+    10, (5, 0.15), (50, 6), rough_share=0.8, most_penalty=(8.0, 150.0), part_length=400.0
 )
 WORTH_REPEATING, MOST_REPEATS = 0.012, 3  # A rework or a polish that gains this share of the cost
 POOL = 12  # Roads that are kept to give parts
@@ -70,16 +70,17 @@ SETTLING = Stage(6, (0.25, 0.01), (2.5, 0.25), 0.65, 0.8, part_length=400.0)
 ROUGH_PROFILE = Stage(5, (4, 0.2), (1, 1), 0.0, 0.25, rough_share=0.7, refits=8, is_tidy=False)
 FINE_PROFILE = Stage(4, (0.3, 0.01), (1, 1), 0.0, 0.8)
 BASELINE = 0.4  # Of one walk of each, for the given plan with which a free one is compared
+RIVALLED_BASELINE = 0.15  # For one that is only the first of several lines
 
 # At the report's sections
 POLISH = Stage(
-    2.4, (1.5, 0.04), (10, 1.5), 0.85, 0.4, is_firm=True, point_charge=0.15, part_length=450.0
+    2.4, (1.5, 0.04), (18, 2.5), 0.85, 0.5, is_firm=True, point_charge=0.15, part_length=450.0
 )
 POLISHES = 2  # And as many again for each higher effort
 ROUNDING = Stage(1.0, (0.3, 0.003), (1, 1), 0.0, 1.0, keeps_grades_round=True)
 _NUDGE = Stage(2, (0.1, 0.01), (2, 0.3), 0.6, 0.8, most_penalty=(1.5, 3.0), breach_price=3.0)
-_MEND = Stage(3, (2, 0.1), (12, 2), least_penalty=20, most_penalty=(100, 1e3), breach_price=120)
-_SHIFT = Stage(8, (4, 0.25), (30, 4), least_penalty=5, most_penalty=(50, 2e3), breach_price=500)
+_MEND = Stage(3, (2, 0.1), (20, 3), least_penalty=20, most_penalty=(100, 1e3), breach_price=120)
+_SHIFT = Stage(8, (4, 0.25), (60, 8), least_penalty=5, most_penalty=(50, 2e3), breach_price=500)
 _SHIFT = _SHIFT._replace(rough_share=0.85, roughness=4.0)
 _OVERHAUL = _SHIFT._replace(per_metre=10, most_penalty=(200, 1e4), breach_price=ANY_PRICE)
 NUDGE, MEND, SHIFT, OVERHAUL = (

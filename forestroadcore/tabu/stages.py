@@ -155,8 +155,9 @@ def _baseline(
     """The given plan with a good profile, at the search's sections and at the report's."""
     terms.runner.begin("Profile on the given plan", 0.3)
     walks = terms.walks_on(models[0])
+    share = schedule.RIVALLED_BASELINE if terms.rivals else schedule.BASELINE
     for stage in (schedule.ROUGH_PROFILE, schedule.FINE_PROFILE):
-        start = walks.ranked([start, *walks.improve([start], stage.times(schedule.BASELINE))])[0]
+        start = walks.ranked([start, *walks.improve([start], stage.times(share))])[0]
     closely = settled(terms.walks_on(models[1], is_searching=False), start)
     return start, cheapest([closely, given])[0]
 

@@ -61,7 +61,9 @@ def test_a_sound_old_road_is_used_and_priced(old, tmp_path):
     assert "Old roads to upgrade" in page_texts(tmp_path / "report.pdf")[-1]
 
     works = forestroadcore.upgrade(
-        old[0], tmp_path / "old_roads_used.shp", overrides=QUICK | TIMBER | {"section.dead_end": "none"}
+        old[0],
+        tmp_path / "old_roads_used.shp",
+        overrides=QUICK | TIMBER | {"section.dead_end": "none"},
     ).summary
     assert used["transport_cost"] == pytest.approx(works["transport_cost"], rel=0.05)
     (moving_in,) = (one["amount"] for one in works["cost_items"] if one["key"] == "mobilisation")

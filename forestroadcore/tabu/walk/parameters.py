@@ -27,7 +27,7 @@ class WalkParameters(NamedTuple):
     early_screen: float  # And one that is this much too dear is not even fitted in full
     draw_share: float = 0.9  # Of the refits: those that keep high enough for the pipes at draws
     reshape_share: float = 0.15  # Of plan moves: those that add or remove intersection points
-    list_length: int = 60  # After this many refusals in a row, the best of them is taken
+    list_length: int = 200  # After this many refusals in a row, the best of them is taken
     tenure: int = 3  # Moves for which a kind of move stays tabu at a place
     # How fast the price of earth follows the surplus. While it is slow, a move is not refused for
     # upsetting a balance that the rest of the road can restore for next to nothing.
@@ -35,7 +35,7 @@ class WalkParameters(NamedTuple):
     last_firmness: float = 100.0
     firming_from: float = 0.55  # The share of the walk that passes before it starts to rise
     earth_noise: float = 0.06  # In the price of earth, as a share of the rates for cut and fill
-    breach_room: float = 0.005  # Of the cost: the most that a move may add in penalties
+    breach_room: float = 0.015  # Of the cost: the most that a move may add in penalties
     # Set for each walk:
     candidates: int = 0  # To try in all
     first_candidate: int = 0  # A walk may be taken in two parts
