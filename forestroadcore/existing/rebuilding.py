@@ -55,7 +55,7 @@ class Rebuilding:
         self._earthwork = costs_by_slope(estimator) - estimator.section.per_metre
         self.haul_rate = travel_cost(self._model.layers, 0.0, 0.0)
 
-    def new_road(self, side_slope: Floats) -> Floats:
+    def new_road(self, side_slope: Floats | float) -> Floats:
         """For each metre as the crow flies."""
         earthwork = EARTHWORK * np.interp(side_slope, SLOPES, self._earthwork)
         return np.asarray(WINDING * (self._section.per_metre + earthwork))

@@ -28,7 +28,7 @@ def old_roads_of(
     points = [np.unique([*range(0, len(r.bed.line), _EVERY), len(r.bed.line) - 1]) for r in roads]
     firsts = np.cumsum([0, *map(len, points)])
     places, heights = rows(OldStep, firsts[-1]), np.empty(firsts[-1])
-    steps = []
+    steps: list[Floats] = []
     for n, (road, at) in enumerate(zip(roads, points, strict=True)):
         numbers, part = np.arange(*firsts[n : n + 2]), places[firsts[n] : firsts[n + 1]]
         (part.x, part.y), part.road = road.bed.line[at].T, n

@@ -91,7 +91,8 @@ class OldRoads:
 
     def ways_out(self, places: ArrayLike) -> WaysOut:
         at, inward = self._rows_at(places), self.places - self.places[self.steps.next]
-        return WaysOut(*self._outward[at].T, np.vstack([inward, (0.0, 0.0)])[at])
+        upgrading, haul = self._outward[at].T
+        return WaysOut(upgrading, haul, np.vstack([inward, (0.0, 0.0)])[at])
 
     def best_start(self, end: Floats, timber: float) -> Floats:
         """Roughly where a new road to `end` should leave them."""

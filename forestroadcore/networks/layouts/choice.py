@@ -38,9 +38,9 @@ def trees_for(harvest: Harvest, count: int) -> tuple[Harvest, list[Tree]]:
 
 def _choice(harvest: Harvest, estimates: Estimates, old: OldRoads, count: int) -> _Choice:
     assert estimates.from_starts
-    starts, building, lengths = estimates.from_starts
+    starts, new_building, new_lengths = estimates.from_starts
     upgrading, haul, _ = old.ways_out(starts)
-    building, lengths = building + upgrading[:, None], lengths + haul[:, None]
+    building, lengths = new_building + upgrading[:, None], new_lengths + haul[:, None]
     best = (building + estimates.haul * estimates.volumes.mean() * lengths).argmin(axis=0)
     estimates = replace(
         estimates, building=estimates.building.copy(), lengths=estimates.lengths.copy()
