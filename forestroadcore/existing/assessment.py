@@ -1,6 +1,6 @@
 """An old road with all that was found of it, and its reaches from the worst down."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal, NamedTuple
 
@@ -68,7 +68,15 @@ class AssessedRoad:
         checks = [
             c for c in self.obstacles if c.from_station < end - 1 and c.to_station > start + 1
         ]
-        return OldReach(self.name, condition, start, end, self.bed.part(points), checks)
+        bed = self.bed.part(points)
+        narrowest = {"station": start + bed.station[bed.width.argmin()], "value": bed.width.min()}
+        checks = [
+            replace(c, from_station=start, to_station=end, **narrowest)
+            if condition == "narrow"  # Its check may run on into a reach that stops the truck
+            else c
+            for c in checks
+        ]
+        return OldReach(self.name, condition, start, end, bed, checks)
 
     def length_that(self, *conditions: Condition) -> float:
         return sum(one.end - one.start for one in self.reaches if one.condition in conditions)

@@ -19,7 +19,7 @@ from forestroadcore.networks.standards import with_timber
 from forestroadcore.routing.estimates.draws import crossing_cost
 from forestroadcore.routing.estimates.ground_across import SLOPES, costs_by_slope, estimator_of
 from forestroadcore.routing.estimates.site import travel_cost
-from forestroadcore.runs import true_runs
+from forestroadcore.runs import heaviest_in_runs
 from forestroadcore.section.old_roadbed import VERGE
 from forestroadcore.settings.model import Settings
 from forestroadcore.tables import Floats, plain
@@ -87,11 +87,8 @@ class Rebuilding:
             spare = 0.0 if is_narrow else _RUN_IN
             span = bed.station >= check.from_station - spare
             (narrow if is_narrow else stops)[span & (bed.station <= check.to_station + spare)] = 1
-        work = np.zeros(len(bed.line), int)
-        for kind, mask in (("widen", narrow), ("rebuild", stops), ("build", ~bed.is_road)):
-            for run in true_runs(mask, closing=int(self._settings.existing.shortest_reach)):
-                work[run] = WORKS.index(kind)
-        return work
+        shortest = round(self._settings.existing.shortest_reach)
+        return heaviest_in_runs([narrow, stops, ~bed.is_road], shortest)
 
     def _kept(self, bed: Roadbed) -> Floats:
         """A new road's cost, less the clearing, the rock and the bench that are there."""

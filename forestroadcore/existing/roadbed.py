@@ -1,5 +1,6 @@
 """An old roadbed, measured at each metre; and how sure it is that there is one."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import NamedTuple
@@ -82,8 +83,11 @@ class _Sections(NamedTuple):
     breaks: Floats  # The change of slope at each
 
 
-def find_roadbed(mapped: Floats, tiles: GroundTiles, map_error: float) -> Roadbed:
-    line = evenly(followed(mapped, tiles, map_error), 1.0)
+def find_roadbed(
+    mapped: Floats, tiles: GroundTiles, map_error: float, others: Sequence[Floats]
+) -> Roadbed:
+    """`others` are the mapped lines nearby, whose roads it leaves to them."""
+    line = evenly(followed(mapped, tiles, map_error, others), 1.0)
     for _ in range(2):
         line = evenly(faired(_centred(line, _sections(line, tiles)), 25), 1.0)
     sections = _sections(line, tiles)
@@ -174,13 +178,13 @@ def _confidence(sections: _Sections, widths: Floats) -> Floats:
 
 
 def _is_road(confidence: Floats) -> np.ndarray:
-    """A road runs on through a short doubtful stretch, and a short likeness is chance."""
+    """A road runs on through a short or faint stretch, and a short likeness is chance."""
     is_road = np.zeros(len(confidence), bool)
     for run in true_runs(confidence > SURE / 2):
         is_road[run] = (confidence[run] >= SURE).sum() >= min(_SHORTEST_ROAD, 0.8 * len(is_road))
     for gap in true_runs(~is_road) if is_road.any() else ():
         is_inside = gap[0] > 0 and gap[-1] < len(is_road) - 1
-        is_faint = len(gap) < 3 * _SHORTEST_GAP and confidence[gap].mean() > SURE / 4
+        is_faint = confidence[gap].mean() > SURE / (4 if len(gap) < 3 * _SHORTEST_GAP else 2)
         is_road[gap] = is_inside and (len(gap) < _SHORTEST_GAP or is_faint)
     return is_road
 

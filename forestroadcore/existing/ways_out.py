@@ -89,13 +89,14 @@ def _links(places: Table[OldStep], ends: np.ndarray, within: float) -> np.ndarra
 
 
 def _steps_across(places: Table[OldStep], links: np.ndarray, along: Floats) -> Iterator[Floats]:
-    """Each way. A link is taken to be like the road that it leads onto."""
-    arriving = np.empty((len(places), along.shape[1]))
-    arriving[along[:, _TO].astype(int)] = along
+    """Each way. A link is taken to be like the cheaper step that leads on from it."""
+    ends = along[:, [_FROM, _TO]].astype(int).T
+    per_metre = along[:, _UPGRADING] / np.abs(np.subtract(*places.station[ends]))
+    order = np.argsort(per_metre)
+    leaving = order[np.unique(ends[0][order], return_index=True)[1]]
     for start, end in (links.T, links.T[::-1]):
-        like, apart = arriving[end], np.hypot(*(places[n][start] - places[n][end] for n in "xy"))
-        scale = apart / np.abs(places.station[like[:, _FROM].astype(int)] - places.station[end])
-        yield np.column_stack([start, end, like[:, _WORK], like[:, _UPGRADING] * scale, apart])
+        like, apart = leaving[end], np.hypot(*(places[n][start] - places[n][end] for n in "xy"))
+        yield np.column_stack([start, end, along[like, _WORK], per_metre[like] * apart, apart])
 
 
 def _nearest_seen(places: Table[OldStep], wanted: Floats) -> list[int]:

@@ -1,13 +1,13 @@
 """The works that bring an old road to its design, reach by reach."""
 
-from itertools import groupby, pairwise
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from forestroadcore.cost.old_road_items import kept_pipes
 from forestroadcore.road.package import RoadPackage
-from forestroadcore.runs import true_runs
+from forestroadcore.runs import heaviest_in_runs
 from forestroadcore.tables import Floats
 from forestroadcore.terrain.old_road import OldRoad
 
@@ -62,7 +62,7 @@ def works_of(package: RoadPackage) -> list[Work]:
         (dug > counted + existing.trimming) | (dug < -existing.trimming),
         ~sides.is_on_old_road[:, 0],
     ]
-    levels = _in_runs(needs, round(existing.shortest_reach))
+    levels = heaviest_in_runs(needs, round(existing.shortest_reach), _NOTICED)
     edges = [0, *np.flatnonzero(np.diff(levels)) + 1, len(levels) - 1]
     (cuts, fills), shifts = road.volumes_up_to(stations), old.offsets(sections.places(0.0))
     lifts, works = np.nan_to_num(sections.rows.height - sections.rows.ground), []
@@ -87,22 +87,3 @@ def _side_widened(beyond: Floats) -> str:
         if left > right
         else "right"
     )
-
-
-def _in_runs(needs: list[np.ndarray], shortest: int) -> np.ndarray:
-    """The heaviest work that each metre needs. A sliver grows, or joins a heavier neighbour."""
-    count, levels = len(needs[0]), np.zeros(len(needs[0]), int)
-    for level, is_needed in enumerate(needs, 1):
-        for run in true_runs(is_needed, closing=shortest):
-            if is_needed[run].sum() >= _NOTICED:
-                length = max(len(run), shortest + 1)
-                first = int(np.clip(run[0] - (length - len(run)) // 2, 0, max(count - length, 0)))
-                levels[first : first + length] = level
-    while True:
-        runs = [np.array(list(run)) for _, run in groupby(range(count), levels.__getitem__)]
-        n = min(range(len(runs)), key=lambda n: (len(runs[n]) > shortest, levels[runs[n][0]]))
-        if len(runs) == 1 or len(runs[n]) > shortest:
-            return levels
-        around = [levels[runs[m][0]] for m in (n - 1, n + 1) if 0 <= m < len(runs)]
-        heavier = [level for level in around if level > levels[runs[n][0]]]
-        levels[runs[n]] = min(heavier) if heavier else max(around)

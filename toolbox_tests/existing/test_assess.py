@@ -1,16 +1,19 @@
 """Finding, measuring and judging an old road whose true shape is known."""
 
 import csv
+import re
 
 import fiona
 import numpy as np
 import pytest
+import rasterio
 import shapely
 
 import forestroadcore
 from forestroadcore.terrain.flow import trace_flow
 from forestroadcore.terrain.ground import Ground
 from toolbox_tests.existing import built_roads as built
+from toolbox_tests.report.printed import page_texts
 from toolbox_tests.tools.small_job import ORIGIN
 from toolbox_tests.tools.valley_job import write_shapes
 
@@ -44,6 +47,23 @@ def test_no_road_is_invented(tmp_path):
     with pytest.raises(forestroadcore.InputError, match="along none of"):
         forestroadcore.upgrade(tmp_path / "old.tif", built.mapped(), out=tmp_path / "works")
     assert not (tmp_path / "works").exists()
+    with pytest.raises(forestroadcore.InputError, match="the assessment in out found no road"):
+        forestroadcore.route(tmp_path / "old.tif", built.mapped()[-1:], from_roads=tmp_path / "out")
+
+
+def test_a_narrow_road_on_a_flat_is_not_mistaken_for_the_ground_beside_it(tmp_path):
+    beyond = np.maximum(np.abs(built.Y - built.course(built.X)) - 1.7, 0)
+    (road,) = assessed(tmp_path, 300 + np.maximum(0.6 - beyond / 1.5, 0)).summary["roads"]
+    x, y = (centreline_in(tmp_path / "out") - ORIGIN).T
+    assert road["found_m"] > 390 and np.abs(y - built.course(x)).max() < 1
+
+
+def test_a_narrow_reach_quotes_its_own_width(tmp_path):
+    width = np.select([np.abs(built.X - 320) < 15, np.abs(built.X - 320) < 70], [2.0, 3.7], 5.0)
+    assessed(tmp_path, built.with_road(width), report=True)
+    said = " ".join(page_texts(tmp_path / "out" / "report.pdf"))
+    widths = re.findall(r"narrow\s+Width of the roadbed: ([\d.]+) m", said)
+    assert len(widths) == 2 and min(map(float, widths)) > 2.6  # The pinch between them is 2 m
 
 
 def test_a_steep_pitch_and_a_narrow_reach_are_listed_at_their_stations(tmp_path):
@@ -87,3 +107,17 @@ def test_the_real_road_is_found_where_alsroads_found_it(real_data, tmp_path):
     with fiona.open(lines, layer="corrected") as layer:
         theirs = shapely.geometry.shape(next(iter(layer)).geometry)
     assert np.median(shapely.distance(shapely.points(centreline_in(tmp_path)), theirs)) < 2
+
+
+def test_each_road_of_a_fork_keeps_its_own_roadbed(real_data, tmp_path):
+    """IGN's lines lie on their roads, and one runs beside a better road."""
+    lines, layer = real_data / "cases" / "france-roads-and-stream.gpkg", "troncon_de_route"
+    dem = real_data / "terrain" / "france.tif"
+    forestroadcore.assess(dem, lines, layer=layer, out=tmp_path, report=False)
+    with fiona.open(lines, layer=layer) as mapped, rasterio.open(dem) as raster:
+        shapes = [shapely.geometry.shape(one.geometry) for one in mapped]
+        on_dem = shapely.clip_by_rect(shapely.union_all(shapes), *raster.bounds)
+    places = shapely.points(shapely.get_coordinates(on_dem.segmentize(5)))
+    with fiona.open(tmp_path / "existing_roads.shp") as written:
+        found = shapely.union_all([shapely.geometry.shape(one.geometry) for one in written])
+    assert shapely.distance(places, found).max() < 6

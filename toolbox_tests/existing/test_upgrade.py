@@ -8,7 +8,7 @@ import rasterio
 import shapely
 
 import forestroadcore
-from forestroadcore.road.works import _in_runs
+from forestroadcore.runs import heaviest_in_runs
 from forestroadcore.terrain.ground import Ground
 from toolbox_tests.existing import built_roads as built
 from toolbox_tests.tools.small_job import ORIGIN, QUICK
@@ -97,6 +97,6 @@ def test_a_sliver_of_work_grows_or_joins_a_heavier_neighbour():
         (metres > 60) & (metres < 90),
         metres == 170,
     ]
-    levels = _in_runs(needs, 20)
+    levels = heaviest_in_runs(needs, 20, 5)
     assert np.diff([0, *np.flatnonzero(np.diff(levels)) + 1, 200]).tolist() == [50, 40, 60, 50]
     assert levels[[0, 55, 100, 170]].tolist() == [1, 3, 1, 0]

@@ -122,7 +122,7 @@ def test_a_network_upgrades_a_shared_road_once(old, tmp_path):
     (tmp_path / "landings.csv").write_text("\n".join(["name,x,y,volume_m3", *rows]))
     summary = forestroadcore.network(
         old[0], tmp_path / "landings.csv", from_roads=old[1], out=tmp_path / "out", threads=1,
-        overrides=QUICK | {"network.drafts": 2},
+        overrides=QUICK | {"network.drafts": 2, "existing.surfacing_depth": 0.3},
     ).summary  # fmt: skip
     reaches = summary["old_roads"]["reaches"]
     assert summary["feasible"] and reaches[0]["timber_m3"] == 9000 and len(reaches) > 1

@@ -2,12 +2,15 @@
 
 import os
 from collections import defaultdict
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import fiona
 import numpy as np
 import shapely
+from fiona.errors import FionaError
 
 from forestroadcore.errors import InputError
 from forestroadcore.io.dem.reading import Dem
@@ -96,8 +99,15 @@ def read_mapped_road(source: Any, dem: Dem, layer: str | None) -> MapLine:
 
 def _as_layer(source: Any) -> Any:
     """The folder of an assessment stands for the roads that it found."""
-    is_path = isinstance(source, str | os.PathLike)
-    return found if is_path and (found := Path(source, _FOUND)).is_file() else source
+    if not (isinstance(source, str | os.PathLike) and (found := Path(source, _FOUND)).is_file()):
+        return source
+    with suppress(FionaError), fiona.open(found) as layer:  # The reader explains a damaged one
+        if not len(layer):
+            raise InputError(
+                f"the assessment in {found.parent.name} found no road; correct the mapped lines, "
+                "and assess them again"
+            )
+    return found
 
 
 def read_existing_roads(path: str | os.PathLike[str], dem: Dem) -> ExistingRoads:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 import numpy as np
+import shapely
 
 from forestroadcore.errors import InputError, OffTheGround
 from forestroadcore.existing.assessment import AssessedRoad
@@ -54,10 +55,13 @@ def roadbeds_along(job: Job, frame: Frame, lines: Sequence[MapLine]) -> list[Roa
                 return dem.read(frame, corners, 0.0, cell_size_m=CELL).ground
         return None
 
-    tiles, beds = GroundTiles(read), []
-    for done, line in enumerate(lines):
-        _go_on(job, "Finding roadbeds", done / len(lines))
-        beds.append(find_roadbed(course_of(line, frame), tiles, job.settings.existing.map_error))
+    tiles, beds, map_error = GroundTiles(read), [], job.settings.existing.map_error
+    courses = [course_of(line, frame) for line in lines]
+    tree = shapely.STRtree([*map(shapely.LineString, courses)])
+    for n, course in enumerate(courses):
+        _go_on(job, "Finding roadbeds", n / len(lines))
+        near = tree.query(tree.geometries[n], "dwithin", 2 * map_error)
+        beds.append(find_roadbed(course, tiles, map_error, [courses[m] for m in near if m != n]))
     return beds
 
 
