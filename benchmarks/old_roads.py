@@ -31,6 +31,7 @@ from forestroadcore.road.package import RoadPackage
 from forestroadcore.road.surface import FinishedSurface
 from forestroadcore.tables import Floats
 from forestroadcore.tools.steps.stored_roads import load_road
+from toolbox_tests.existing.built_roads import changes_between
 
 JOBS = {"abby-1": "haul-road", "oso-1": "spur", "quebec-1": "spur", "slovenia-1": "haul-road"}
 QUICK: dict[str, Any] = {"overrides": {"search.effort": "quick"}, "overwrite": True}
@@ -130,10 +131,21 @@ def upgrade(road: BuiltRoad) -> str:
     if road.standard == "spur":
         options["standard"] = "haul-road"
         wider = forestroadcore.upgrade(road.built, road.mapped, **options).summary
+        said += f"; as haul-road valid {wider['feasible']}, {_against_a_count(road)}, "
         new = forestroadcore.route(road.dem, road.ends, **options).summary
-        said += f"; as haul-road valid {wider['feasible']}, "
         said += f"{wider['total_cost'] / new['total_cost']:.2f} of a new road's cost"
     return said
+
+
+def _against_a_count(road: BuiltRoad) -> str:
+    """Topsoil is switched off, so that the count needs nothing but the two surfaces."""
+    works = forestroadcore.export(
+        road.built, road.out / "road", out=road.out / "count", formats=["geotiff"],
+        overrides={"earthwork.topsoil_depth": 0}, allow_invalid=True, overwrite=True,
+    ).road  # fmt: skip
+    counted = changes_between(road.built, road.out / "count" / "surface.tif")
+    cut, fill = np.array([works.cut, works.fill]) / counted - 1
+    return f"cut {cut:+.1%} and fill {fill:+.1%} of a count"
 
 
 def traverse(road: BuiltRoad) -> str:

@@ -65,6 +65,7 @@ POOL = 12  # Roads that are kept to give parts
 
 # On an old road, where the cheapest line lies within inches of the old one
 SETTLING = Stage(6, (0.25, 0.01), (2.5, 0.25), 0.65, 0.8, part_length=400.0)
+DISTURBANCE = 1.0  # Of the rate for digging: added to cut and fill, until the road is finished
 
 # A round on a plan that is held
 ROUGH_PROFILE = Stage(5, (4, 0.2), (1, 1), 0.0, 0.25, rough_share=0.7, refits=8, is_tidy=False)

@@ -15,7 +15,7 @@ from forestroadcore.geometry.stationing import centreline
 from forestroadcore.routing.searching.runner import SearchRunner
 from forestroadcore.routing.searching.solution import Solution, cheapest, priced
 from forestroadcore.settings.model import Settings
-from forestroadcore.tables import Floats
+from forestroadcore.tables import Floats, changed
 from forestroadcore.tabu import schedule
 from forestroadcore.tabu.corridor import farthest_from, within
 from forestroadcore.tabu.default_search import (
@@ -57,7 +57,12 @@ class SearchTerms(NamedTuple):
 
 def models_for(site: Site, settings: Settings, given: Design) -> tuple[Model, Model]:
     """The search's model, and one that measures as the report does."""
-    return search_model(site, settings, given), report_model(site, settings, _CAUTION, given)
+    model = search_model(site, settings, given)
+    if model.layers.terms.has_old_road:
+        extra = schedule.DISTURBANCE * settings.rates.excavation
+        dearer = {name: model.costs[name] + extra for name in ("cut", "fill")}
+        model = model._replace(costs=changed(model.costs, **dearer))
+    return model, report_model(site, settings, _CAUTION, given)
 
 
 def search_road(

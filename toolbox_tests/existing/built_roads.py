@@ -3,6 +3,7 @@
 import numpy as np
 import rasterio
 from rasterio.transform import Affine
+from scipy import ndimage
 
 from toolbox_tests.tools.small_job import CRS, ORIGIN
 
@@ -43,3 +44,13 @@ def write_ground(path, heights, noise=0.03):
 def mapped(off=11.0):
     x = np.arange(0, 401, 50.0)
     return np.column_stack([x, course(x) + off]) + ORIGIN
+
+
+def changes_between(dem, surface):
+    """Cut and fill, by a count of the finished surface's cells."""
+    with rasterio.open(dem) as before, rasterio.open(surface) as after:
+        heights = after.read(1, masked=True)
+        rows, columns = np.nonzero(~heights.mask)
+        at = np.array(~before.transform * after.xy(rows, columns))[::-1] - 0.5
+        change = heights[rows, columns] - ndimage.map_coordinates(before.read(1), at, order=1)
+        return after.res[0] ** 2 * np.array([-change[change < 0].sum(), change[change > 0].sum()])

@@ -4,12 +4,10 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
-import rasterio
 import shapely
 
 import forestroadcore
 from forestroadcore.runs import heaviest_in_runs
-from forestroadcore.terrain.ground import Ground
 from toolbox_tests.existing import built_roads as built
 from toolbox_tests.tools.small_job import ORIGIN, QUICK
 from toolbox_tests.tools.valley_job import stored, write_shapes
@@ -79,12 +77,7 @@ def test_its_volumes_are_those_of_a_count_of_cells(old, upgraded, tmp_path):
     road = forestroadcore.export(
         old, upgraded[0], out=tmp_path, formats=["geotiff"], overrides=bare, allow_invalid=True
     ).road
-    with rasterio.open(old) as before, rasterio.open(tmp_path / "surface.tif") as after:
-        ground = Ground.of(before.read(1)[::-1], *np.add(ORIGIN, (-99.5, -149.5)), 1, 1)
-        heights = after.read(1, masked=True)
-        rows, columns = np.nonzero(~heights.mask)
-        change = heights[rows, columns] - ground.sample(*after.xy(rows, columns))
-    counted = 0.25**2 * np.array([-change[change < 0].sum(), change[change > 0].sum()])
+    counted = built.changes_between(old, tmp_path / "surface.tif")
     assert counted == pytest.approx([road.cut, road.fill], rel=0.02)
     assert stored(upgraded[0])["settings"]["existing"]["roadbed"]
 
