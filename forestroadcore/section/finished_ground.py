@@ -107,13 +107,22 @@ def list_surface(
                     sides[n][LEFT if at < 0.0 else RIGHT],
                     sides[n + 1][LEFT if at < 0.0 else RIGHT],
                 )
-                if abs(at) <= max(one.catch, other.catch) and not (one.is_deck and other.is_deck):
-                    found[p] = (1.0 - share) * _heights_at(ground, sections[n], one, at)[0]
-                    found[p] += share * _heights_at(ground, sections[n + 1], other, at)[0]
+                shoulder = one.shoulder + share * (other.shoulder - one.shoulder)
+                near, far = _alike_on(one, shoulder, at), _alike_on(other, shoulder, at)
+                is_built = abs(near) <= one.catch or abs(far) <= other.catch
+                if is_built and not (one.is_deck and other.is_deck):
+                    found[p] = (1.0 - share) * _heights_at(ground, sections[n], one, near)[0]
+                    found[p] += share * _heights_at(ground, sections[n + 1], other, far)[0]
             # Skip the sections that are surely too far away, or surely not yet abreast of it.
             distance = math.sqrt(ahead * ahead + offset * offset)
             nearing = spacing + (distance + abs(ahead)) * turn
             n += max(int(max((distance - widest - spacing) / spacing, abs(ahead) / nearing)), 1)
+
+
+@inner_kernel
+def _alike_on(side: HalfSection, shoulder: float, offset: float) -> float:
+    """The offset that lies alike to this side's shoulder, so that a ditch follows a taper."""
+    return offset + (side.shoulder - shoulder) * offset / max(abs(offset), shoulder, 1e-9)
 
 
 @inner_kernel

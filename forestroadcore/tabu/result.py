@@ -35,8 +35,14 @@ class SearchResult:
         return cls(**found, **_record_of(runner))
 
     def after(self, runner: SearchRunner) -> "SearchResult":
-        """With the record as it now stands."""
-        return replace(self, **_record_of(runner))
+        """With the record as it now stands, down to this road. No rougher price undercuts it."""
+        found = replace(self, **_record_of(runner))
+        if self.breach or not math.isfinite(self.cost):
+            return found
+        dearer = [step for step in found.history if step[1] > self.cost]
+        by_count = {n: max(cost, self.cost) for n, cost in found.cost_by_grade_points.items()}
+        history = [*dearer, (found.evaluations, self.cost)]
+        return replace(found, history=history, cost_by_grade_points=by_count)
 
 
 def _record_of(runner: SearchRunner) -> dict[str, Any]:

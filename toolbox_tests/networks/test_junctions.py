@@ -112,7 +112,7 @@ def test_a_trunk_that_keeps_room_for_a_junction_is_clear_and_gentle_there():
 def crossing_of_the_valley(end, changes):
     """The y at which a line from a junction in the west crosses the valley's floor."""
     ground, start = ground_of(river_valley, 600, 400), np.array([(-150.0, -300.0)])
-    leaving = as_table(Leaving, [(ground.sample(*start[0]), 0.0, -0.03, 0.0, 10.0)])
+    leaving = as_table(Leaving, [(ground.sample(*start[0]), 0.0, -0.03, 0.0, 10.0, 0.0)])
     settings = load_settings("haul-road", None, {"search.effort": "quick"} | changes)
     x, y, _ = traced(line_of(Router(Course(start, end, leaving=leaving), Site(ground), settings)))
     return y[(x > 0).argmax()]
@@ -131,7 +131,7 @@ def test_a_branch_crosses_a_large_draw_well_before_its_end():
 def test_a_second_try_leaves_by_another_junction_than_the_one_that_gave_trouble():
     ground = ground_of(lambda x, y: 0.03 * y)
     starts = np.array([(0.0, -150.0), (10.0, -150.0), (60.0, -150.0)])
-    leaving = as_table(Leaving, [(95.5, np.pi / 2, 0.03, 0.0, 10.0)] * 3)
+    leaving = as_table(Leaving, [(95.5, np.pi / 2, 0.03, 0.0, 10.0, 0.0)] * 3)
     settings = load_settings("haul-road", None, {"search.effort": "quick"})
     router = Router(Course(starts, (0.0, 50.0), leaving=leaving), Site(ground), settings)
     assert line_of(router).points[0, 0] < 20
