@@ -156,3 +156,14 @@ def test_an_outlet_ditch_may_not_run_into_another_leg(apart, is_clear):
     blocked = [check.station for check in road.violations if check.rule == "outlet_clear"]
     assert (blocked == []) == is_clear
     assert is_clear or min(abs(station - 50) for station in blocked) < 6
+
+
+def test_a_ditch_keeps_its_depth_along_a_taper():
+    ground, design = ground_of(lambda x, y: 0.2 * y + 0.03 * x), along_x([0, 200], [-0.5, 5.5])
+    road, _ = built(ground, design, section={"dead_end": "end"})
+    sections = road.sections_at(np.arange(120, 200, 0.25))
+    assert np.abs(np.diff(sections.sides.shoulder, axis=0)).max() > 0.2
+    surface = FinishedSurface(road)
+    for way, shoulder in zip((-1, 1), sections.sides.shoulder.T, strict=True):
+        edge, ditch = (surface.heights(sections.places(way * (shoulder + n))) for n in (0, 0.8))
+        assert np.abs(np.diff(edge - ditch)).max() < 0.05
