@@ -40,7 +40,7 @@ _CLOSER_BAND = 300.0  # Metres from the quick lines, so that a closer look grows
 _BREACH_PRICE = 5.0  # Metres of road: about what the tabu search pays to mend a unit of breach
 _WARY_BREACH_PRICE = 100.0  # Once it has failed to
 _UNMET_GRADE_PRICE = 15.0  # Metres of road, for each percent at a junction
-_OTHER_JUNCTION = 20.0
+_OTHER_JUNCTION, _HOPELESS = 20.0, 1.8  # Metres; times the expected cost of the best line
 _OTHER_WAY_OUT = 0.2  # Of a line's cost
 _BALANCED = 0.85  # Of the cost of borrow and waste
 _TIME_SHARE = 0.4  # Of a time limit, for bettering a line
@@ -52,7 +52,7 @@ class Router:
     def __init__(
         self, course: Course, site: Site, settings: Settings, *, persists: bool = True
     ) -> None:
-        self._closer = _CLOSER if persists else _CLOSER[:1]
+        self._persists, self._closer = persists, _CLOSER if persists else _CLOSER[:1]
         self._found: list[tuple[float, Design]] = []
         self.course, self.site, self.settings = course, site, settings
         self.model = search_model(site, settings)
@@ -70,7 +70,8 @@ class Router:
         """A design that keeps the rules or nearly, away from places of `trouble` if it can be."""
         runner, factors = self._runner(control), self.search.surface.shunning(trouble)
         self._breach_price = _BREACH_PRICE if trouble is None else _WARY_BREACH_PRICE
-        lines = self._any_lines(runner, factors) or self._straight()
+        lines = self._outward_line(runner, factors) or self._any_lines(runner, factors)
+        lines = lines or self._straight()
         if not lines:
             return None
         near = np.where(self._near(lines, _CLOSER_BAND), factors, np.inf)
@@ -87,7 +88,9 @@ class Router:
         return router
 
     def rough_line(self, control: Control, resolution: Resolution = _QUICK) -> Design | None:
-        lines = self._lines(self._runner(control), resolution, self._even)
+        runner = self._runner(control)
+        lines = self._outward_line(runner, self._even) if resolution is _QUICK else []
+        lines = lines or self._lines(runner, resolution, self._even)
         return min(lines, key=self._expected_cost, default=None)
 
     def best_lines(self, count: int, within: float) -> list[Design]:
@@ -99,7 +102,8 @@ class Router:
         """Rough costs often rank two junctions wrongly."""
         if (router := self.without_junctions_near(line.points[:1])) is self:
             return []
-        return router._lines(self._runner(control), _QUICK, self._even, is_one_way=True)
+        lines = router._lines(self._runner(control), _QUICK, self._even, is_one_way=True)
+        return [one for one in lines if self._expected_cost(one) < _HOPELESS * self._found[0][0]]
 
     def without_junctions_near(self, places: Floats) -> "Router":
         """Itself, if that would leave none."""
@@ -162,6 +166,10 @@ class Router:
         runner = SearchRunner(control, 0)
         runner.begin("Finding a line", 2)
         return runner
+
+    def _outward_line(self, runner: SearchRunner, factors: Floats) -> list[Design]:
+        """Enough for a network's many tries. The way back is slow, and seldom wins."""
+        return [] if self._persists else self._lines(runner, _QUICK, factors, is_one_way=True)
 
     def _any_lines(self, runner: SearchRunner, factors: Floats) -> list[Design]:
         """The quick search is too short to heed a time limit."""

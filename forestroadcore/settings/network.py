@@ -61,7 +61,7 @@ class NetworkSettings(Group):
         gt=0,
     )
     drafts: int = setting(
-        "Roads drafted for each landing, to choose the layout; half as many at quick effort",
+        "Roads drafted for each landing, to choose the layout; a quarter at quick effort",
         default=19,
         ge=1,
         le=1000,

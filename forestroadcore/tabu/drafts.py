@@ -24,8 +24,12 @@ class DraftSearch:
 
     def improve(self) -> None:
         roads = [self.road, *self._walks.improve([self.road], schedule.DRAFT)]
-        road = repaired(self._walks, self._walks.ranked(roads)[0], [schedule.MEND, schedule.SHIFT])
-        self.road = self._walks.reworked(road, schedule.REWORK)
+        repairs = [schedule.MEND, schedule.SHIFT]
+        self.road = repaired(self._walks, self._walks.ranked(roads)[0], repairs)
+
+    def rework(self) -> None:
+        """For the one that is to be finished."""
+        self.road = self._walks.reworked(self.road, schedule.REWORK)
 
     @property
     def expected_cost(self) -> float:

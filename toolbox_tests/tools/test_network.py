@@ -15,7 +15,7 @@ from toolbox_tests.hosts.qgis.test_in_qgis import geojson
 from toolbox_tests.reference.merged_surface import BuiltNetwork
 from toolbox_tests.tools.small_job import ORIGIN, QUICK, write_line
 
-BRIEFLY = QUICK | {"route.margin": 80, "streams.catchment_reach": 100, "network.drafts": 6}
+BRIEFLY = QUICK | {"route.margin": 80, "streams.catchment_reach": 100, "network.drafts": 12}
 BRIEFLY |= {"network.spur_volume": 2000}
 MAINLINE = np.add(ORIGIN, [(0, -60), (0, -30), (300, -30)])
 

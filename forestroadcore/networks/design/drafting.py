@@ -25,7 +25,8 @@ def drafted_layouts(
 ) -> list[Layout]:
     """The best found, then the other finished ones by cost. They depend on no seed."""
     settings = harvest.settings
-    budget = len(plans[0]) * settings.network.drafts * math.sqrt(EFFORTS[settings.search.effort])
+    effort = EFFORTS[settings.search.effort]
+    budget = len(plans[0]) * settings.network.drafts * min(effort, math.sqrt(effort))
     spent, others = 0, moves_to_other_trees(plans)
     tried: Counter[tuple] = Counter()
     seen: set[tuple] = set()

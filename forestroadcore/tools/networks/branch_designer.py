@@ -54,6 +54,7 @@ class BranchDesigner(RouteDesigner):
         diagnosis, line = self._first_line_if_needed(None if looks_again else earlier)
         if (best := self._best_draft(diagnosis.router, line, earlier, 3)) is None:
             return []
+        best.rework()
         road = self._finished(best.road.design, 1.0 if looks_again else _FINISHING)
         road = self._with_ponds_drained(road)
         self.reasons = list(diagnosis.broken_rules(road.road))
