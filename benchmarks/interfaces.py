@@ -16,13 +16,19 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
+import numpy as np
+
 import forestroadcore
 from benchmarks.editor import NORTH, WEST, write_dem
+from benchmarks.old_roads import build_into
 from forestroadcore.tools.declaration import Tool, all_tools
+from forestroadcore.tools.steps.stored_roads import load_road
 from toolbox_tests.editor.server.running import Editor
 
-TOOLS = ("route", "optimize", "profile", "evaluate", "report", "export", "terrain")
-SEARCHES, QUICK = TOOLS[:3], "search.effort=quick"
+QUICK = "search.effort=quick"
+SEARCHES = ("route", "optimize", "profile", "batch", "network", "upgrade")
+TOOLS = (*SEARCHES, "evaluate", "report", "export", "terrain", "assess", "stakes", "as-built")
+A_LANDING, ASIDE = 300.0, 130.0  # Metres of road for each; and east and south of it
 WORKER = "import sys; from forestroadcore.hosts.worker import main; main(sys.argv[1])"
 
 
@@ -37,20 +43,45 @@ class Job:
         self.ends = [(WEST + 700 + way * step, NORTH - 900 - step + way * step) for way in (0, 1)]
         self.typed = [f"{x:.0f},{y:.0f}" for x, y in self.ends]
         forestroadcore.route(self.dem, self.typed, out=self.design, overrides=[QUICK], report=False)
+        self.line, self.built = self.design / "centerline.shp", folder / "built.tif"
+        build_into(package := load_road(self.dem, self.design, {})[1], self.built)
+        count, self.landings = max(round(length / A_LANDING), 1), folder / "landings.csv"
+        places = np.linspace(*self.ends, 2 * count + 1)[1::2] + np.array([ASIDE, -ASIDE])
+        self.flags = folder / "flags.csv"
+        flags = package.road.sections_at(package.road.alignment.stations(15.0)).places(3.0)
+        for path, points in ((self.landings, places), (self.flags, package.frame.to_map(flags))):
+            np.savetxt(path, points, "%.1f", ",", header="x,y", comments="")
+
+    def inputs(self, tool: Tool) -> dict[str, object]:
+        given = {
+            "route": (self.dem, self.typed),
+            "batch": (self.dem, self.line),
+            "network": (self.dem, self.landings),
+            "assess": (self.built, self.line),
+            "upgrade": (self.built, self.line),
+            "stakes": (self.dem, self.design, self.flags),
+        }.get(tool.command, (self.dem, self.design, self.built))
+        names = [one.name for one in tool.parameters if one.is_positional]
+        return {
+            name: one if isinstance(one, list) else str(one)
+            for name, one in zip(names, given, strict=False)
+        }
+
+    def options(self, tool: Tool) -> dict[str, object]:
+        file = {"report": "report.pdf", "terrain": "ground.tif"}.get(tool.command, "")
+        out = {"out": str(Path(tempfile.mkdtemp(dir=self.folder), file))}
+        return out | ({"from_roads": str(self.line)} if tool.command == "network" else {})
 
     def arguments(self, tool: Tool) -> dict[str, object]:
-        inputs = [str(self.dem), self.typed if tool.command == "route" else str(self.design)]
-        names = [one.name for one in tool.parameters if one.is_positional]
-        file = {"report": "report.pdf", "terrain": "ground.tif"}.get(tool.command, "")
-        out = Path(tempfile.mkdtemp(dir=self.folder), file)
-        return dict(zip(names, inputs, strict=False)) | {"out": str(out)}
+        return self.inputs(tool) | self.options(tool)
 
 
 def through_command(tool: Tool, job: Job) -> None:
-    *inputs, out = job.arguments(tool).values()
+    inputs = job.inputs(tool).values()
     words = [word for one in inputs for word in (one if isinstance(one, list) else [one])]
+    options = [f"--{name.replace('_', '-')}={value}" for name, value in job.options(tool).items()]
     settings = ["--set", QUICK] * (tool.command in SEARCHES)
-    _run("-m", "forestroadcore", tool.command, *words, "--out", out, *settings)
+    _run("-m", "forestroadcore", tool.command, *words, *options, *settings)
 
 
 def through_python(tool: Tool, job: Job) -> None:

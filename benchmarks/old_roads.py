@@ -61,7 +61,7 @@ class BuiltRoad:
             )
         self.package = load_road(self.dem, self.design, {})[1]
         self.line = self.package.frame.to_map(self.package.road.sections.places(0.0))
-        _build(self.package, self.built)
+        build_into(self.package, self.built)
 
     @property
     def mapped(self) -> shapely.LineString:
@@ -71,7 +71,7 @@ class BuiltRoad:
         return shapely.LineString(across(line, offsets[:, None])[:, 0])
 
 
-def _build(package: RoadPackage, path: Path) -> None:
+def build_into(package: RoadPackage, path: Path) -> None:
     ground, centre = package.site.ground, package.road.sections.places(0.0)
     xs, ys = (np.arange(np.ceil(low) + 0.5, high - 1) for low, high in ground.corners.T)
     places = np.stack(np.meshgrid(xs, ys[::-1]), -1).reshape(-1, 2)

@@ -130,3 +130,9 @@ def test_the_schedule_has_the_contracts_courses_measure_and_numbers(valley_dem, 
     assert asked["excavation"]["description"] == "204.01 Roadway excavation"
     assert asked["geotextile"]["description"].startswith("207 Geotextile")
     assert asked["geotextile"]["quantity"] > 200 * 5
+
+
+def test_a_long_line_of_flags_is_staked(valley_dem, valley_road, tmp_path):
+    flags = np.column_stack([np.linspace(1, 199, 600), np.full(600, 3.0)]) + ORIGIN
+    forestroadcore.stakes(valley_dem, valley_road, flags, out=tmp_path)
+    assert len((tmp_path / "offsets.csv").read_text("utf-8-sig").splitlines()) == 601

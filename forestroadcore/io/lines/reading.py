@@ -35,6 +35,7 @@ MIN_LENGTH, MAX_LENGTH = 5.0, 50_000.0  # Metres
 MAX_VERTICES = 100_000
 MAX_ROADS = 5_000
 MAX_CONTROL_POINTS = 500
+_MOST_FLAGS = 10_000
 
 _ON_THE_EDGE = 0.1  # Metres by which rounding or reprojection may put a point beyond the DEM
 
@@ -97,6 +98,7 @@ def read_points(
     *,
     layer: str | None = None,
     least: int = 2,
+    most: int = MAX_CONTROL_POINTS,
 ) -> MapPoints:
     """At least `least` points on the DEM: from a file, a geometry, "x,y x,y" or numbers.
 
@@ -109,10 +111,10 @@ def read_points(
     found = found._replace(points=_onto_edge(found.points, dem))
     dem.check_covers(found.points, found.name)
     kept = _is_new_point(found.points, dem)
-    if not least <= kept.sum() <= MAX_CONTROL_POINTS:
+    if not least <= kept.sum() <= most:
         raise InputError(
             f"{found.name} has {kept.sum():,} distinct point{'s' * int(kept.sum() != 1)}; "
-            f"give from {least} to {MAX_CONTROL_POINTS}"
+            f"give from {least} to {most}"
         )
     if kept.sum() > 1:
         _check_length(found.points, found.name, dem)
@@ -123,7 +125,7 @@ def read_flags(source: Any, dem: Dem) -> tuple[list[str], Floats]:
     """The names and places of a traverse's stations, or of any line's vertices."""
     if notes := notes_in(source, dem):
         return notes.traverse.line, notes.line[:, :2] / dem.metres_per_unit
-    points = read_points(source, dem).points
+    points = read_points(source, dem, most=_MOST_FLAGS).points
     return [str(number) for number in range(1, len(points) + 1)], points
 
 
