@@ -15,6 +15,7 @@ import forestroadcore
 from forestroadcore import cli
 from forestroadcore.hosts.dialogs import toolbox_tools
 from forestroadcore.io.writers.layer_styles import STYLES
+from toolbox_tests.existing import built_roads
 from toolbox_tests.hosts.arcgis.test_runs import design_in, road_of
 from toolbox_tests.io.dem.point_samples import write_cloud
 from toolbox_tests.io.dem.probing import assert_is_the_ground
@@ -67,7 +68,14 @@ def jobs(dem, line, designed, tmp_path_factory):
     harvest["from_roads"] = write_line(
         folder / "main.shp", np.add(ORIGIN, [(-20, -12), (200, -12)])
     )
+    old = {"dem": built_roads.write_ground(folder / "old.tif", built_roads.with_road())}
+    mapped = write_line(folder / "mapped.shp", built_roads.mapped())
+    forestroadcore.export(dem, stored, out=folder / "built", formats=["geotiff"])
     return {
+        "assess": (old | {"roads": mapped}, "out", ["measurements.csv"]),
+        "upgrade": (searching | old | {"road": mapped}, "out", ["design.json"]),
+        "stakes": (design | {"flags": line}, "out", ["offsets.csv", "reference-stakes.csv"]),
+        "as-built": (design | {"surface": folder / "built/surface.tif"}, "out", ["summary.json"]),
         "optimize": (searching | {"line": line}, "out", ["design.json"]),
         "profile": (searching | {"line": stored}, "out", ["design.json"]),
         "route": (searching | {"points": ENDS}, "out", ["design.json"]),
