@@ -45,7 +45,16 @@ def finished(
         road = cheapest([road, earlier])[0] if done == schedule.POLISHES else road
         road = walks.reworked(road, firm, schedule.MOST_REPEATS)
     after_rounding = [mend, mend, shift, overhaul] if is_mendable else []
-    return _rounded(in_full, cheapest([road, earlier])[0], after_rounding)
+    free = cheapest([road, earlier])[0]
+    road, is_round = _rounded(in_full, free, after_rounding)
+    # Rounding can tip a pipe or a wall into a dearer one. Free moves undo that, for another try.
+    for n in range(schedule.MOST_REPEATS if is_round and not road.breach else 0):
+        if road.cost < schedule.DEAR_ROUNDING * free.cost or walks.runner.is_stopped:
+            break
+        freed = walks.reworked(road if n % 2 else free, firm)
+        again, is_round_again = _rounded(in_full, freed, after_rounding)
+        road = cheapest([road, again])[0] if is_round_again else road
+    return road, is_round
 
 
 def settled(walks: ParallelWalks, best: Solution) -> Solution:

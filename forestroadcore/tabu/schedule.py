@@ -79,6 +79,7 @@ POLISH = Stage(
 )
 POLISHES = 2  # And as many again for each higher effort
 ROUNDING = Stage(1.0, (0.3, 0.003), (1, 1), 0.0, 1.0, keeps_grades_round=True)
+DEAR_ROUNDING = 1.012  # Times the cost before it. It is then tried again
 _NUDGE = Stage(2, (0.1, 0.01), (2, 0.3), 0.6, 0.8, most_penalty=(1.5, 3.0), breach_price=3.0)
 _MEND = Stage(3, (2, 0.1), (20, 3), least_penalty=20, most_penalty=(100, 1e3), breach_price=120)
 _SHIFT = Stage(8, (4, 0.25), (60, 8), least_penalty=5, most_penalty=(50, 2e3), breach_price=500)
