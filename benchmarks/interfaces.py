@@ -115,12 +115,15 @@ def in_editor(tool: Tool, job: Job) -> float | None:
     }.get(tool.command, ("", {}))
     if not name:
         return None
-    with Editor(job.dem, job.design, "--out", tempfile.mkdtemp(dir=job.folder)) as editor:
+    opened = [job.dem] if name == "route" else [job.dem, job.design]
+    with Editor(*opened, "--out", tempfile.mkdtemp(dir=job.folder)) as editor:
 
         def wait_for_task(revision: int) -> None:
             editor.call(name, revision=revision, **content)
-            while not editor.call("task")["outcome"]:
+            while not (outcome := editor.call("task")["outcome"]):
                 time.sleep(0.05)
+            if outcome["is_error"]:
+                raise RuntimeError(outcome["text"])
 
         return _seconds(partial(wait_for_task, editor.call("state")["revision"]))
 
