@@ -10,12 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from forestroadcore.cost.model import Model, report_model, search_model
+from forestroadcore.earthwork.quantities import Quantities
 from forestroadcore.geometry.design import Design
 from forestroadcore.geometry.stationing import centreline
 from forestroadcore.routing.searching.runner import SearchRunner
 from forestroadcore.routing.searching.solution import Solution, cheapest, priced
 from forestroadcore.settings.model import Settings
-from forestroadcore.tables import Floats, changed
+from forestroadcore.tables import Floats, changed, plain
 from forestroadcore.tabu import schedule
 from forestroadcore.tabu.corridor import farthest_from, within
 from forestroadcore.tabu.default_search import (
@@ -59,9 +60,10 @@ def models_for(site: Site, settings: Settings, given: Design) -> tuple[Model, Mo
     """The search's model, and one that measures as the report does."""
     model = search_model(site, settings, given)
     if model.layers.terms.has_old_road:
+        costs = plain(model.costs, Quantities)
         extra = schedule.DISTURBANCE * settings.rates.excavation
-        dearer = {name: model.costs[name] + extra for name in ("cut", "fill")}
-        model = model._replace(costs=changed(model.costs, **dearer))
+        dearer = changed(model.costs, cut=costs.cut + extra, fill=costs.fill + extra)
+        model = model._replace(costs=dearer)
     return model, report_model(site, settings, _CAUTION, given)
 
 
