@@ -51,6 +51,6 @@ def changes_between(dem, surface):
     with rasterio.open(dem) as before, rasterio.open(surface) as after:
         heights = after.read(1, masked=True)
         rows, columns = np.nonzero(~heights.mask)
-        at = np.array(~before.transform * after.xy(rows, columns))[::-1] - 0.5
+        at = np.array(~before.transform @ after.xy(rows, columns))[::-1] - 0.5
         change = heights[rows, columns] - ndimage.map_coordinates(before.read(1), at, order=1)
         return after.res[0] ** 2 * np.array([-change[change < 0].sum(), change[change > 0].sum()])
