@@ -1,7 +1,5 @@
 """Runs of true values, such as the sections that a wall stands in."""
 
-from itertools import groupby
-
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -26,7 +24,7 @@ def heaviest_in_runs(needs: list[np.ndarray], shortest: int, noticed: int = 1) -
                 first = int(np.clip(run[0] - (length - len(run)) // 2, 0, max(count - length, 0)))
                 levels[first : first + length] = level
     while True:
-        runs = [np.array(list(run)) for _, run in groupby(range(count), levels.__getitem__)]
+        runs = np.split(np.arange(count), np.flatnonzero(np.diff(levels)) + 1)
         n = min(range(len(runs)), key=lambda n: (len(runs[n]) > shortest, levels[runs[n][0]]))
         if len(runs) == 1 or len(runs[n]) > shortest:
             return levels

@@ -69,13 +69,12 @@ class AssessedRoad:
             c for c in self.obstacles if c.from_station < end - 1 and c.to_station > start + 1
         ]
         bed = self.bed.part(points)
-        narrowest = {"station": start + bed.station[bed.width.argmin()], "value": bed.width.min()}
-        checks = [
-            replace(c, from_station=start, to_station=end, **narrowest)
-            if condition == "narrow"  # Its check may run on into a reach that stops the truck
-            else c
-            for c in checks
-        ]
+        if condition == "narrow":  # Its check may run on into a reach that stops the truck
+            at, width = start + bed.station[bed.width.argmin()], bed.width.min()
+            checks = [
+                replace(c, station=at, value=width, from_station=start, to_station=end)
+                for c in checks
+            ]
         return OldReach(self.name, condition, start, end, bed, checks)
 
     def length_that(self, *conditions: Condition) -> float:

@@ -52,7 +52,7 @@ class Router:
     def __init__(
         self, course: Course, site: Site, settings: Settings, *, persists: bool = True
     ) -> None:
-        self._persists, self._closer = persists, _CLOSER if persists else _CLOSER[:1]
+        self._persists = persists
         self._found: list[tuple[float, Design]] = []
         self.course, self.site, self.settings = course, site, settings
         self.model = search_model(site, settings)
@@ -174,7 +174,8 @@ class Router:
     def _any_lines(self, runner: SearchRunner, factors: Floats) -> list[Design]:
         """The quick search is too short to heed a time limit."""
         latest: dict[bool, LineAttempt] = {}
-        for resolution in (_QUICK, *self._closer):
+        closer = _CLOSER if self._persists else _CLOSER[:1]
+        for resolution in (_QUICK, *closer):
             ways = self._ways_worth_trying(latest, resolution)
             should_stop = (lambda: False) if resolution is _QUICK else (lambda: runner.is_stopped)
             run = partial(self.search.run, resolution, factors, should_stop)
